@@ -1,0 +1,55 @@
+"""Python values as SQL text.
+
+Queries carry literals and not bound parameters: `--show-sql` prints them whole, and binding a
+parameter makes DuckDB import pandas, which takes longer than a leaderboard.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from pathlib import PurePath
+
+
+def literal(value: object) -> str:
+    """A SQL constant that stands for exactly this value."""
+    match value:
+        case None:
+            return "null"
+        case bool():
+            return str(value).lower()
+        case int():
+            return str(value) if value >= 0 else f"({value})"
+        case float():
+            # A bare 0.1 would be a DECIMAL, which rounds to single precision in its own way.
+            return f"'{float(value)!r}'::double"
+        case datetime():
+            return f"timestamp '{value.isoformat(' ')}'"
+        case date():
+            return f"date '{value.isoformat()}'"
+        case list() | tuple():
+            return f"[{literals(value)}]"
+        case str() | PurePath():
+            # File names may hold bytes that are not UTF-8, which DuckDB refuses.
+            text = str(value).encode(errors="backslashreplace").decode().replace("'", "''")
+            return (
+                "('" + text.replace("\0", "' || chr(0) || '") + "')"
+                if "\0" in text
+                else f"'{text}'"
+            )
+    raise TypeError(f"no SQL literal for {type(value).__name__}")
+
+
+def literals(values: Iterable[object]) -> str:
+    """Comma-separated constants, for `in (...)`. None at all give a list that matches nothing."""
+    return ", ".join(literal(value) for value in values) or "null"
+
+
+def values_clause(rows: Iterable[Iterable[object]]) -> str:
+    """A `values` clause, for a handful of rows."""
+    return "values " + ", ".join(f"({literals(row)})" for row in rows)
+
+
+def identifier(name: str) -> str:
+    """A quoted column or table name."""
+    return '"' + name.replace('"', '""') + '"'

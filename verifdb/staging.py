@@ -1,0 +1,163 @@
+"""Staged rows: what every reader hands to the store, whatever the file looked like."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from verifdb.sqltext import identifier, literal
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+Kind = Literal[
+    "forecasts", "members", "observations", "probabilities",
+    "counts", "binned_counts", "category_counts", "fss_sums",
+    "site_regions", "site_coordinates", "site_labels", "day_labels",
+]  # fmt: skip
+
+DEFAULT_SITE = "default"
+DEFAULT_VARIABLE = "value"
+
+_TEXT, _NUMBER, _NUMBERS = "varchar", "double", "double[]"
+_PLACE = {"site": _TEXT, "valid_time": "timestamp", "report": _TEXT}
+_VALUE = {"units": _TEXT, "value": _NUMBER, "word": _TEXT}
+_FORECAST = {"model": _TEXT, "variable": _TEXT, **_PLACE, "lead_seconds": "integer", **_VALUE}
+_TABLE = {
+    "model": _TEXT, "event": _TEXT, "region": _TEXT,
+    "valid_time": "timestamp", "lead_seconds": "integer",
+}  # fmt: skip
+
+# The columns of each kind. Every batch also has `position`, a BIGINT that rises through the file.
+#
+# - Names are trimmed and never NULL. `report`, `units` and `region` are '' where there is none.
+# - Times are UTC. Only the four kinds of ready-made table may have a NULL time and lead.
+# - A missing value is a row whose values are all NULL. No value is NaN or infinite.
+# - A value that is a word (`above`) stands in `word`, in lower case, and `value` is NULL.
+# - `event` is anything that `parse_event` reads, and `units` any spelling.
+# - Rows may repeat a key: the store tells repeats from conflicts.
+COLUMNS: dict[Kind, dict[str, str]] = {
+    "forecasts": _FORECAST,
+    "members": {**_FORECAST, "member": _TEXT},
+    "observations": {"variable": _TEXT, **_PLACE, **_VALUE},
+    "probabilities": {
+        "model": _TEXT, "event": _TEXT, **_PLACE, "lead_seconds": "integer", "value": _NUMBER,
+    },
+    "counts": {
+        **_TABLE,
+        "hits": _NUMBER, "misses": _NUMBER, "false_alarms": _NUMBER, "correct_negatives": _NUMBER,
+    },
+    # One element per bin; `probabilities` are the bins' midpoints.
+    "binned_counts": {
+        **_TABLE, "probabilities": _NUMBERS, "observed_yes": _NUMBERS, "observed_no": _NUMBERS,
+    },
+    # K x K cells from the lowest category up, the observed category varying fastest.
+    "category_counts": {**_TABLE, "cells": _NUMBERS},
+    # Sums over the windows, of (f - o)^2 and of f^2 + o^2. `edges` is 'full' or 'zero'.
+    # `squared_sum` is NULL where the source does not give it, `spacing_km` where it is unknown.
+    "fss_sums": {
+        **_TABLE, "window_size": "integer", "edges": _TEXT, "windows": _NUMBER,
+        "squared_error": _NUMBER, "squared_sum": _NUMBER,
+        "base_rate": _NUMBER, "spacing_km": _NUMBER,
+    },
+    "site_regions": {"site": _TEXT, "region": _TEXT},
+    # `coordinate` is 'lat', 'lon' or 'elevation'.
+    "site_coordinates": {"site": _TEXT, "coordinate": _TEXT, "value": _NUMBER},
+    "site_labels": {"site": _TEXT, "label": _TEXT, "value": _TEXT},
+    "day_labels": {"day": "date", "label": _TEXT, "value": _TEXT},
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Batch:
+    """All of a file's rows of one kind, as a query that can be run many times and cannot fail."""
+
+    kind: Kind
+    sql: str
+    # False for what only comes along with the values, such as a forecast table's regions.
+    # Such rows stay out of the tally, and where they disagree the last one wins.
+    tallied: bool = True
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """Values that `--skip-bad` set aside: a query of line, column_name, reason and content."""
+
+    sql: str
+    values: int
+
+
+@dataclass
+class Staged:
+    """One file, read and checked. It holds at most one batch of each kind."""
+
+    batches: list[Batch] = field(default_factory=list)
+    # Where a `position` is, in words: "line 12, column 'obs'". Asked only to report an error.
+    locate: Callable[[int], str] = "line {}".format
+    # Variables whose values were spelt true/false or yes/no.
+    yes_no_variables: set[str] = field(default_factory=set)
+    # Values that the file holds and that no batch carries, such as MET's other line types.
+    skipped: int = 0
+    # Missing values that no batch carries as rows.
+    missing: int = 0
+    rejected: Rejected | None = None
+    notes: list[str] = field(default_factory=list)
+    # What a person should look at: unlike notes, `--quiet` prints these.
+    warnings: list[str] = field(default_factory=list)
+    # For `--dry-run`: each column's header, and how it was understood.
+    understood: list[tuple[str, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class KnownSite:
+    """A stored site that has coordinates."""
+
+    name: str
+    lat: float
+    lon: float
+
+
+_serial = itertools.count()
+
+
+@dataclass
+class Workspace:
+    """Where a reader may keep rows until they are stored; the loader clears it afterwards.
+
+    The connection is in no transaction, so a reader may let a statement fail and try another.
+    """
+
+    connection: DuckDBPyConnection
+    folder: Path
+    # Filled only for readers that ask for it.
+    sites: Sequence[KnownSite] = ()
+    tables: list[str] = field(default_factory=list)
+
+    def new_file(self, suffix: str) -> Path:
+        """A path that nothing else uses."""
+        return self.folder / f"staged_{next(_serial)}{suffix}"
+
+    def new_table(self, sql: str) -> str:
+        """Run a query into a temporary table, and give the table's name."""
+        name = f"staged_{next(_serial)}"
+        self.connection.execute(f"create temp table {name} as {sql}")
+        self.tables.append(name)
+        return name
+
+    def batch_from_rows(
+        self, kind: Kind, rows: Iterable[Sequence[object]], *, tallied: bool = True
+    ) -> Batch:
+        """Stage rows made in Python: each is a position, then `COLUMNS[kind]` in order."""
+        import json
+
+        columns = {"position": "bigint", **COLUMNS[kind]}
+        path = self.new_file(".jsonl")
+        with path.open("w", encoding="utf-8") as file:
+            for row in rows:
+                file.write(json.dumps(dict(zip(columns, row, strict=True)), default=str) + "\n")
+        types = ", ".join(f"{identifier(name)}: '{type_}'" for name, type_ in columns.items())
+        source = f"read_json({literal(path)}, format='newline_delimited', columns={{{types}}})"
+        return Batch(kind, f"select * from {self.new_table(f'from {source}')}", tallied)

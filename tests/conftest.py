@@ -25,5 +25,6 @@ def workspace(tmp_path):
     """A place for a reader to stage rows, with no database behind it."""
     folder = tmp_path / "workspace"
     folder.mkdir()
-    with duckdb.connect(config={"TimeZone": "UTC"}) as connection:
+    with duckdb.connect() as connection:
+        connection.execute("set TimeZone = 'UTC'")
         yield Workspace(connection, folder)

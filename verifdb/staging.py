@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -161,3 +161,16 @@ class Workspace:
         types = ", ".join(f"{identifier(name)}: '{type_}'" for name, type_ in columns.items())
         source = f"read_json({literal(path)}, format='newline_delimited', columns={{{types}}})"
         return Batch(kind, f"select * from {self.new_table(f'from {source}')}", tallied)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One load to be: what identifies it, and how to stage it if it is not there yet."""
+
+    name: str
+    checksum: str
+    # Whatever else decides what is stored. It is kept with the load, as JSON.
+    options: Mapping[str, object]
+    stage: Callable[[Workspace], Staged]
+    # What to do with two values for one key: 'error', 'first' or 'last'.
+    on_duplicate: str = "error"

@@ -1,0 +1,82 @@
+"""The fields that a table can hold, and the headers that usually stand for them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from verifdb.errors import UsageError, suggestion
+
+LEAD_SECONDS = {"lead_hours": 3600, "lead_days": 86400, "lead_minutes": 60, "lead_seconds": 1}
+COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
+COORDINATES = ("lat", "lon", "elevation")
+VALUES = ("forecast", "observed", "probability")
+
+# Written as `plain_header` leaves them. A field's own name goes before any synonym of it.
+SYNONYMS = {
+    "model": "model_name model_id forecaster forecast_model",
+    "variable": "var variable_name parameter param element",
+    "site": "station station_id station_name station_code stn stn_id stid sid site_id site_name "
+    "site_code location location_id location_name loc city icao wmo_id",
+    "valid_time": "valid valid_date valid_datetime valid_at validity_time datetime date_time "
+    "timestamp date time target_time target_date verification_time verification_date",
+    "valid_hour": "hour hr time_of_day",
+    "issue_time": "issue issued issue_date issued_at issued_on init init_time init_date "
+    "initial_time run_time run_date base_time reference_time forecast_reference_time",
+    "issue_hour": "init_hour run_hour cycle",
+    "lead_hours": "lead_hour lead_h lead_hr lead_hrs lead_time_hours lead_time_h forecast_hour "
+    "fcst_hour fhr fhour step_hours lead lead_time step",
+    "lead_days": "lead_day lead_d lead_time_days days_ahead days_out forecast_day",
+    "lead_minutes": "lead_minute lead_min lead_mins lead_time_minutes",
+    "lead_seconds": "lead_s lead_sec",
+    "forecast": "fcst fc fcast forecasts forecast_value fcst_value predicted prediction pred",
+    "observed": "obs ob observation observations observed_value obs_value actual measured truth",
+    "value": "val",
+    "forecast_word": "",
+    "observed_word": "",
+    "member": "ensemble_member ens_member member_id realization realisation",
+    "report": "",
+    "event": "event_name",
+    "probability": "prob pop chance",
+    "hits": "hit true_positives fy_oy",
+    "misses": "miss false_negatives fn_oy",
+    "false_alarms": "false_alarm false_positives fy_on",
+    "correct_negatives": "correct_negative correct_rejections correct_nulls true_negatives fn_on",
+    "region": "region_name",
+    "units": "unit uom",
+    "lat": "latitude",
+    "lon": "longitude long lng",
+    "elevation": "elev altitude alt elevation_m",
+    "day": "",
+    "month": "",
+    "year": "",
+}
+FIELDS = tuple(SYNONYMS)
+# These headers give no unit, so hours are assumed, in a note.
+UNITLESS_LEADS = ("lead", "leadtime", "step")
+
+_BY_SPELLING = {
+    spelling.replace("_", ""): field
+    for field, synonyms in SYNONYMS.items()
+    for spelling in (field, *synonyms.split())
+}
+
+
+def plain_header(header: str) -> str:
+    """A header less its case, spaces and punctuation: `Valid Time` is `validtime`."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+def field_of(header: str) -> str | None:
+    """The field that a header usually stands for."""
+    return _BY_SPELLING.get(plain_header(header))
+
+
+def checked_field(name: str, option: str) -> str:
+    """The field that a user named in an option."""
+    field = name.strip().lower().replace("-", "_").replace(" ", "_")
+    if field in SYNONYMS:
+        return field
+    usual = field_of(name)
+    hint = f"Did you mean '{usual}'?" if usual else suggestion(name, FIELDS)
+    raise UsageError(f"{option}: there is no field '{name}'. {hint}")

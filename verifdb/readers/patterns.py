@@ -1,0 +1,110 @@
+"""Patterns such as `{site}_{lead_days}.csv`, which capture fields from a header or a path."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+from verifdb.errors import InputError, UsageError
+from verifdb.readers.fields import LEAD_SECONDS, checked_field
+
+if TYPE_CHECKING:
+    from verifdb.readers.options import IngestOptions
+
+# A bare capture of a number takes digits only, so `{site}_{lead_days}` splits `New_York_3` well.
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?"
+_USUAL = dict.fromkeys(LEAD_SECONDS, _NUMBER) | dict.fromkeys(("year", "month"), "[0-9]+")
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Literal text with `{field}` or `{field:regex}` captures; `*` stands for any text."""
+
+    fields: tuple[str, ...]
+    regex: re.Pattern[str]
+
+    def captures(self, text: str) -> dict[str, str] | None:
+        """The fields in a header or path, or None where it does not match."""
+        match = self.regex.fullmatch(text)
+        if not match:
+            return None
+        found = {field: (match[field] or "").strip() for field in self.fields}
+        return found if all(found.values()) else None
+
+
+@functools.lru_cache(maxsize=256)
+def header_pattern(text: str) -> Pattern:
+    """A pattern for whole headers, in any case."""
+    return _compile(text.strip(), "--map", any_character=".", start="", flags=re.IGNORECASE)
+
+
+@functools.lru_cache(maxsize=256)
+def path_pattern(text: str) -> Pattern:
+    """A pattern for the last whole parts of a path."""
+    text = text.removesuffix(".gz").removeprefix("./")
+    pattern = _compile(text, "--path", any_character="[^/]", start="(?:.*/)?", flags=re.NOFLAG)
+    if not pattern.fields:
+        raise UsageError(f"--path '{text}' captures nothing. Write it like '{{site}}.csv'.")
+    return pattern
+
+
+def path_fields(options: IngestOptions, name: str) -> dict[str, str]:
+    """The fields that `--path` captures from a file's path."""
+    if options.path is None:
+        return {}
+    # Not resolved: the name of a symbolic link is the one that the user sees.
+    whole = PurePath(os.path.abspath(name.removesuffix(".gz"))).as_posix()  # noqa: PTH100
+    found = path_pattern(options.path).captures(whole)
+    if found is None:
+        raise InputError(
+            f"the path does not end in the --path pattern '{options.path}'",
+            remedy="The pattern must cover the whole file name, with its extension.",
+        )
+    return found
+
+
+def _compile(
+    text: str, option: str, *, any_character: str, start: str, flags: re.RegexFlag
+) -> Pattern:
+    fields: list[str] = []
+    parts, at = [start], 0
+    while at < len(text):
+        if text[at : at + 2] in ("{{", "}}"):
+            parts.append(re.escape(text[at]))
+            at += 2
+        elif text[at] == "{":
+            end = _closing_brace(text, at, option)
+            name, _, regex = text[at + 1 : end].partition(":")
+            field = checked_field(name, f"{option} '{text}'")
+            regex = regex or _USUAL.get(field, f"{any_character}+?")
+            parts.append(f"(?P={field})" if field in fields else f"(?P<{field}>{regex})")
+            fields.append(field)
+            at = end + 1
+        else:
+            parts.append(f"{any_character}*" if text[at] == "*" else re.escape(text[at]))
+            at += 1
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            compiled = re.compile("".join(parts), flags | re.DOTALL)
+    except (re.error, OverflowError, RecursionError) as error:
+        cause = getattr(error, "msg", error)
+        raise UsageError(f"{option} '{text}' has a faulty regular expression: {cause}.") from None
+    if not set(fields) <= set(compiled.groupindex):
+        raise UsageError(f"{option} '{text}' has a regular expression with an open bracket.")
+    return Pattern(tuple(dict.fromkeys(fields)), compiled)
+
+
+def _closing_brace(text: str, opening: int, option: str) -> int:
+    depth = 0
+    for token in re.finditer(r"\\.|[{}]", text[opening:]):
+        depth += {"{": 1, "}": -1}.get(token[0], 0)
+        if depth == 0:
+            return opening + token.start()
+    raise UsageError(
+        f"{option} '{text}' has a '{{' that is never closed. Write '{{{{' for a brace."
+    )

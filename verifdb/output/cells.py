@@ -1,0 +1,91 @@
+"""Values as text: exactly, for programs, or rounded, for people."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from numbers import Number
+
+from verifdb.output.text import plain
+
+CELL_COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
+COUNTS = (*CELL_COUNTS, "n")
+NULL = "-"
+
+_SCORES = {
+    "accuracy", "bias", "pod", "far", "success_ratio", "csi", "ets", "hss", "pss", "odds_ratio",
+    "orss", "edi", "sedi", "bss", "roc_area", "gerrity", "fss",
+}  # fmt: skip
+# For a rare event these are tiny, and 0.000 would say that it never happened.
+_RATES = {"base_rate", "forecast_rate", "pofd", "brier", "p_value"}
+_DECIMALS = 3
+_MOST_DECIMALS = 6
+
+
+def exact(value: object) -> str:
+    """The shortest text that reads back as the same value."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    return str(value)
+
+
+def is_numeric(values: Sequence[object]) -> bool:
+    """Whether a column holds only numbers and NULLs."""
+    return all(
+        value is None or (isinstance(value, Number) and not isinstance(value, bool))
+        for value in values
+    )
+
+
+def is_score(column: str) -> bool:
+    """Whether a column holds a score or an end of its interval."""
+    return _score_name(column) in _SCORES or _score_name(column) in _RATES
+
+
+def shown(
+    column: str, values: Sequence[object], *, rounded: bool = True, separators: bool = False
+) -> list[str]:
+    """A column for people to read, its numbers all to the same number of decimals."""
+    decimals = _decimals(column, values) if rounded else 0
+    comma = "," if separators and column in COUNTS else ""
+    keep_tiny = _score_name(column) not in _SCORES
+
+    def cell(value: object) -> str:
+        if value is None:
+            return NULL
+        if isinstance(value, float) and rounded:
+            if abs(value) >= 1e15 or (keep_tiny and value and not round(value, decimals)):
+                return f"{value:.2e}"
+            return f"{value:z{comma}.{decimals}f}"
+        return f"{value:{comma}}" if type(value) is int else plain(exact(value))
+
+    return [cell(value) for value in values]
+
+
+def distinct_names(columns: Sequence[str]) -> list[str]:
+    """Column names for formats that cannot repeat one: `a`, `a_1`."""
+    names: list[str] = []
+    for column in columns:
+        name, repeat = column, 0
+        while name in names or (repeat and name in columns):
+            repeat += 1
+            name = f"{column}_{repeat}"
+        names.append(name)
+    return names
+
+
+def _score_name(column: str) -> str:
+    return column.removesuffix("_low").removesuffix("_high")
+
+
+def _decimals(column: str, values: Sequence[object]) -> int:
+    """Three for scores. Counts, thresholds and coordinates get as few as show them whole."""
+    if is_score(column) or column in ("difference", "low", "high"):
+        return _DECIMALS
+    numbers = {value for value in values if isinstance(value, float) and math.isfinite(value)}
+    for decimals in range(_MOST_DECIMALS + 1):
+        if all(round(number, decimals) == number for number in numbers):
+            return decimals
+    return _DECIMALS

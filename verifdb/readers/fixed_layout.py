@@ -1,0 +1,223 @@
+"""What the readers of other tools' files share: such a file needs no `--map`, and names itself."""
+
+from __future__ import annotations
+
+import codecs
+import dataclasses
+import json
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from verifdb.errors import InputError, UsageError, VerifdbError, listing
+from verifdb.events import Event, parse_event
+from verifdb.readers.fields import checked_field
+from verifdb.readers.format import Source
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.patterns import path_fields
+from verifdb.sqltext import identifier, literal, literals
+from verifdb.staging import Rejected, Workspace
+
+MISSING_WORDS = ("na", "n/a", "nan", "null", "none")
+
+_ALWAYS_APPLY = ("set", "path", "missing", "on_duplicate", "skip_bad")
+_SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+_SPELT_OUT = {
+    ">=": "ge", "<=": "le", "==": "eq", "!=": "ne",
+    ">": "gt", "<": "lt", "=": "eq", "≥": "ge", "≤": "le",
+}  # fmt: skip
+_SKIP_BAD = "Correct the file, or load the rest with --skip-bad."
+
+
+def given_fields(
+    source: Source, options: IngestOptions, *, file: str, fields: Sequence[str], text: bool = True
+) -> dict[str, str]:
+    """The constants from `--path` and `--set`. Whatever cannot apply to `file` is refused."""
+    applying = (*_ALWAYS_APPLY, "encoding") if text else _ALWAYS_APPLY
+    defaults = IngestOptions()
+    for name in (option.name for option in dataclasses.fields(options)):
+        if name not in applying and getattr(options, name) != getattr(defaults, name):
+            raise InputError(
+                f"--{name.replace('_', '-')} does not apply to {file}",
+                remedy="Load this file without it.",
+            )
+    constants = {checked_field(name, "--set"): value.strip() for name, value in options.set.items()}
+    given = path_fields(options, source.name) | constants
+    for name, value in given.items():
+        if name not in fields:
+            raise InputError(
+                f"--set and --path cannot give '{name}' to {file}",
+                remedy=f"They can give {listing(fields)}. In --path, * passes over any text.",
+            )
+        if not value and name != "units":
+            raise UsageError(f"--set {name}= needs a value.")
+    return given
+
+
+def variable_name(text: str) -> str:
+    """A name that an event can be built on: `PROB(T>0)` becomes `PROB(Tgt0)`."""
+    return re.sub("[<>=!]=|[<>=≥≤]", lambda match: _SPELT_OUT[match[0]], text)
+
+
+def event_text(event: Event) -> str:
+    """An event's name, if it reads back as that event."""
+    try:
+        if parse_event(event.name) == event:
+            return event.name
+    except VerifdbError:
+        pass
+    raise InputError(
+        f"'{event.name}' cannot be the name of an event",
+        remedy="Give the variable another name with --set variable=NAME.",
+    )
+
+
+def head_lines(source: Source) -> Iterator[str]:
+    """The first lines that hold anything, for telling the format."""
+    text = source.head.decode(_encoding(source), errors="replace")
+    return (match[0].rstrip() for match in re.finditer(r"\S[^\r\n]*", text))
+
+
+def numbered_lines(source: Source, options: IngestOptions) -> Iterator[tuple[int, str]]:
+    """Each line with its number and its line end."""
+    encoding = options.encoding or _encoding(source)
+    try:
+        encoding = "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
+        with source.path.open(encoding=encoding) as file:
+            yield from enumerate(file, 1)
+    except LookupError:
+        raise UsageError(f"--encoding: there is no text encoding '{encoding}'.") from None
+    except UnicodeError:
+        raise InputError(
+            f"the file is not {encoding.removesuffix('-sig')} text",
+            remedy="Name its encoding, as in --encoding cp1252.",
+        ) from None
+
+
+def _encoding(source: Source) -> str:
+    utf16 = source.head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return "utf-16" if utf16 else "utf-8-sig"
+
+
+def cells_sql(path: Path, columns: Mapping[str, str]) -> str:
+    """A table function over a scratch file of tab-separated cells."""
+    return (
+        f"read_csv({literal(path)}, delim='\t', quote='', escape='', header=false, "
+        f"new_line='\\n', auto_detect=false, hive_partitioning=false, columns={_types(columns)})"
+    )
+
+
+def rows_sql(
+    workspace: Workspace, columns: Mapping[str, str], rows: Iterable[Sequence[object]]
+) -> str:
+    """A table function over rows made in Python."""
+    path = workspace.new_file(".jsonl")
+    with path.open("w", encoding="utf-8") as file:
+        for row in rows:
+            file.write(json.dumps(dict(zip(columns, row, strict=True)), default=str) + "\n")
+    return (
+        f"read_json({literal(path)}, format='newline_delimited', hive_partitioning=false, "
+        f"columns={_types(columns)})"
+    )
+
+
+def _types(columns: Mapping[str, str]) -> str:
+    return "{" + ", ".join(f"{identifier(name)}: '{kind}'" for name, kind in columns.items()) + "}"
+
+
+class Missing:
+    """The spellings of a missing value: the usual words, the format's code, and `--missing`."""
+
+    def __init__(self, options: IngestOptions, *, code: float) -> None:
+        self.words = {*MISSING_WORDS, *(text.strip().lower() for text in options.missing)}
+        self.numbers = {code}
+        for word in self.words:
+            if (number := finite_number(word)) is not None and abs(number) <= 1e30:
+                self.numbers.add(number)
+
+    def __contains__(self, cell: str) -> bool:
+        return cell.lower() in self.words or finite_number(cell) in self.numbers
+
+    def number_sql(self, cell: str, *, probability: bool = False) -> str:
+        """A cell as a number: NULL where it is missing, and NaN where it cannot be taken."""
+        number = f"try_cast({cell} as double)"
+        # A cumulative probability that was summed in single precision can pass 1 by a hair.
+        in_range = f"when {number} between -1e-6 and 1 + 1e-6 then least(greatest({number}, 0), 1)"
+        plain = f"when {number}::float not in ({_singles(_SENTINELS)}) then {number}"
+        return f"""case
+            when {number} is null then case
+                when lower(coalesce({cell}::varchar, 'na')) not in ({literals(sorted(self.words))})
+                then 'nan'::double end
+            when not abs({number}) <= 1e30 then null
+            when {number}::float in ({_singles(self.numbers)}) then null
+            {in_range if probability else plain}
+            else 'nan'::double end"""
+
+
+def _singles(numbers: Collection[float]) -> str:
+    return ", ".join(f"{literal(number)}::float" for number in sorted(numbers))
+
+
+def finite_number(text: str) -> float | None:
+    """The number that a cell spells, if it spells one."""
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if abs(number) < float("inf") and "_" not in text else None
+
+
+class BadCell(Exception):
+    """Why a line cannot be read. The reader knows which line it is."""
+
+    def __init__(self, column: str, reason: str) -> None:
+        self.column, self.reason = column, reason
+
+
+@dataclasses.dataclass
+class Rejects:
+    """Stops at the first thing that cannot be read or, under `--skip-bad`, collects them all."""
+
+    workspace: Workspace
+    skip_bad: bool
+    _lines: list[tuple[int, str, str, str]] = dataclasses.field(default_factory=list)
+    _queries: list[str] = dataclasses.field(default_factory=list)
+    _values: int = 0
+
+    def add_line(self, number: int, line: str, bad: BadCell, *, values: int = 1) -> None:
+        if not self.skip_bad:
+            where = f"line {number}, column '{bad.column}'" if bad.column else f"line {number}"
+            raise InputError(bad.reason, where=where, remedy=_SKIP_BAD)
+        self._lines.append((number, bad.column, bad.reason, " ".join(line.split())[:1000]))
+        self._values += values
+
+    def add_cells(self, sql: str, where: str = "'line ' || line") -> None:
+        """Take the cells that `number_sql` made NaN: line, column_name, content, probability."""
+        table = self.workspace.new_table(f"""
+            select line, column_name, {where} as place, content,
+                case when try_cast(content as double) is null then 'is not a number'
+                    when probability then 'is not a probability from 0 to 1'
+                    else 'looks like a code for a missing value' end as reason
+            from ({sql})""")
+        place, column, content, reason, count = self.workspace.connection.execute(f"""
+            select place, column_name, content, reason, count(*) over ()
+            from {table} order by line, column_name limit 1""").fetchall()[0]
+        if not self.skip_bad:
+            raise InputError(
+                f"'{content[:60]}' {reason}",
+                where=f"{place}, column '{column}'",
+                remedy=f"If it stands for a missing value, add --missing={content[:60]}. "
+                "Otherwise correct the file, or load the rest with --skip-bad.",
+            )
+        self._queries.append(
+            f"select line, column_name, 'the value ' || reason as reason, content from {table}"
+        )
+        self._values += count
+
+    def collected(self) -> Rejected | None:
+        queries = list(self._queries)
+        if self._lines:
+            columns = dict.fromkeys(("column_name", "reason", "content"), "varchar")
+            rows = rows_sql(self.workspace, {"line": "bigint", **columns}, self._lines)
+            queries.append(f"select * from {rows}")
+        return Rejected(" union all ".join(queries), self._values) if queries else None

@@ -1,0 +1,96 @@
+"""The .stat files of MET, the Model Evaluation Tools, and its text files of one line type."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections import Counter
+
+from verifdb.readers.fixed_layout import (
+    BadCell,
+    Missing,
+    Rejects,
+    given_fields,
+    head_lines,
+    numbered_lines,
+)
+from verifdb.readers.format import Format, Source
+from verifdb.readers.met.header import layout_of
+from verifdb.readers.met.names import SETTABLE, Names
+from verifdb.readers.met.pairs import Pairs
+from verifdb.readers.met.tables import LINE_TYPES, Tables
+from verifdb.readers.options import IngestOptions
+from verifdb.staging import Staged, Workspace
+
+_HEADER_ROW = re.compile(r"VERSION\s+MODEL\s+(DESC\s+)?FCST_LEAD\s+FCST_VALID_BEG\s")
+_DATA_ROW = re.compile(r"V[0-9]+\.[0-9]\S*\s+(\S+\s+){2,3}([0-9]{8}_[0-9]{6}\s+){2}")
+_LINE_TYPE = re.compile(r"(?!NA$)[A-Z][A-Z0-9_]+")
+_PROBABILITY_SCORES = ("PCT", "PSTD", "PJC", "PRC")
+# MET reads an MPR line up to OBS, and writes at least one column more.
+_MPR_COLUMNS = 9
+_UNDERSTOOD = [
+    ("MODEL, DESC, INTERP_MTHD, INTERP_PNTS, FCST_VAR, FCST_LEV", "model"),
+    ("OBS_VAR, OBS_LEV, OBTYPE", "variable"),
+    ("OBS_THRESH, FCST_THRESH, COV_THRESH", "event"),
+    ("VX_MASK", "region"),
+    ("FCST_VALID_END", "valid_time"),
+    ("FCST_LEAD", "lead"),
+]
+
+
+def recognises(source: Source) -> bool:
+    first = next((line for line in head_lines(source) if not line.startswith("#")), None)
+    if first is None:
+        # MET leaves an empty file where it had nothing to verify.
+        return source.name.endswith(".stat")
+    return bool(_HEADER_ROW.match(first) or _DATA_ROW.match(first))
+
+
+def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+    names = Names(given_fields(source, options, file="a MET file", fields=SETTABLE))
+    missing, rejects = Missing(options, code=-9999.0), Rejects(workspace, options.skip_bad)
+    tables, skipped = Tables(names, missing), Counter[str]()
+    with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
+        for number, line in numbered_lines(source, options):
+            cells = line.split()
+            if not cells or cells[0] == "VERSION" or cells[0][0] == "#":
+                continue
+            line_type = ""
+            try:
+                layout = layout_of(cells[0])
+                if len(cells) <= layout.width:
+                    raise BadCell("", f"the line ends after {len(cells)} columns")
+                line_type = cells[layout.width - 1]
+                if line_type == "MPR":
+                    if line[-1] != "\n" and len(cells) == layout.width + _MPR_COLUMNS:
+                        raise BadCell("OBS", "the file ends within this value")
+                    pairs.add(number, cells, layout)
+                    continue
+                if line_type in _PROBABILITY_SCORES:
+                    pairs.note_probabilities(layout.header(cells))
+                if line_type in LINE_TYPES:
+                    tables.add(number, layout.header(cells), cells[layout.width :])
+                elif _LINE_TYPE.fullmatch(line_type):
+                    skipped[line_type] += 1
+                else:
+                    reason = f"'{line_type}' is not a line type: the columns do not fit {cells[0]}"
+                    raise BadCell("LINE_TYPE", reason)
+            except BadCell as bad:
+                rejects.add_line(number, line, bad, values=2 if line_type == "MPR" else 1)
+
+    staged = Staged(tables.batches(workspace, options.on_duplicate), understood=[*_UNDERSTOOD])
+    skipped.update(tables.skipped)
+    staged.skipped, staged.missing, staged.notes = skipped.total(), tables.missing, tables.notes
+    pairs.stage(staged, rejects)
+    staged.rejected = rejects.collected()
+    if skipped:
+        staged.notes.append(f"Skipped these MET line types: {', '.join(sorted(skipped))}.")
+    if names.assumed_lead:
+        staged.notes.append("Where FCST_LEAD is NA the lead is 0. --set lead_hours gives another.")
+    if not staged.batches and not staged.rejected:
+        wanted = ", ".join(LINE_TYPES)
+        staged.notes.append(f"The file holds nothing to load: no {wanted} or MPR line has values.")
+    return staged
+
+
+FORMAT = Format("MET", recognises, read, order=10)

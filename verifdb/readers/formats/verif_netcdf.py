@@ -1,0 +1,50 @@
+"""WFRT/verif's NetCDF files: values over issue time, lead and location."""
+
+from __future__ import annotations
+
+import importlib
+import mmap
+
+from verifdb.errors import InputError, require
+from verifdb.readers.fixed_layout import given_fields
+from verifdb.readers.format import Format, Source
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.verif.cases import SETTABLE
+from verifdb.staging import Staged, Workspace
+
+_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+_DIMENSIONS = {"time", "leadtime", "location"}
+_VALUES = {"obs", "fcst", "ensemble", "cdf"}
+
+
+def recognises(source: Source) -> bool:
+    if not source.head.startswith(_SIGNATURES):
+        return False
+    try:
+        with importlib.import_module("netCDF4").Dataset(source.path) as dataset:
+            return set(dataset.dimensions) >= _DIMENSIONS and bool(_VALUES & set(dataset.variables))
+    except (ImportError, OSError, RuntimeError, UnicodeError):
+        # It cannot be opened, but its names stand in it as text: `read` then says what is wrong.
+        with (
+            source.path.open("rb") as file,
+            mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content,
+        ):
+            return all(content.find(name.encode()) >= 0 for name in _DIMENSIONS)
+
+
+def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+    given = given_fields(source, options, file="a verif NetCDF file", fields=SETTABLE, text=False)
+    netcdf = require("netCDF4", extra="netcdf", purpose="Reading a verif NetCDF file")
+    from verifdb.readers.verif.arrays import stage_dataset
+
+    try:
+        with netcdf.Dataset(source.path) as dataset:
+            return stage_dataset(dataset, source, given, options, workspace)
+    except (OSError, RuntimeError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"the NetCDF file is damaged or incomplete ({cause})", remedy="Copy or write it again."
+        ) from error
+
+
+FORMAT = Format("verif NetCDF", recognises, read, order=20, uses_name=True)

@@ -1,0 +1,155 @@
+"""The names under which a line is stored.
+
+They come from the line alone, so that a season of files pools. What the forecaster chose goes in
+the model's name, and what was asked in the event's, so that models verified alike meet.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from verifdb.durations import LONGEST_LEAD_SECONDS
+from verifdb.errors import InputError, UsageError, listing
+from verifdb.events import format_threshold
+from verifdb.readers.fields import LEAD_SECONDS
+from verifdb.readers.fixed_layout import BadCell, event_text, finite_number, variable_name
+from verifdb.readers.met.header import NA, Header, parse_lead, parse_time
+from verifdb.readers.met.thresholds import canonical_threshold, event_of
+from verifdb.staging import DEFAULT_VARIABLE
+
+SETTABLE = ("model", "variable", "units", "region", *LEAD_SECONDS)
+
+_USUAL_INTERPOLATION = {("NEAREST", "1"), ("NEAREST", NA), (NA, NA), (NA, "1")}
+_TIME_INDEX = re.compile(r"@?[0-9]{8}_[0-9]{2,6}")
+
+
+class TableKey(NamedTuple):
+    """The columns that open every kind of ready-made table."""
+
+    model: str
+    event: str
+    region: str
+    valid_time: datetime | None
+    lead_seconds: int
+
+
+class Names:
+    """Names one file's lines, under the constants of `--set` and `--path`."""
+
+    def __init__(self, given: Mapping[str, str]) -> None:
+        self.given = given
+        self.assumed_lead = False
+        self._given_lead = _given_lead(given)
+        self._renamed: set[str] = set()
+
+    def model(self, header: Header, *, interpolation: bool = True) -> str:
+        """MODEL/DESC@INTERPOLATION:FCST_VAR/FCST_LEV, less each part that is the usual one."""
+        name = self.given.get("model", header.model)
+        if header.desc != NA:
+            name += f"/{header.desc}"
+        method, points = header.interp_mthd, header.interp_pnts
+        if interpolation and (method, points) not in _USUAL_INTERPOLATION:
+            name += "@BILIN" if (method, points) == ("BILIN", "4") else f"@{method}-{points}"
+        forecast = _joined(header.fcst_var, _level(header.fcst_lev))
+        if forecast and forecast != _joined(header.obs_var, _level(header.obs_lev)):
+            name += f":{forecast}"
+        return name
+
+    def variable(self, header: Header) -> str:
+        """OBS_VAR/OBS_LEV/OBTYPE."""
+        level, observation_type = _level(header.obs_lev), _sorted_list(header.obtype)
+        own = _joined(header.obs_var, level, observation_type) or DEFAULT_VARIABLE
+        if "variable" not in self.given:
+            return variable_name(own)
+        self._renamed.add(own)
+        if len(self._renamed) > 1:
+            raise InputError(
+                f"one name for the variable would merge {listing(sorted(self._renamed))}",
+                remedy="Load this file without giving 'variable' in --set or --path.",
+            )
+        return variable_name(self.given["variable"])
+
+    def region(self, header: Header) -> str:
+        if "region" in self.given:
+            return "" if self.given["region"] == "all" else self.given["region"]
+        return {NA: "", "all": "mask:all"}.get(header.vx_mask, _sorted_list(header.vx_mask))
+
+    def lead_seconds(self, header: Header) -> int:
+        lead = parse_lead(header.fcst_lead) if self._given_lead is None else self._given_lead
+        self.assumed_lead |= lead is None
+        return lead or 0
+
+    def table_key(
+        self, header: Header, *, edges: Sequence[float] = (), categories: bool = False
+    ) -> TableKey:
+        """Where a table belongs. Only a table of probabilities has `edges`."""
+        observed = canonical_threshold(header.obs_thresh, "OBS_THRESH")
+        forecast = canonical_threshold(header.fcst_thresh, "FCST_THRESH")
+        coverage = canonical_threshold(header.cov_thresh, "COV_THRESH")
+        model = self.model(header, interpolation=header.line_type != "NBRCNT")
+        if edges:
+            model += _bins(edges)
+            # The bins stand in COV_THRESH after HiRA, and in FCST_THRESH otherwise.
+            forecast, coverage = observed if coverage == NA else forecast, NA
+        others = [] if coverage == NA else [f"coverage {coverage}"]
+        first, last = valid_period(header)
+        if first and last and first != last:
+            others.append(f"over {_length(int((last - first).total_seconds()))}")
+        event = event_of(self.variable(header), forecast, observed, others, categories=categories)
+        lead = self.lead_seconds(header)
+        return TableKey(model, event_text(event), self.region(header), last or first, lead)
+
+
+def valid_period(header: Header) -> tuple[datetime | None, datetime | None]:
+    first = parse_time(header.fcst_valid_beg, "FCST_VALID_BEG")
+    last = parse_time(header.fcst_valid_end, "FCST_VALID_END")
+    if first and last and last < first:
+        raise BadCell("FCST_VALID_END", f"'{header.fcst_valid_end}' is before FCST_VALID_BEG")
+    return first, last
+
+
+def _joined(*parts: str) -> str:
+    return "/".join(part for part in parts if part not in ("", NA))
+
+
+def _sorted_list(text: str) -> str:
+    """Stat-Analysis lists what it has added up in the order that it met them."""
+    return ",".join(sorted(text.split(",")))
+
+
+def _level(text: str) -> str:
+    """A level less what NetCDF input adds: the grid's `*,*`, and the time of this one file."""
+    indices = [index for index in text.split(",") if not _TIME_INDEX.fullmatch(index)]
+    return ",".join(indices[:-2] if indices[-2:] == ["*", "*"] else indices)
+
+
+def _bins(edges: Sequence[float]) -> str:
+    """MET scores a bin at its midpoint, so other bins make another forecast."""
+    count = len(edges) - 1
+    if all(abs(edge - index / count) < 1e-4 for index, edge in enumerate(edges)):
+        return ":prob" if count == 10 else f":prob{count}"
+    return ":prob-" + "-".join(map(format_threshold, edges))
+
+
+def _length(seconds: int) -> str:
+    parts = {
+        "d": seconds // 86400, "h": seconds // 3600 % 24,
+        "min": seconds // 60 % 60, "s": seconds % 60,
+    }  # fmt: skip
+    return "".join(f"{number}{unit}" for unit, number in parts.items() if number)
+
+
+def _given_lead(given: Mapping[str, str]) -> int | None:
+    fields = [field for field in LEAD_SECONDS if field in given]
+    if not fields:
+        return None
+    if len(fields) > 1:
+        raise UsageError(f"Give one lead, not {listing(fields)}.")
+    (field,) = fields
+    number = finite_number(given[field])
+    if number is None or not 0 <= number * LEAD_SECONDS[field] <= LONGEST_LEAD_SECONDS:
+        raise InputError(f"'{given[field]}' is not a lead", remedy=f"Give {field} a number.")
+    return round(number * LEAD_SECONDS[field])

@@ -1,0 +1,220 @@
+"""The lines that hold ready-made tables: CTC, FHO, MCTC, PCT and NBRCNT."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from verifdb.errors import InputError
+from verifdb.readers.fixed_layout import BadCell, Missing, finite_number
+from verifdb.readers.met.header import Header, layout_of
+from verifdb.readers.met.names import Names, TableKey
+from verifdb.staging import Batch, Kind, Workspace
+
+LINE_TYPES = ("CTC", "FHO", "MCTC", "PCT", "NBRCNT")
+
+_CELLS = ("FY_OY", "FY_ON", "FN_OY", "FN_ON")
+_SQUARE_WINDOWS = ("NBRHD", "NBRHD_SQUARE")
+# Rates have five digits, which pin down a count up to this many cases.
+_EXACT_FROM_RATES = 100_000
+
+
+class _Row(NamedTuple):
+    line: int
+    header: Header
+    kind: Kind
+    key: TableKey
+    values: Sequence[object]
+
+
+class _Cells:
+    """The columns after LINE_TYPE."""
+
+    def __init__(self, cells: Sequence[str], missing: Missing) -> None:
+        self.cells, self.missing = cells, missing
+
+    def number(self, index: int, column: str, most: float = 1e30) -> float | None:
+        if index >= len(self.cells):
+            raise BadCell(column, "the line ends before this column")
+        cell = self.cells[index]
+        if cell in self.missing:
+            return None
+        number = finite_number(cell)
+        if number is None or not 0 <= number <= most:
+            wanted = "a number from 0 to 1" if most == 1 else "a count"
+            raise BadCell(column, f"'{cell}' is not {wanted}")
+        return number
+
+    def required(self, index: int, column: str, most: float = 1e30) -> float:
+        number = self.number(index, column, most)
+        if number is None:
+            raise BadCell(column, "the value is missing")
+        return number
+
+    def size(self, column: str) -> int:
+        size = self.required(1, column)
+        if not size.is_integer() or not 2 <= size <= len(self.cells):
+            raise BadCell(column, f"'{self.cells[1]}' does not fit the rest of the line")
+        return int(size)
+
+    def counts(self, columns: dict[int, str], *, weighted: bool) -> list[float] | None:
+        """A table's cells, or None where all are missing. Sums of weights need not make TOTAL."""
+        if all(self.number(index, column) is None for index, column in columns.items()):
+            return None
+        counts = [self.required(index, column) for index, column in columns.items()]
+        total = self.required(0, "TOTAL")
+        if not weighted and all(count.is_integer() for count in counts) and sum(counts) != total:
+            raise BadCell("TOTAL", f"the cells add up to {sum(counts):.0f}, not to {total:.0f}")
+        return counts
+
+
+class Tables:
+    """Collects a file's tables."""
+
+    def __init__(self, names: Names, missing: Missing) -> None:
+        self._names, self._missing = names, missing
+        self._rows: list[_Row] = []
+        self.missing = 0
+        self.skipped: list[str] = []
+        self.notes: list[str] = []
+
+    def add(self, line: int, header: Header, after_header: Sequence[str]) -> None:
+        cells = _Cells(after_header, self._missing)
+        weighted = layout_of(header.version).release >= (12, 0)
+        values: Sequence[object] | None
+        kind: Kind = "counts"
+        edges: list[float] = []
+        match header.line_type:
+            case "CTC":
+                # Every version that has weights writes EC_VALUE: without it the line is cut short.
+                values = _ctc(cells, weighted=weighted and len(after_header) > 5)
+            case "FHO":
+                values = _fho(cells)
+            case "MCTC":
+                kind, values = _mctc(cells, header, weighted=weighted)
+            case "PCT":
+                kind, (edges, values) = "binned_counts", _pct(cells, weighted=weighted)
+            case _ if header.interp_mthd in _SQUARE_WINDOWS:
+                kind, values = "fss_sums", _nbrcnt(cells, header)
+            case _:
+                self.skipped.append("NBRCNT of windows that are not square")
+                return
+        key = self._names.table_key(header, edges=edges, categories=kind == "category_counts")
+        if values is None:
+            self.missing += 1
+        else:
+            self._rows.append(_Row(line, header, kind, key, values))
+
+    def batches(self, workspace: Workspace, on_duplicate: str) -> list[Batch]:
+        exact = {row.key for row in self._rows if row.header.line_type == "CTC"}
+        by_kind: dict[Kind, list[_Row]] = {}
+        for row in self._rows:
+            if row.header.line_type == "FHO" and row.key in exact:
+                self.skipped.append("FHO that a CTC line repeats")
+            else:
+                by_kind.setdefault(row.kind, []).append(row)
+        counts = by_kind.get("counts", [])
+        if on_duplicate == "error":
+            _refuse_rival_windows(counts)
+        if any(map(_is_rounded, counts)):
+            self.notes.append(
+                "Counts worked out from the rounded rates of FHO lines are not exact above "
+                f"{_EXACT_FROM_RATES:,} cases. CTC lines are."
+            )
+        return [
+            workspace.batch_from_rows(kind, ((row.line, *row.key, *row.values) for row in rows))
+            for kind, rows in by_kind.items()
+        ]
+
+
+def _is_rounded(row: _Row) -> bool:
+    total = sum(value for value in row.values if isinstance(value, int))
+    return row.header.line_type == "FHO" and total > _EXACT_FROM_RATES
+
+
+def _refuse_rival_windows(rows: Sequence[_Row]) -> None:
+    """The store would refuse these too, but could not say what tells them apart."""
+    seen: dict[TableKey, _Row] = {}
+    for row in rows:
+        first = seen.setdefault(row.key, row)
+        windows = {(each.header.obs_valid_beg, each.header.obs_valid_end) for each in (first, row)}
+        if len(windows) > 1 and list(first.values) != list(row.values):
+            raise InputError(
+                f"two tables for '{row.key.event}' differ only in their observations' time window",
+                where=f"lines {first.line} and {row.line}",
+                remedy="Give each window its own desc in MET's configuration, "
+                "or keep one with --on-duplicate first or last.",
+            )
+
+
+def _ctc(cells: _Cells, *, weighted: bool) -> list[float] | None:
+    counts = cells.counts(dict(enumerate(_CELLS, 1)), weighted=weighted)
+    if counts is None:
+        return None
+    hits, false_alarms, misses, correct_negatives = counts
+    return [hits, misses, false_alarms, correct_negatives]
+
+
+def _fho(cells: _Cells) -> list[int] | None:
+    columns = dict(enumerate(("F_RATE", "H_RATE", "O_RATE"), 1))
+    total = round(cells.required(0, "TOTAL"))
+    if all(cells.number(index, column, 1) is None for index, column in columns.items()):
+        return None if total else [0, 0, 0, 0]
+    forecast, hits, observed = (
+        round(cells.required(index, column, 1) * total) for index, column in columns.items()
+    )
+    counts = [hits, observed - hits, forecast - hits, total - forecast - observed + hits]
+    if min(counts) < -2 * total / _EXACT_FROM_RATES:
+        raise BadCell("H_RATE", "no table has these three rates")
+    return [max(count, 0) for count in counts]
+
+
+def _mctc(cells: _Cells, header: Header, *, weighted: bool) -> tuple[Kind, Sequence[object] | None]:
+    size = cells.size("N_CAT")
+    if header.obs_thresh.count(",") != size - 2:
+        raise BadCell("OBS_THRESH", f"'{header.obs_thresh}' does not make {size} categories")
+    columns = {2 + at: f"F{at // size + 1}_O{at % size + 1}" for at in range(size * size)}
+    counts = cells.counts(columns, weighted=weighted)
+    if counts is None or size > 2:
+        return "category_counts", counts and [counts]
+    # Two categories are a yes/no table, whose event is the lower one where the operator is < or <=.
+    yes_first = counts if header.obs_thresh.startswith(("<", "l")) else counts[::-1]
+    hits, false_alarms, misses, correct_negatives = yes_first
+    return "counts", [hits, misses, false_alarms, correct_negatives]
+
+
+def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float]] | None]:
+    size = cells.size("N_THRESH")
+    edges = [cells.required(2 + 3 * at, f"THRESH_{at + 1}", 1) for at in range(size)]
+    if any(low >= high for low, high in pairwise(edges)):
+        raise BadCell("THRESH_1", "the edges of the bins do not rise")
+    columns = {
+        3 * bin_ + offset: f"{name}_{bin_}"
+        for bin_ in range(1, size)
+        for offset, name in enumerate(("OY", "ON"))
+    }
+    counts = cells.counts(columns, weighted=weighted)
+    midpoints = [round((low + high) / 2, 12) for low, high in pairwise(edges)]
+    return edges, None if counts is None else [midpoints, counts[0::2], counts[1::2]]
+
+
+def _nbrcnt(cells: _Cells, header: Header) -> list[object] | None:
+    area = finite_number(header.interp_pnts) or 0
+    if not 1 <= area < 1e12 or math.isqrt(int(area)) ** 2 != area:
+        raise BadCell("INTERP_PNTS", f"'{header.interp_pnts}' is not the area of a square window")
+    windows = cells.required(0, "TOTAL")
+    fbs, fss = cells.number(1, "FBS", 1), cells.number(4, "FSS", 1)
+    if len(cells.cells) < 7:
+        raise BadCell("FSS_BCU", "the line ends before this column")
+    if fbs is None:
+        return None
+    squared_error = fbs * windows
+    if fss is None:
+        # With no error and no score, neither field had an event.
+        squared_sum = None if fbs else 0.0
+    else:
+        squared_sum = squared_error / (1 - fss) if fss < 1 else None
+    base_rate = cells.number(16, "O_RATE", 1) if len(cells.cells) > 16 else None
+    return [math.isqrt(int(area)), "full", windows, squared_error, squared_sum, base_rate, None]

@@ -1,0 +1,1 @@
+"""The parts that the readers of WFRT/verif's text and NetCDF files share."""

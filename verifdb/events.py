@@ -98,6 +98,8 @@ def parse_event(text: str, variables: Collection[str] = ()) -> Event:
         if len(variables) != 1:
             raise VerifdbError(f"The event '{text}' names no variable. {_EXAMPLES}")
         (variable,) = variables
+    if operator == "==" and variable.endswith("!"):
+        raise VerifdbError(f"The event '{text}' has a space within '!='. {_EXAMPLES}")
     if re.fullmatch(_NUMBERS, operand):
         return Event(variable, operator, _thresholds(text, operator, operand))
     if operator in ("==", "!=") and operand and not re.search("[<>=]", operand):

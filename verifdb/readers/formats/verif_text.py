@@ -175,13 +175,17 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
     if twice := [header for header in headers if headers.count(header) > 1]:
         raise InputError(f"two columns are named '{twice[0]}'", where=f"line {number}")
 
+    tabs = len(headers) - 1 if line.count("\t") == len(headers) - 1 else 0
     path, count = workspace.new_file(".tsv"), 0
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, line in lines:
-            row = line.split()
+            # Between tabs, a cell can be empty or hold spaces.
+            at_tabs = tabs and line.count("\t") == tabs
+            row = [cell.strip() for cell in line.split("\t")] if at_tabs else line.split()
             try:
                 if len(row) != len(headers):
-                    row = _split_at_tabs(line, len(headers))
+                    reason = f"the line has {len(row)} columns and the header {len(headers)}"
+                    raise BadCell("", reason)
                 if row != headers:
                     values = "\t".join([row[at] for at in columns])
                     file.write(f"{number}\t{keys.cells(row)}\t{values}\n")
@@ -205,14 +209,6 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
         staged.notes.append("Read as a verif file, whose times are issue times.")
     sites.stage(staged, workspace)
     return staged
-
-
-def _split_at_tabs(line: str, count: int) -> list[str]:
-    """Between tabs, a cell can be empty or hold spaces."""
-    row = [cell.strip() for cell in line.split("\t")]
-    if len(row) != count:
-        raise BadCell("", f"the line has {len(line.split())} columns and the header {count}")
-    return row
 
 
 FORMAT = Format("verif text", recognises, read, order=12, uses_name=True)

@@ -47,7 +47,7 @@ class Pairs:
         self._file: TextIO = self._path.open("w", encoding="utf-8", newline="")
         self._numbers: dict[str, int] = {}
         self._blocks: list[tuple[Header, _Block]] = []
-        self._probability_fields: set[tuple[str, str]] = set()
+        self._probability_fields: set[tuple[str, ...]] = set()
         self._notes: list[str] = []
         self._warnings: list[str] = []
 
@@ -74,7 +74,7 @@ class Pairs:
 
     def note_probabilities(self, header: Header) -> None:
         """A PCT or PSTD line shows that its field's FCST values are chances, not amounts."""
-        self._probability_fields.add((header.fcst_var, header.fcst_lev))
+        self._probability_fields.add(_field(header))
 
     def stage(self, staged: Staged, rejects: Rejects) -> None:
         if not self._blocks:
@@ -109,7 +109,7 @@ class Pairs:
 
     def _is_probability(self, header: Header) -> bool:
         hira = header.interp_mthd.startswith("NBRHD") and header.fcst_thresh != NA
-        known = (header.fcst_var, header.fcst_lev) in self._probability_fields
+        known = _field(header) in self._probability_fields
         return hira or header.fcst_var.startswith("PROB(") or known
 
     def _new_block(self, header: Header) -> int:
@@ -169,6 +169,11 @@ class Pairs:
                 concat_ws(' ', obs_time, 'level ' || level, place, '#' || nullif(repeat, 1))
                     as report
             from numbered"""
+
+
+def _field(header: Header) -> tuple[str, ...]:
+    """HiRA makes probabilities of a field whose other pairs are amounts, so the method counts."""
+    return header.model, header.desc, header.fcst_var, header.fcst_lev, header.interp_mthd
 
 
 def _coordinate(column: str) -> str:

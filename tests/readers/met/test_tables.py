@@ -1,0 +1,105 @@
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from tests.readers.tool_files import Read, reader, stat_line
+from verifdb.readers.formats.met import FORMAT
+
+CELLS = "hits, misses, false_alarms, correct_negatives"
+SUMS = "window_size, edges, windows, squared_error, squared_sum, base_rate"
+
+
+@pytest.fixture
+def read(workspace, tmp_path):
+    return reader(FORMAT, workspace, tmp_path / "run.stat")
+
+
+@pytest.mark.parametrize(
+    ("rest", "cells"),
+    [
+        ("CTC 10 1 2 3 4 0.5", (1, 3, 2, 4)),
+        ("CTC 0 0 0 0 0 0.5", (0, 0, 0, 0)),
+        ("CTC 10 0.5 1.25 2 3.5 0.5", (0.5, 2, 1.25, 3.5)),
+        ("CTC 10 1.2e+08 2e+08 3e+08 4e+08 0.5", (1.2e8, 3e8, 2e8, 4e8)),
+        ("FHO 10 0.3 0.1 0.4", (1, 3, 2, 4)),
+        ("FHO 0 NA NA NA", (0, 0, 0, 0)),
+    ],
+)
+def test_counts(read, rest, cells):
+    assert read(stat_line(rest)).rows("counts", CELLS) == [cells]
+
+
+def test_a_table_with_no_values_is_missing(read):
+    staged = read(stat_line("CTC 10 NA NA -9999 ? NA"), missing=("?",)).staged
+    assert (staged.batches, staged.missing) == ([], 1)
+
+
+def test_fho_is_used_only_where_no_ctc_repeats_it(read):
+    fho = "FHO 10 0.3 0.1 0.4"
+    result = read(stat_line(fho), stat_line(fho, vx_mask="EAST"), stat_line())
+    assert result.rows("counts", "position, region") == [(2, "EAST"), (3, "FULL")]
+    assert result.staged.skipped == 1
+
+
+@settings(max_examples=50, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.tuples(*[st.integers(0, 24_999)] * 4).filter(any), st.sampled_from([".5g", ".5f"]))
+def test_fho_gives_back_the_counts_of_a_small_table(read, cells, digits):
+    hits, misses, false_alarms, _ = cells
+    rates = (count / sum(cells) for count in (hits + false_alarms, hits, hits + misses))
+    result = read(stat_line(f"FHO {sum(cells)} " + " ".join(f"{rate:{digits}}" for rate in rates)))
+    assert (result.rows("counts", CELLS), result.staged.notes) == ([cells], [])
+
+
+def test_fho_of_a_large_table_says_that_it_is_rounded(read):
+    result = read(stat_line("FHO 3000000 0.66667 0.33333 0.66667"))
+    assert result.rows("counts", CELLS) == [(999_990, 1_000_020, 1_000_020, 0)]
+    assert "not exact" in result.staged.notes[0]
+
+
+def test_categories(read):
+    line = stat_line("MCTC 45 3 1 2 3 4 5 6 7 8 9 0.33", ">=1.0,>=5.0")
+    assert read(line).rows("category_counts", "event, cells") == [
+        ("TMP/Z2/ADPSFC>=1,5", [1, 2, 3, 4, 5, 6, 7, 8, 9])
+    ]
+
+
+@pytest.mark.parametrize(("threshold", "cells"), [(">1", (4, 2, 3, 1)), ("le1", (1, 3, 2, 4))])
+def test_two_categories_are_a_yes_no_table(read, threshold, cells):
+    assert read(stat_line("MCTC 10 2 1 2 3 4 0.5", threshold)).rows("counts", CELLS) == [cells]
+
+
+def test_probabilities_are_a_model_for_each_set_of_bins(read):
+    result = read(
+        stat_line("PCT 10 3 0 1 2 0.5 3 4 1", fcst_thresh="==0.5"),
+        stat_line("PCT 10 3 0 1 2 0.2 3 4 1", fcst_thresh=">=0,>=0.2,>=1"),
+        stat_line("PCT 10 3 0 1 2 0.5 3 4 1", fcst_thresh=">272", cov_thresh="==0.5"),
+    )
+    assert result.rows(
+        "binned_counts", "model, event, probabilities, observed_yes, observed_no"
+    ) == [
+        ("GFS:prob2", "TMP/Z2/ADPSFC>273", [0.25, 0.75], [1, 3], [2, 4]),
+        ("GFS:prob-0-0.2-1", "TMP/Z2/ADPSFC>273", [0.1, 0.6], [1, 3], [2, 4]),
+        ("GFS:prob2", "TMP/Z2/ADPSFC>273 [forecast >272]", [0.25, 0.75], [1, 3], [2, 4]),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fbs", "fss", "sums"), [(0.125, 0.75, (25, 100)), (0, 1, (0, None)), (0, "NA", (0, 0))]
+)
+def test_fractions_skill_score_becomes_sums(read, fbs, fss, sums):
+    rest = f"NBRCNT 200 {fbs} NA NA {fss} NA NA .8 NA NA .6 NA NA .4 NA NA .3 NA NA"
+    result = read(stat_line(rest, interp_mthd="NBRHD_SQUARE", interp_pnts="25"))
+    assert result.rows("fss_sums", f"model, {SUMS}") == [("GFS", 5, "full", 200, *sums, 0.3)]
+
+
+def test_round_windows_are_not_taken_for_square_ones(read):
+    line = stat_line("NBRCNT 9 .1 NA NA .5 NA NA", interp_mthd="NBRHD_CIRCLE", interp_pnts="49")
+    staged = read(line).staged
+    assert (staged.batches, staged.skipped) == ([], 1)
+
+
+def test_fho_lines_of_a_real_file_give_its_ctc_lines(read, workspace, reference):
+    (path,) = (reference / "data/met").glob("*F36_24h*")
+    rates = read(*(line for line in path.read_text().splitlines(True) if " FHO " in line))
+    assert len(rates.rows("counts")) == 20
+    assert rates.rows("counts") == Read(FORMAT, path, workspace).rows("counts")

@@ -1,0 +1,3 @@
+-- The share of forecasts that were right. It flatters any model where the event is rare.
+create or replace macro accuracy(hits, misses, false_alarms, correct_negatives) as
+ratio(hits::double + correct_negatives, cases_in(hits, misses, false_alarms, correct_negatives));

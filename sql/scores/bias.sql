@@ -1,0 +1,3 @@
+-- Frequency bias: events forecast per event observed. Best at 1.
+create or replace macro bias(hits, misses, false_alarms, correct_negatives) as
+ratio(hits::double + false_alarms, hits::double + misses);

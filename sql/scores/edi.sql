@@ -1,0 +1,6 @@
+-- Extremal dependence index, which does not fade to 0 as the event gets rare. -1 to 1.
+create or replace macro edi(hits, misses, false_alarms, correct_negatives) as
+ratio(
+    ln_share(false_alarms, correct_negatives) - ln_share(hits, misses),
+    ln_share(false_alarms, correct_negatives) + ln_share(hits, misses)
+);

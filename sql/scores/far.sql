@@ -1,0 +1,3 @@
+-- False alarm ratio: the share of forecast events that did not happen. Best at 0.
+create or replace macro far(hits, misses, false_alarms, correct_negatives) as
+ratio(false_alarms, hits::double + false_alarms);

@@ -1,0 +1,3 @@
+-- The odds of a hit over the odds of a false alarm. 1 is no skill.
+create or replace macro odds_ratio(hits, misses, false_alarms, correct_negatives) as
+ratio(hits::double * correct_negatives, misses::double * false_alarms);

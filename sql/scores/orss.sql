@@ -1,0 +1,6 @@
+-- Odds ratio skill score, or Yule's Q. -1 to 1.
+create or replace macro orss(hits, misses, false_alarms, correct_negatives) as
+ratio(
+    determinant(hits, misses, false_alarms, correct_negatives),
+    hits::double * correct_negatives + misses::double * false_alarms
+);

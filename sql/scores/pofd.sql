@@ -1,0 +1,3 @@
+-- False alarm rate: the share of non-events for which the event was forecast. Best at 0.
+create or replace macro pofd(hits, misses, false_alarms, correct_negatives) as
+ratio(false_alarms, false_alarms::double + correct_negatives);

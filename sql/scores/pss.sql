@@ -1,0 +1,6 @@
+-- Peirce skill score, true skill statistic or Hanssen-Kuipers score: pod - pofd. -1 to 1.
+create or replace macro pss(hits, misses, false_alarms, correct_negatives) as
+ratio(
+    determinant(hits, misses, false_alarms, correct_negatives),
+    (hits::double + misses) * (false_alarms::double + correct_negatives)
+);

@@ -1,0 +1,3 @@
+-- The share of forecast events that happened: 1 - far.
+create or replace macro success_ratio(hits, misses, false_alarms, correct_negatives) as
+ratio(hits, hits::double + false_alarms);

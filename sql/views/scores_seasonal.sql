@@ -1,0 +1,20 @@
+-- One row per model, tracked event, region and season of a year, such as the winter that starts on
+-- 1 December 2024. Each model is on its own sample.
+create or replace view scores_seasonal as
+with totals as (
+    select
+        model, event, region,
+        season_start(month) as period,
+        sum(hits) as h,
+        sum(misses) as m,
+        sum(false_alarms) as f,
+        sum(correct_negatives) as c
+    from named_monthly_counts
+    where month is not null
+    group by all
+)
+
+select
+    model, event, region, period,
+    unnest(all_scores(h, m, f, c))
+from totals;

@@ -1,0 +1,95 @@
+"""Installs the views and macros of `sql/`: one per file, named after it, headed by its comment."""
+
+from __future__ import annotations
+
+import functools
+import re
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from itertools import takewhile
+from typing import Any
+
+from verifdb.schema import shipped_folder
+from verifdb.schema.glossary import GLOSSARY
+from verifdb.sqltext import literal
+
+# Raise it in a release that changes `sql/`, so that older releases leave the new SQL alone.
+SQL_VERSION = 1
+
+Execute = Callable[[str], Sequence[Sequence[Any]]]
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    text: str
+
+    @property
+    def kind(self) -> str:
+        if "create or replace view" in self.text:
+            return "view"
+        return "macro table" if re.search(r"\bas table\b", self.code) else "macro"
+
+    @property
+    def comment(self) -> str:
+        """The first paragraph of the file's heading."""
+        lines = takewhile(lambda line: line.startswith("-- "), self.text.splitlines())
+        return " ".join(line[3:] for line in lines)
+
+    @functools.cached_property
+    def code(self) -> str:
+        return re.sub(r"--.*", "", self.text)
+
+    @property
+    def mentions(self) -> set[str]:
+        """Whatever it calls or reads from."""
+        found = re.findall(r"(\w+)\(|\b(?:from|join)\s+(\w+)", self.code)
+        return {called or read for called, read in found} - {self.name}
+
+
+@functools.cache
+def definitions() -> dict[str, Definition]:
+    paths = sorted(shipped_folder("sql").rglob("*.sql"))
+    return {path.stem: Definition(path.stem, path.read_text(encoding="utf-8")) for path in paths}
+
+
+def fingerprint() -> str:
+    """Changes whenever a view, a macro or a comment does."""
+    text = "".join(each.text for each in definitions().values()) + repr(GLOSSARY)
+    return f"{zlib.crc32(text.encode()):08x}"
+
+
+def uninstall(execute: Execute) -> None:
+    """Drop what verifdb installed, and nothing of the user's."""
+    for (installed,) in execute("select unnest(objects) from installed_sql"):
+        execute(f"drop {installed.replace(':', ' if exists ')}")
+    execute("delete from installed_sql")
+
+
+def install(execute: Execute) -> None:
+    """Replace verifdb's views and macros with this release's, in the caller's transaction."""
+    uninstall(execute)
+    known = definitions()
+    needs = {name: sorted(each.mentions & known.keys()) for name, each in known.items()}
+    statements = []
+    for each in map(known.__getitem__, TopologicalSorter(needs).static_order()):
+        statements += [each.text, f"comment on {each.kind} {each.name} is {literal(each.comment)};"]
+    execute("\n".join(statements))
+    execute("\n".join(_column_comments(execute)))
+    objects = [f"{each.kind}:{each.name}" for each in known.values()]
+    row = f"{SQL_VERSION}, {literal(fingerprint())}, {literal(objects)}"
+    execute(f"insert into installed_sql values ({row})")
+
+
+def _column_comments(execute: Execute) -> list[str]:
+    known = definitions()
+    meanings = {name: each.comment for name, each in known.items() if each.kind == "macro"}
+    meanings |= GLOSSARY
+    return [
+        f'comment on column {view.name}."{column}" is {literal(meanings[column])};'
+        for view in known.values()
+        if view.kind == "view"
+        for column, *_ in execute(f"describe {view.name}")
+    ]

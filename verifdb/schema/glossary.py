@@ -1,0 +1,61 @@
+"""What each column means. A name means one thing in every table and view that has it.
+
+A column named after a macro, such as `ets`, takes that macro's comment and is not listed here.
+"""
+
+GLOSSARY = {
+    "id": "The number by which other tables refer to the row.",
+    "name": "The name, as text.",
+    **{
+        f"{name}_id": f"The id in {name}s."
+        for name in (
+            "model", "variable", "site", "region", "event", "member", "report", "unit", "load",
+        )
+    },
+    "group_id": "The id in site_groups; 0 for no region; minus its id for ready-made counts' region.",
+    "is_current": "False once a later load has given a value for the same key.",
+    "converted": "The value in the variable's units, where it was given in others.",
+    "signature": "The model's share of a model_set.",
+    "model_set": "Stands for the set of models that forecast these cases: their signatures' XOR.",
+    "model": "The name of the model.",
+    "variable": "The name of the variable.",
+    "site": "The name of the site.",
+    "region": "The name of the region. `all` holds every site once.",
+    "event": "The event, such as precip>=1.",
+    "member": "The ensemble member. NULL for a single-valued forecast.",
+    "report": "Tells apart several reports of one site and time. Usually empty.",
+    "units": "The units of the values in the row, where they are known.",
+    "valid_time": "The time forecast for, in UTC: the end of an accumulation.",
+    "issue_time": "The valid time less the lead, in UTC.",
+    "lead_seconds": "The lead, in seconds.",
+    "lead_hours": "The lead, in hours.",
+    "day": "The day of the valid time, in UTC. NULL for ready-made counts that have no time.",
+    "period": "The first day of the period.",
+    "month": "The first day of the month.",
+    "forecast": "The forecast number. Yes is 1 and no is 0.",
+    "observed": "The observed number. Yes is 1 and no is 0.",
+    "forecast_word": "The forecast, where the variable's values are words.",
+    "observed_word": "The observation, where the variable's values are words.",
+    "probability": "The forecast probability of the event. NULL for a single-valued forecast.",
+    "hits": "Cases where the event was forecast and observed.",
+    "misses": "Cases where the event was observed but not forecast.",
+    "false_alarms": "Cases where the event was forecast but not observed.",
+    "correct_negatives": "Cases where the event was neither forecast nor observed.",
+    "n": "The number of cases.",
+    "observed_yes": "Cases where the event was observed.",
+    "observed_no": "Cases where the event was not observed.",
+    "cells": "The K x K counts from the lowest category up, the observed one varying fastest.",
+    "forecast_category": "The category that was forecast.",
+    "observed_category": "The category that was observed.",
+    "base_rate": "The share of cases in which the event was observed.",
+    "label": "The name of the label, such as terrain or regime.",
+    "value": "The value as given.",
+    "lat": "Degrees north.",
+    "lon": "Degrees east.",
+    "elevation": "The height of the site, as given.",
+    "file": "The file that was loaded.",
+    "line": "The line of the file.",
+    "column_name": "The header of the column.",
+    "reason": "Why the value could not be read.",
+    "content": "What stood there.",
+}  # fmt: skip

@@ -1,0 +1,292 @@
+"""The tables, as SQLAlchemy declares them. Alembic's migrations must give the same.
+
+Tables of values have no primary key, which would make a load ten times slower and the file far
+larger: the store keeps keys unique, and `verifdb check` proves it.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from duckdb_sqlalchemy.datatypes import UBigInteger
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    DateTime,
+    Double,
+    Integer,
+    MetaData,
+    String,
+    Table,
+)
+
+from verifdb.schema.glossary import GLOSSARY
+
+metadata = MetaData()
+
+
+def required(name: str, type_: Any, comment: str = "") -> Column[Any]:
+    return Column(name, type_, nullable=False, comment=comment or GLOSSARY[name])
+
+
+def optional(name: str, type_: Any, comment: str = "") -> Column[Any]:
+    return Column(name, type_, comment=comment or GLOSSARY[name])
+
+
+def references(*names: str) -> list[Column[Any]]:
+    return [required(f"{name}_id", Integer) for name in names]
+
+
+def numbered(table: str, comment: str, *columns: Column[Any]) -> None:
+    """A table whose rows other tables refer to."""
+    key = Column("id", Integer, primary_key=True, autoincrement=False, comment=GLOSSARY["id"])
+    Table(table, metadata, key, *columns, comment=comment)
+
+
+def names(table: str, comment: str, *columns: Column[Any]) -> None:
+    numbered(table, comment, required("name", String), *columns)
+
+
+def loaded(table: str, comment: str, *columns: Column[Any]) -> None:
+    """A table of what files held. Replaced rows stay, for `undo`."""
+    history = [*references("load"), required("is_current", Boolean)]
+    Table(table, metadata, *columns, *history, comment=comment)
+
+
+def place() -> list[Column[Any]]:
+    return [*references("site"), required("valid_time", DateTime), *references("report")]
+
+
+def lead() -> Column[Any]:
+    return required("lead_seconds", Integer)
+
+
+def measurement() -> list[Column[Any]]:
+    return [
+        required("value", Double, "The value as given. For a word, its id in words."),
+        *references("unit"),
+        optional("converted", Double),
+    ]
+
+
+def ready_made(table: str, comment: str, *columns: Column[Any]) -> None:
+    key = references("model", "event", "region")
+    time = [optional("valid_time", DateTime), optional("lead_seconds", Integer)]
+    loaded(table, comment, *key, *time, *columns)
+
+
+def cells() -> list[Column[Any]]:
+    return [
+        required(name, Double) for name in ("hits", "misses", "false_alarms", "correct_negatives")
+    ]
+
+
+def kept(table: str, comment: str, period: Column[Any]) -> None:
+    Table(
+        table,
+        metadata,
+        *references("event"),
+        period,
+        optional("lead_seconds", Integer),
+        *references("group"),
+        required("model_set", UBigInteger),
+        *references("model"),
+        optional("probability", Double),
+        *cells(),
+        comment=comment,
+    )
+
+
+names("models", "Whatever forecasts.", required("signature", UBigInteger))
+names(
+    "variables",
+    "What is forecast.",
+    optional("units", String, "The units of thresholds: those declared, else the observations'."),
+    optional("declared_units", String, "The units set with `verifdb variable set`."),
+    optional("kind", String, "What its values are: number, yes_no or word. NULL without values."),
+    optional("category_order", ARRAY(String), "Its words from lowest to highest, if declared."),
+)
+names("sites", "Named places.")
+names(
+    "regions",
+    "Named sets of sites. Region 0, `all`, holds every site once.",
+    *(
+        optional(side, Double, f"The {side}ern edge in degrees, where the region is a box.")
+        for side in ("south", "north", "west", "east")
+    ),
+)
+names(
+    "events",
+    "The tracked events.",
+    *references("variable"),
+    required("kind", String, "threshold, yes_no, word, categories, or named (by another tool)."),
+    optional("operator", String, "How a value is compared with the threshold or the edges."),
+    optional("threshold", Double, "The threshold: 1 for yes/no, and for a word its id in words."),
+    optional("edges", ARRAY(Double), "The edges between categories."),
+    required("is_requested", Boolean, "Added by `verifdb event add`, not only by loaded data."),
+)
+names("members", "The names of ensemble members.")
+names("reports", "What tells apart several reports of one site and time. Usually empty.")
+names("units", "The units that files have stated. Empty where they stated none.")
+names("words", "The values of variables that are words, such as `above`.")
+
+numbered(
+    "loads",
+    "One row per ingested file, with its tally.",
+    required("file", String, "The file's absolute path, or <stdin> or <frame>."),
+    required("checksum", String, "The SHA-256 of the file."),
+    required("options", String, "The options that it was loaded with, as JSON."),
+    required("loaded_at", DateTime, "When it was loaded, in UTC."),
+    optional("undone_at", DateTime, "When it was undone, in UTC."),
+    required("read", BigInteger, "Values read: the sum of the six columns that follow."),
+    required("new", BigInteger, "Values whose key had none."),
+    required("changed", BigInteger, "Values that replaced a different one."),
+    required("unchanged", BigInteger, "Values that repeated one, stored or in the same file."),
+    required("missing", BigInteger, "Missing values."),
+    required("skipped", BigInteger, "Values of no use, or dropped by --on-duplicate."),
+    required("rejected", BigInteger, "Unreadable values set aside by --skip-bad."),
+)
+Table(
+    "load_contents",
+    metadata,
+    *references("load"),
+    required("kind", String, "What the values are: forecasts, observations, counts and so on."),
+    *(optional(f"{name}_id", Integer) for name in ("model", "variable", "event", "unit")),
+    required("stored", BigInteger, "How many values there are."),
+    optional("first_time", DateTime, "The earliest valid time."),
+    optional("last_time", DateTime, "The latest valid time."),
+    optional("lowest", Double, "The lowest number."),
+    optional("highest", Double, "The highest number."),
+    optional("magnitude", Double, "The mean of the numbers' absolute values."),
+    optional("form", String, "What they look like: number, zero_one, yes_no or word."),
+    comment="A summary of each load, which spares a pass over the values.",
+)
+Table(
+    "rejected_rows",
+    metadata,
+    *references("load"),
+    optional("line", BigInteger, "The line of the file."),
+    optional("column_name", String, "The header of the column."),
+    optional("reason", String, "Why it could not be read."),
+    optional("content", String, "What stood there."),
+    comment="What --skip-bad set aside.",
+)
+Table(
+    "synced_files",
+    metadata,
+    required("file", String, "The file's absolute path."),
+    required("options", String, "The options of its source, as JSON."),
+    required("size", BigInteger, "Its size in bytes when it was last read."),
+    required("modified_ns", BigInteger, "Its modification time then, in nanoseconds."),
+    comment="The files that `verifdb sync` has dealt with, so that it need not read them again.",
+)
+
+loaded(
+    "forecast_values",
+    "Single-valued forecasts. The view `forecasts` shows them with names.",
+    *references("model", "variable"),
+    *place(),
+    lead(),
+    *measurement(),
+)
+loaded(
+    "member_values",
+    "The forecasts of ensemble members. The view `forecasts` shows them with names.",
+    *references("model", "variable"),
+    *place(),
+    lead(),
+    *references("member"),
+    *measurement(),
+)
+loaded(
+    "observation_values",
+    "Observations. The view `observations` shows them with names.",
+    *references("variable"),
+    *place(),
+    *measurement(),
+)
+loaded(
+    "probability_values",
+    "Forecast probabilities. The view `probabilities` shows them with names.",
+    *references("model", "event"),
+    *place(),
+    lead(),
+    required("value", Double, "The probability of the event, from 0 to 1."),
+)
+ready_made("count_values", "Ready-made 2 x 2 tables.", *cells())
+ready_made(
+    "binned_values",
+    "Ready-made tables of probability forecasts, in bins.",
+    required("probabilities", ARRAY(Double), "The midpoint of each bin."),
+    required("observed_yes", ARRAY(Double), "For each bin, the cases with the event."),
+    required("observed_no", ARRAY(Double), "For each bin, the cases without it."),
+)
+ready_made("category_values", "Ready-made K x K tables.", required("cells", ARRAY(Double)))
+ready_made(
+    "fss_values",
+    "The sums behind the fractions skill score.",
+    required("window_size", Integer, "The side of the square window, in grid cells."),
+    required("edges", String, "full: whole windows only. zero: the grid is padded with zeros."),
+    required("windows", Double, "How many windows were summed."),
+    required("squared_error", Double, "The sum of (f - o)^2 over the windows' fractions."),
+    optional("squared_sum", Double, "The sum of f^2 + o^2, where it is known."),
+    optional("base_rate", Double),
+    optional("spacing_km", Double, "The side of a grid cell, where it is known."),
+)
+loaded("site_region_values", "Which regions files put a site in.", *references("site", "region"))
+loaded(
+    "site_coordinate_values",
+    "Where sites are.",
+    *references("site"),
+    required("coordinate", String, "lat, lon or elevation."),
+    required("value", Double, "Degrees, or metres for elevation."),
+)
+loaded(
+    "site_label_values",
+    "The labels of sites.",
+    *references("site"),
+    required("label", String),
+    required("value", String),
+)
+loaded(
+    "day_label_values",
+    "The labels of days.",
+    required("day", Date),
+    required("label", String),
+    required("value", String),
+)
+
+numbered(
+    "site_groups",
+    "Derived: sets of sites that are in the same regions. Counts are kept per group.",
+    required("region_ids", ARRAY(Integer), "The regions that its sites are in, beside `all`."),
+)
+Table(
+    "site_lanes",
+    metadata,
+    *references("site", "group"),
+    required("word", Integer, "Up to 64 sites of one group share a word, and are counted at once."),
+    required("lane", UBigInteger, "The site's bit in its word."),
+    comment="Derived: each site's group, and its place in the bit masks that speed up counting.",
+)
+kept(
+    "daily_counts",
+    "Derived: the counts of tracked events by day. The view `contingency` shows them with names.",
+    optional("day", Date),
+)
+kept(
+    "monthly_counts",
+    "Derived: daily_counts summed by month.",
+    optional("month", Date),
+)
+Table(
+    "installed_sql",
+    metadata,
+    required("version", Integer, "Rises with each release that changes a view or a macro."),
+    required("fingerprint", String, "A checksum of their text."),
+    required("objects", ARRAY(String), "The views and macros that verifdb owns."),
+    comment="One row: which views and macros are installed.",
+)

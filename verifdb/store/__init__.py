@@ -1,0 +1,1 @@
+"""Everything that changes a database: staged rows in, stored rows and kept counts out."""

@@ -1,0 +1,180 @@
+"""Keeps the daily and monthly counts equal to what `sql/counting/` defines."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from verifdb.sqltext import literal, literals
+from verifdb.store.facts import CELLS
+from verifdb.store.regions import regroup_sites
+from verifdb.store.session import Session
+
+# Counting this many values at a time keeps the memory bounded, and is quicker than all at once.
+SLICE_VALUES = 4_000_000
+# As many as lanes_meeting.sql has slots for.
+_EVENTS_PER_PASS = 8
+_KEY = "lead_seconds, group_id, model_set, model_id, probability"
+_SUMS = ", ".join(f"sum({cell}) as {cell}" for cell in CELLS)
+
+# None stands for all days.
+Days = Collection[date | None] | None
+
+
+class CountedEvent(NamedTuple):
+    id: int
+    variable_id: int
+    operator: str | None
+    threshold: float | None
+    is_ready_made: bool
+
+
+def counted_events(session: Session) -> list[CountedEvent]:
+    """The tracked events that have a 2 x 2 table."""
+    rows = session.rows("""
+        select id, variable_id, operator, threshold, id in (
+            select event_id from load_contents where kind in ('counts', 'binned_counts'))
+        from events where kind != 'categories' order by id""")
+    return [CountedEvent(*row) for row in rows]
+
+
+def refresh_counts(session: Session, progress: Callable[[str], None]) -> None:
+    """Work out again whatever the session has made stale."""
+    stale = session.stale
+    if stale.regions:
+        regroup_sites(session)
+    if not (stale.days or stale.variables or stale.events):
+        return
+    work: defaultdict[tuple[int, bool], list[CountedEvent]] = defaultdict(list)
+    for event in counted_events(session):
+        is_whole = event.id in stale.events or event.variable_id in stale.variables
+        if is_whole or stale.days.get(event.variable_id):
+            work[event.variable_id, is_whole].append(event)
+    for (variable, is_whole), events in work.items():
+        _recount(session, events, None if is_whole else stale.days[variable], progress)
+
+
+def _recount(
+    session: Session, events: list[CountedEvent], days: Days, progress: Callable[[str], None]
+) -> None:
+    def insert(counts: str) -> None:
+        session.run(
+            f"insert into daily_counts {by_day(counts, _among('valid_time::date', days))}"
+        )
+
+    ours = f"event_id in ({literals(event.id for event in events)})"
+    session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")
+    if any(event.is_ready_made for event in events):
+        insert(f"from ready_made_counts where {ours}")
+    variable = events[0].variable_id
+    stored = dict(
+        session.rows(
+            f"select kind, sum(stored) from load_contents where variable_id = {variable} "
+            "and kind in ('observations', 'forecasts', 'members', 'probabilities') group by kind"
+        )
+    )
+    if stored.pop("observations", 0) and stored:
+        from_pairs = [event for event in events if event.operator]
+        slices = list(day_slices(session, variable, days, sum(stored.values())))
+        for done, (since, until) in enumerate(slices):
+            progress(f"counting, {done / len(slices):.0%}")
+            for counts in _pair_queries(from_pairs, stored.keys() == {"forecasts"}, since, until):
+                insert(counts)
+    months = None if days is None else {day and day.replace(day=1) for day in days}
+    session.run(f"delete from monthly_counts where {ours} and {_among('month', months)}")
+    session.run(f"insert into monthly_counts {by_month(f'{ours} and {_in_months(months)}')}")
+
+
+def by_day(counts: str, condition: str = "true") -> str:
+    """Rows in the shape of daily_counts, from counts that have an event and a valid time."""
+    return (
+        f"select event_id, valid_time::date as day, {_KEY}, {_SUMS} "
+        f"from ({counts}) where {condition} group by all"
+    )
+
+
+def by_month(condition: str = "true") -> str:
+    """Rows in the shape of monthly_counts, from daily_counts."""
+    return (
+        f"select event_id, month_start(day) as month, {_KEY}, {_SUMS} "
+        f"from daily_counts where {condition} group by all"
+    )
+
+
+def defined_counts(event: CountedEvent, since: date | None, until: date | None) -> str:
+    """An event's counts from its pairs, by the plain definition."""
+    counted = event.id if event.is_ready_made else None
+    arguments = (event.variable_id, event.operator, event.threshold, since, until, counted)
+    return f"select {event.id} as event_id, * from pair_counts({literals(arguments)})"
+
+
+def _pair_queries(
+    events: Sequence[CountedEvent], is_single_valued: bool, since: date | None, until: date | None
+) -> Iterator[str]:
+    quick = [event for event in events if is_single_valued and not event.is_ready_made]
+    yield from (defined_counts(event, since, until) for event in events if event not in quick)
+    for first in range(0, len(quick), _EVENTS_PER_PASS):
+        ids, variables, operators, thresholds, _ = zip(
+            *quick[first : first + _EVENTS_PER_PASS], strict=True
+        )
+        arguments = literals((variables[0], operators, thresholds, since, until))
+        yield f"select {literal(ids)}[slot] as event_id, * from lane_counts({arguments})"
+
+
+def day_slices(
+    session: Session, variable: int, days: Days, stored: int
+) -> Iterator[tuple[date | None, date | None]]:
+    """First and last days of runs that cover these days and are each of a bounded size."""
+    dated = {day for day in days or () if day}
+    if days is not None and not dated:
+        return
+    since, until = min(dated, default=None), max(dated, default=None)
+    if stored <= SLICE_VALUES or len(dated) == 1:
+        yield since, until
+        return
+    of_variable = f"variable_id = {variable}"
+    sources = {
+        "forecast_values": of_variable,
+        "member_values": of_variable,
+        "probability_values": f"event_id in (select id from events where {of_variable})",
+    }
+    times = " union all ".join(
+        f"select valid_time, count(*) as size from {table} "
+        f"where {ours} and on_days(valid_time, {literals((since, until))}) group by all"
+        for table, ours in sources.items()
+    )
+    run: list[date] = []
+    size = 0
+    for day, values in session.rows(
+        f"select valid_time::date, sum(size) from ({times}) group by all order by all"
+    ):
+        if run and size + values > SLICE_VALUES:
+            yield run[0], run[-1]
+            run = []
+        size = size + values if run else values
+        if days is None or day in dated:
+            run.append(day)
+    if run:
+        yield run[0], run[-1]
+
+
+def _among(column: str, days: Days) -> str:
+    """The condition that a date is one of these. The range lets DuckDB skip most of a table."""
+    if days is None:
+        return "true"
+    dated = sorted(day for day in days if day)
+    either = [f"{column} is null"] if None in days else []
+    if dated:
+        within = f"{column} between {literal(dated[0])} and {literal(dated[-1])}"
+        has_gaps = (dated[-1] - dated[0]).days >= len(dated)
+        either.append(f"{within} and {column} in ({literals(dated)})" if has_gaps else within)
+    return f"({' or '.join(either)})"
+
+
+def _in_months(months: Days) -> str:
+    if months is None or None in months:
+        return _among("month_start(day)", months)
+    first, last = (literal(end(month for month in months if month)) for end in (min, max))
+    return f"day between {first} and last_day({last}) and {_among('month_start(day)', months)}"

@@ -1,0 +1,81 @@
+"""Where each kind of staged row is stored, and what makes two rows the same."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from verifdb.staging import COLUMNS, Kind
+
+
+@dataclass(frozen=True)
+class Fact:
+    kind: Kind
+    table: str
+    key: tuple[str, ...]
+    values: tuple[str, ...]
+
+    @property
+    def is_measurement(self) -> bool:
+        """Whether its values are numbers with units, or words."""
+        return "unit_id" in self.values
+
+    @property
+    def is_ready_made(self) -> bool:
+        return "event_id" in self.key and "region_id" in self.key
+
+    @property
+    def subject(self) -> str | None:
+        """The column that says whose counts a row can change."""
+        return next((each for each in ("variable_id", "event_id") if each in self.key), None)
+
+    @property
+    def has_value(self) -> str:
+        """The condition that a staged row is not a missing value."""
+        if self.is_measurement:
+            return "(value is not null or word is not null)"
+        return f"{self.values[0]} is not null" if self.values else "true"
+
+    def has(self, staged_column: str) -> bool:
+        return staged_column in COLUMNS[self.kind]
+
+    def comparable(self, row: str) -> str:
+        """What must be equal for a stored row to repeat another."""
+        if self.is_measurement:
+            return f"single(coalesce({row}.converted, {row}.value))"
+        if self.kind in ("probabilities", "site_coordinates"):
+            return f"single({row}.value)"
+        return f"row({', '.join(f'{row}.{each}' for each in self.values) or 'true'})"
+
+    def same_key(self, one: str, other: str) -> str:
+        # Ready-made tables may have no time.
+        equals = "is not distinct from" if self.is_ready_made else "="
+        return " and ".join(f"{one}.{each} {equals} {other}.{each}" for each in self.key)
+
+
+_PLACE = ("site_id", "valid_time", "report_id")
+_FORECAST = ("model_id", "variable_id", *_PLACE, "lead_seconds")
+_MEASUREMENT = ("value", "unit_id", "converted")
+_TABLE = ("model_id", "event_id", "region_id", "valid_time", "lead_seconds")
+CELLS = ("hits", "misses", "false_alarms", "correct_negatives")
+
+FACTS: dict[Kind, Fact] = {
+    fact.kind: fact
+    for fact in (
+        Fact("forecasts", "forecast_values", _FORECAST, _MEASUREMENT),
+        Fact("members", "member_values", (*_FORECAST, "member_id"), _MEASUREMENT),
+        Fact("observations", "observation_values", ("variable_id", *_PLACE), _MEASUREMENT),
+        Fact("probabilities", "probability_values",
+             ("model_id", "event_id", *_PLACE, "lead_seconds"), ("value",)),
+        Fact("counts", "count_values", _TABLE, CELLS),
+        Fact("binned_counts", "binned_values", _TABLE,
+             ("probabilities", "observed_yes", "observed_no")),
+        Fact("category_counts", "category_values", _TABLE, ("cells",)),
+        Fact("fss_sums", "fss_values", (*_TABLE, "window_size", "edges"),
+             ("windows", "squared_error", "squared_sum", "base_rate", "spacing_km")),
+        Fact("site_regions", "site_region_values", ("site_id", "region_id"), ()),
+        Fact("site_coordinates", "site_coordinate_values", ("site_id", "coordinate"), ("value",)),
+        Fact("site_labels", "site_label_values", ("site_id", "label"), ("value",)),
+        Fact("day_labels", "day_label_values", ("day", "label"), ("value",)),
+    )
+}  # fmt: skip
+MEASUREMENTS = tuple(fact for fact in FACTS.values() if fact.is_measurement)

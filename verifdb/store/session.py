@@ -1,0 +1,61 @@
+"""One transaction's state: its connection, what it has made stale, and what it has looked up."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from verifdb.sqltext import literal
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+@dataclass
+class Stale:
+    """The kept counts that must be worked out again before the transaction commits."""
+
+    # Variable -> days. None stands for ready-made counts that have no time.
+    days: defaultdict[int, set[date | None]] = field(default_factory=lambda: defaultdict(set))
+    variables: set[int] = field(default_factory=set)
+    events: set[int] = field(default_factory=set)
+    # Whether there are new sites, or sites may have changed region.
+    regions: bool = False
+
+
+@dataclass
+class Session:
+    connection: DuckDBPyConnection
+    stale: Stale = field(default_factory=Stale)
+    # For the user: whoever reports on a step takes them.
+    warnings: list[str] = field(default_factory=list)
+    _ids: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    def run(self, sql: str) -> None:
+        self.connection.execute(sql)
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        return self.connection.execute(sql).fetchall()
+
+    def column(self, sql: str) -> list[Any]:
+        return [row[0] for row in self.rows(sql)]
+
+    def insert(self, table: str, *rows: dict[str, object]) -> None:
+        """Add a handful of rows that have the same columns."""
+        if rows:
+            values = ", ".join(f"({', '.join(map(literal, row.values()))})" for row in rows)
+            self.run(f"insert into {table} ({', '.join(rows[0])}) values {values}")
+
+    def ids(self, table: str) -> dict[str, int]:
+        """Name -> id for a table of names, read once. Whoever adds a name adds it here too."""
+        if table not in self._ids:
+            self._ids[table] = dict(self.rows(f"select name, id from {table}"))
+        return self._ids[table]
+
+    def name_of(self, table: str, number: int) -> str:
+        return next(name for name, each in self.ids(table).items() if each == number)
+
+    def forget_names(self) -> None:
+        self._ids.clear()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from numbers import Number
+from decimal import Decimal
 
 from verifdb.output.text import plain
 
@@ -27,14 +27,14 @@ def exact(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        return repr(float(value)).removesuffix(".0")
-    return str(value)
+        return repr(float(value) + 0.0).removesuffix(".0")
+    return format(value, "f") if isinstance(value, Decimal) else str(value)
 
 
 def is_numeric(values: Sequence[object]) -> bool:
     """Whether a column holds only numbers and NULLs."""
     return all(
-        value is None or (isinstance(value, Number) and not isinstance(value, bool))
+        value is None or (isinstance(value, int | float | Decimal) and not isinstance(value, bool))
         for value in values
     )
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from itertools import chain, islice
-from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -102,9 +102,9 @@ def _number(value: object) -> float | None:
     """The value as a number, if Excel can hold it as one."""
     if isinstance(value, int):
         return value if abs(value) <= _LARGEST_INTEGER else None
-    if not isinstance(value, Number):
+    if not isinstance(value, float | Decimal):
         return None
-    number = _AllDigits(value if isinstance(value, float) else str(value))
+    number = _AllDigits(value)
     return number if math.isfinite(number) else None
 
 

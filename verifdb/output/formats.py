@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time
-from numbers import Number
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError, suggestion
@@ -109,8 +109,8 @@ def _json_value(value: object) -> object:
             if not math.isfinite(value):
                 return None
             return int(value) if value.is_integer() and abs(value) < 1e16 else value
-        case Number():
-            return _json_value(float(str(value)))
+        case Decimal():
+            return _json_value(float(value))
         case date() | time():
             return value.isoformat()
         case list() | tuple():

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -60,7 +60,7 @@ def stream_query(
     if relation is None:
         return 0
     if format != "table":
-        stream.writelines(_text(relation, format, rounded=True))
+        stream.writelines(_text(connection, relation, format, rounded=True))
         return 0
     rows = _plain_values(relation).limit(_ROWS_SHOWN + 1).fetchall()
     if relation.columns == ["explain_key", "explain_value"]:
@@ -85,9 +85,9 @@ def export_query(
             from verifdb.output.excel import MOST_ROWS, check_size, write_workbook
 
             check_size(_count(relation.limit(MOST_ROWS + 1)), len(relation.columns))
-            write_workbook(partial, relation.columns, _rows_with_dates(relation), [])
+            write_workbook(partial, relation.columns, _rows_with_dates(connection, relation), [])
         else:
-            write_text(partial, _text(relation, format, rounded=False))
+            write_text(partial, _text(connection, relation, format, rounded=False))
 
 
 def _relation(connection: DuckDBPyConnection, sql: str) -> DuckDBPyRelation | None:
@@ -101,7 +101,11 @@ def _relation(connection: DuckDBPyConnection, sql: str) -> DuckDBPyRelation | No
             text = text[:offset]
         elif not text.startswith((b"--", b"/*"), offset):
             break
-    return connection.sql(text.decode())
+    relation = connection.sql(text.decode())
+    # For a statement such as SET, DuckDB 1 gives None and DuckDB 2.0 this column with no rows.
+    if relation is None or (relation.columns == ["Success"] and not _count(relation)):
+        return None
+    return relation
 
 
 def _columns(relation: DuckDBPyRelation) -> list[tuple[str, str]]:
@@ -113,26 +117,26 @@ def _count(relation: DuckDBPyRelation) -> int:
     return int(relation.aggregate("count(*)").fetchall()[0][0])
 
 
-def _batches(relation: DuckDBPyRelation) -> Iterator[list[tuple[Any, ...]]]:
+def _batches(
+    connection: DuckDBPyConnection, relation: DuckDBPyRelation
+) -> Iterator[list[tuple[Any, ...]]]:
     """At least one batch, of which only the first may be empty."""
-    # DuckDB 2.0 has iter_rows in place of fetchmany.
-    rows = relation.iter_rows() if "iter_rows" in dir(relation) else None
-
-    def fetch() -> list[tuple[Any, ...]]:
-        return relation.fetchmany(_BATCH_ROWS) if rows is None else list(islice(rows, _BATCH_ROWS))
-
-    batch = fetch()
-    yield batch
-    while len(batch) == _BATCH_ROWS and (batch := fetch()):
+    # DuckDB 2.0 streams only from a connection, and DuckDB 1 cannot turn every relation into SQL.
+    streams = "fetchmany" in dir(relation)
+    result: Any = relation if streams else connection.execute(relation.sql_query())
+    yield result.fetchmany(_BATCH_ROWS)
+    while batch := result.fetchmany(_BATCH_ROWS):
         yield batch
 
 
-def _text(relation: DuckDBPyRelation, format: str, *, rounded: bool) -> Iterator[str]:
+def _text(
+    connection: DuckDBPyConnection, relation: DuckDBPyRelation, format: str, *, rounded: bool
+) -> Iterator[str]:
     if format in DELIMITERS:
-        return _delimited_text(relation, DELIMITERS[format])
+        return _delimited_text(connection, relation, DELIMITERS[format])
     if format == "json":
-        return json_list(_json_objects(relation))
-    batches = _batches(_plain_values(relation))
+        return json_list(_json_objects(connection, relation))
+    batches = _batches(connection, _plain_values(relation))
     if format == "markdown":
         return markdown(relation.columns, batches, rounded=rounded)
     return (whole_table(relation.columns, rows) for rows in batches)
@@ -149,13 +153,15 @@ def _plain_values(relation: DuckDBPyRelation) -> DuckDBPyRelation:
     return relation.project(", ".join(value(*each) for each in _columns(relation)))
 
 
-def _rows_with_dates(relation: DuckDBPyRelation) -> Iterator[list[Any]]:
+def _rows_with_dates(
+    connection: DuckDBPyConnection, relation: DuckDBPyRelation
+) -> Iterator[list[Any]]:
     parsers = {
         index: date.fromisoformat if kind == "date" else datetime.fromisoformat
         for index, (_, kind) in enumerate(_columns(relation))
         if kind == "date" or kind.startswith("timestamp")
     }
-    for row in map(list, chain.from_iterable(_batches(_plain_values(relation)))):
+    for row in map(list, chain.from_iterable(_batches(connection, _plain_values(relation)))):
         for index, parse in parsers.items():
             # NULL, infinity and years that Python does not have stay as they are.
             with suppress(TypeError, ValueError):
@@ -166,11 +172,13 @@ def _rows_with_dates(relation: DuckDBPyRelation) -> Iterator[list[Any]]:
 def _float_text(column: str) -> str:
     """SQL for what `cells.exact` makes of a float."""
     text = f"{column}::varchar"
-    whole = f"{column} = trunc({column}) and abs({column}) < 1e15"
+    whole = f"{column} = trunc({column}) and abs({column}) < 1e16"
     return f"if({whole}, try_cast({column} as bigint)::varchar, {text})"
 
 
-def _delimited_text(relation: DuckDBPyRelation, delimiter: str) -> Iterator[str]:
+def _delimited_text(
+    connection: DuckDBPyConnection, relation: DuckDBPyRelation, delimiter: str
+) -> Iterator[str]:
     def field(column: str, kind: str) -> str:
         text = f"{column}::varchar"
         if kind in _FLOATS:
@@ -181,7 +189,7 @@ def _delimited_text(relation: DuckDBPyRelation, delimiter: str) -> Iterator[str]
         return f"if(regexp_matches({text}, {literal(needs_quotes(delimiter))}), {quoted}, {text})"
 
     fields = f", {literal(delimiter)}, ".join(field(*each) for each in _columns(relation))
-    batches = _batches(relation.project(f"concat({fields}, chr(10))"))
+    batches = _batches(connection, relation.project(f"concat({fields}, chr(10))"))
     # A query that fails at once should print nothing, not even the header.
     first = next(batches)
     yield from delimited([relation.columns], delimiter)
@@ -189,7 +197,9 @@ def _delimited_text(relation: DuckDBPyRelation, delimiter: str) -> Iterator[str]
         yield "".join([line for (line,) in rows])
 
 
-def _json_objects(relation: DuckDBPyRelation) -> Iterator[list[str]]:
+def _json_objects(
+    connection: DuckDBPyConnection, relation: DuckDBPyRelation
+) -> Iterator[list[str]]:
     import json
 
     columns = _columns(relation)
@@ -199,7 +209,7 @@ def _json_objects(relation: DuckDBPyRelation) -> Iterator[list[str]]:
         for name, (column, kind) in zip(distinct_names(relation.columns), columns, strict=True)
     )
     nested = any(kind in _NESTED for _, kind in columns)
-    for rows in _batches(relation.project(f"concat('{{', {members}, '}}')")):
+    for rows in _batches(connection, relation.project(f"concat('{{', {members}, '}}')")):
         yield [_without_nan(line) if nested else line for (line,) in rows]
 
 

@@ -22,7 +22,7 @@ _NARROWEST_TEXT = 20
 _SHORT_HEADERS = {"correct_negatives": "correct_neg."}
 # The columns before the first of these say which group a row is in.
 _FIRST_WITHIN_GROUP = ("rank", "model", "score")
-_HIDDEN = f"Too wide to show {', '.join(CELL_COUNTS)}: use --format csv."
+_HIDDEN = f"No room for {', '.join(CELL_COUNTS)}: use --format csv."
 
 
 class _Column:
@@ -111,7 +111,9 @@ def _with_intervals(columns: list[_Column]) -> list[_Column]:
         if not (low and high and score in merged):
             continue
         intervals = [
-            "" if ends == (NULL, NULL) else f" [{ends[0]}, {ends[1]}]"
+            ""
+            if ends == (NULL, NULL)
+            else f" [{ends[0]:>{low.cell_width}}, {ends[1]:>{high.cell_width}}]"
             for ends in zip(low.cells, high.cells, strict=True)
         ]
         room = max(map(len, intervals), default=0)

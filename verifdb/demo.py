@@ -101,8 +101,9 @@ class _World:
 
     def rain(self, wetness: Values) -> Values:
         """Millimetres from standard normal values."""
-        excess: Values = wetness + self.wet_climate - 0.25
-        return 5 * excess.clip(min=0) ** 1.7
+        excess = wetness + self.wet_climate - 0.25
+        millimetres: Values = 5 * excess.clip(min=0) ** 1.7
+        return millimetres
 
     def rain_forecast(self, model: str) -> Values:
         return self.rain(self._forecast_wetness(model))

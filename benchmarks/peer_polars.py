@@ -19,23 +19,19 @@ def leaderboard(folder: Path, threshold: float) -> pl.DataFrame:
             .filter(pl.col("variable") == "precip")
             .drop_nulls(column)
             .with_columns(pl.col(column).cast(pl.Float32) >= pl.lit(threshold, pl.Float32))
+            .cast({pl.selectors.string(): pl.Categorical})
             .drop("variable")
         )
 
     forecasts = events("forecasts.parquet", "forecast")
     observations = events("observations.parquet", "observed")
     models = forecasts.select(pl.col("model").n_unique()).collect(engine="streaming").item()
-    common_cases = (
-        forecasts.group_by(CASE)
-        .len()
-        .filter(pl.col("len") == models)
-        .join(observations, on=["site", "valid_time"])
-    )
     forecast, observed = pl.col("forecast"), pl.col("observed")
     h, m, f, c = (pl.col(name).cast(pl.Float64) for name in COUNTS)
     chance_hits = (h + m) * (h + f) / (h + m + f + c)
     return (
-        forecasts.join(common_cases, on=CASE)
+        forecasts.filter(pl.len().over(CASE) == models)
+        .join(observations, on=["site", "valid_time"])
         .group_by("model")
         .agg(
             hits=(forecast & observed).sum(),

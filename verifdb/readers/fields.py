@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 
 from verifdb.errors import UsageError, suggestion
+from verifdb.units import canonical_units, conversion
 
 LEAD_SECONDS = {"lead_hours": 3600, "lead_days": 86400, "lead_minutes": 60, "lead_seconds": 1}
 COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
 COORDINATES = ("lat", "lon", "elevation")
-VALUES = ("forecast", "observed", "probability")
+# The numbers that a table is about. Each may stand in several columns of a wide table.
+MEASURES = ("forecast", "observed", "value", "probability", *COUNTS)
+COLUMN_ONLY = (*MEASURES, "forecast_word", "observed_word")
+DATES = ("valid_time", "issue_time", "day")
 
 # Written as `plain_header` leaves them. A field's own name goes before any synonym of it.
 SYNONYMS = {
@@ -67,9 +72,29 @@ def plain_header(header: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
 
 
+@functools.lru_cache(maxsize=4096)
 def field_of(header: str) -> str | None:
-    """The field that a header usually stands for."""
-    return _BY_SPELLING.get(plain_header(header))
+    """The field that a header usually stands for, also in `Time (UTC)` and `obs [mm]`."""
+    plain = plain_header(header)
+    if field := _BY_SPELLING.get(plain):
+        return field
+    field = _BY_SPELLING.get(plain.removesuffix("utc"))
+    if field in ("valid_time", "valid_hour", "issue_time", "issue_hour"):
+        return field
+    name, units = split_units(header)
+    field = _BY_SPELLING.get(plain_header(name))
+    in_metres = field == "elevation" and units == "m"
+    return field if in_metres or field in ("forecast", "observed", "value") else None
+
+
+def split_units(header: str) -> tuple[str, str]:
+    """`obs (mm)` as its name and its units. Brackets that hold no known unit are left alone."""
+    match = re.fullmatch(r"([^(\[]*)[(\[]([^)\]]+)[)\]]\s*", unicodedata.normalize("NFKC", header))
+    if match:
+        units = canonical_units(match[2])
+        if any(conversion(units, base) for base in ("K", "mm", "m/s", "Pa")):
+            return match[1], units
+    return header, ""
 
 
 def checked_field(name: str, option: str) -> str:

@@ -1,0 +1,33 @@
+"""Parquet files."""
+
+from __future__ import annotations
+
+import duckdb
+
+from verifdb.errors import InputError
+from verifdb.readers.format import Format, Source
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.patterns import path_fields
+from verifdb.readers.tables.loading import parquet_rows
+from verifdb.readers.tables.ready_made import ready_made_kind, stage_ready_made
+from verifdb.readers.tables.stage import stage_table
+from verifdb.readers.tables.typed import parquet_table
+from verifdb.staging import Staged, Workspace
+
+
+def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+    try:
+        table = parquet_table(source.path, workspace)
+        if kind := ready_made_kind(table.headers):
+            return stage_ready_made(kind, parquet_rows(source.path, workspace), workspace)
+        return stage_table(table, path_fields(options, source.name), options, workspace)
+    except (duckdb.OutOfMemoryException, duckdb.InterruptException):
+        raise
+    except (duckdb.Error, UnicodeDecodeError) as error:
+        raise InputError(
+            f"the Parquet file cannot be read ({str(error).splitlines()[0]})",
+            remedy="If it is cut short or damaged, fetch it again.",
+        ) from None
+
+
+FORMAT = Format("Parquet", lambda source: source.head.startswith(b"PAR1"), _read, order=10)

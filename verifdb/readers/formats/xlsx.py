@@ -1,0 +1,139 @@
+"""Excel workbooks."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import TYPE_CHECKING
+
+from verifdb.errors import InputError, listing, suggestion
+from verifdb.readers.format import Format, Source
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.patterns import path_fields
+from verifdb.readers.tables.header import (
+    CONVINCING,
+    SEARCHED_ROWS,
+    best_row,
+    clean_headers,
+    title_notes,
+)
+from verifdb.readers.tables.loading import Number, load_records
+from verifdb.readers.tables.stage import stage_table
+from verifdb.readers.tables.table import Table
+from verifdb.staging import Staged, Workspace
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+    from verifdb.readers.tables.workbooks import Flaws
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    cells: CalamineSheet
+    flaws: Flaws
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows that are neither empty nor comments, with their numbers."""
+        if self.cells.start is None:
+            return
+        # The rows start at the top of the sheet, but the columns at the first one that is used.
+        left = self.cells.start[1]
+        for number, values in enumerate(self.cells.iter_rows(), 1):
+            row = [_cell_text(value) for value in values]
+            for column, text in self.flaws.get(number, {}).items():
+                if 0 <= column - left < len(row):
+                    row[column - left] = text
+            is_comment = row[0].startswith("# ") and not any(row[1:])
+            if "".join(row).strip() and not is_comment:
+                yield number, row
+
+    def header(self, options: IngestOptions) -> tuple[int, int]:
+        """How many rows stand above the header, and its score, which is -1 for an empty sheet."""
+        top = [row for _, row in itertools.islice(self.rows(), SEARCHED_ROWS)]
+        return best_row(top, options) if top else (0, -1)
+
+
+def _cell_text(value: object) -> str:
+    match value:
+        case str():
+            return value
+        case bool():
+            return str(value).lower()
+        case int() | float():
+            return Number(repr(value).removesuffix(".0"))
+        case datetime():
+            # A time is stored as a fraction of a day, so noon may come back as 11:59:59.999.
+            return str((value + timedelta(seconds=0.5)).replace(microsecond=0))
+        case time():
+            return _cell_text(datetime.combine(date(2000, 1, 1), value))[11:]
+        case timedelta():
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+def _chosen_sheet(source: Source, options: IngestOptions) -> tuple[_Sheet, list[str]]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    from verifdb.readers.tables.workbooks import inspect_workbook
+
+    flaws = inspect_workbook(source.path)
+    with source.path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    listed = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    names = [each.name for each in listed if each.visible == SheetVisibleEnum.Visible]
+    if options.sheet is not None:
+        names = [_named(options.sheet, [each.name for each in listed])]
+    best: tuple[int, _Sheet] | None = None
+    tables = []
+    for name in names:
+        sheet = _Sheet(name, book.get_sheet_by_name(name), flaws.get(name, {}))
+        score = sheet.header(options)[1]
+        tables += [name] if score >= CONVINCING else []
+        if score > (best[0] if best else -1):
+            best = score, sheet
+    if len(tables) > 1:
+        raise InputError(
+            f"the sheets {listing(tables)} each hold a table",
+            remedy=f"Load one at a time, as with --sheet '{tables[0]}'.",
+        )
+    if best is None:
+        raise InputError(f"the sheet '{names[0]}' is empty" if names else "there is no sheet")
+    return best[1], [f"Read the sheet '{best[1].name}'."] if len(names) > 1 else []
+
+
+def _named(wanted: str, names: list[str]) -> str:
+    """A sheet by its name, in any case, or else by its number from 1."""
+    known = {str(number): name for number, name in enumerate(names, 1)}
+    known |= {name.strip().casefold(): name for name in names}
+    if (name := known.get(wanted.strip().casefold())) is None:
+        raise InputError(f"there is no sheet '{wanted}'", remedy=suggestion(wanted, names))
+    return name
+
+
+def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+    from python_calamine import CalamineError
+
+    try:
+        sheet, notes = _chosen_sheet(source, options)
+    except CalamineError as error:
+        raise InputError(f"the workbook is damaged ({error})", remedy="Save it again.") from None
+    titles, _ = sheet.header(options)
+    _, header = next(itertools.islice(sheet.rows(), titles, None))
+    table = Table(
+        clean_headers([re.sub(r"(?<=\d) 00:00:00$", "", cell) for cell in header]),
+        lambda wanted: load_records(
+            itertools.islice(sheet.rows(), titles + 1, None), wanted, workspace
+        ),
+        line_noun="row",
+        notes=notes + title_notes(titles, "row"),
+    )
+    return stage_table(table, path_fields(options, source.name), options, workspace)
+
+
+FORMAT = Format("xlsx", lambda source: source.head.startswith(b"PK\x03\x04"), _read, order=10)

@@ -1,0 +1,138 @@
+"""Which column holds which field, from the headers and the options."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from verifdb.errors import InputError, listing, suggestion
+from verifdb.readers.fields import MEASURES, field_of, plain_header, split_units
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.patterns import header_pattern
+
+
+@dataclass
+class Columns:
+    """Fields by the index of their column. Not all of them need turn out to be of use."""
+
+    headers: Sequence[str]
+    # From `--set` and `--path`.
+    constants: Mapping[str, str]
+    keys: dict[str, int] = field(default_factory=dict)
+    # Each column of a measure, with the fields that its header gives.
+    measures: dict[str, dict[int, dict[str, str]]] = field(default_factory=dict)
+    # Fields for which several headers qualify: an error, if the field is needed.
+    contested: dict[str, list[int]] = field(default_factory=dict)
+    mapped: set[str] = field(default_factory=set)
+
+    @property
+    def taken(self) -> set[int]:
+        return {*self.keys.values(), *(i for each in self.measures.values() for i in each)}
+
+    def has(self, name: str) -> bool:
+        return name in self.constants or name in self.keys
+
+    def check_uncontested(self, name: str) -> None:
+        if rivals := [self.headers[i] for i in self.contested.get(name, ())]:
+            raise InputError(
+                f"the columns {listing(rivals)} could each be '{name}'",
+                remedy=f"Choose one, as in --map '{name}={rivals[0]}'."
+                if len(set(rivals)) > 1
+                else "Rename or remove all but one.",
+            )
+
+
+def find_columns(
+    headers: Sequence[str], options: IngestOptions, constants: Mapping[str, str]
+) -> Columns:
+    columns = Columns(headers, constants, mapped={name for name, _ in options.map})
+    patterns = []
+    for name, header in options.map:
+        if header and (found := _named(headers, header)):
+            _assign(columns, name, found)
+        elif header:
+            patterns.append((name, header))
+    named = columns.taken
+    for name, pattern in patterns:
+        _assign_matches(columns, name, pattern, named)
+    _assign_usual(columns)
+    for name in ("forecast", "observed", "value"):
+        for index, captured in columns.measures.get(name, {}).items():
+            units = split_units(headers[index])[1]
+            if units and "units" not in constants:
+                captured.setdefault("units", units)
+    return columns
+
+
+def _named(headers: Sequence[str], wanted: str) -> list[int]:
+    """The columns of this name: as spelt, or else in any case and spacing."""
+    exact = [i for i, header in enumerate(headers) if header == wanted]
+    plain = plain_header(wanted)
+    if exact or not plain or "{" in wanted or "*" in wanted:
+        return exact
+    return [i for i, header in enumerate(headers) if plain_header(header) == plain]
+
+
+def _assign(columns: Columns, name: str, found: list[int]) -> None:
+    if len(found) > 1:
+        columns.contested[name] = found
+    if name in MEASURES:
+        columns.measures.setdefault(name, {})[found[0]] = {}
+    else:
+        columns.keys[name] = found[0]
+
+
+def _assign_matches(columns: Columns, name: str, text: str, named: set[int]) -> None:
+    pattern, taken = header_pattern(text), columns.taken
+    # `forecast={model}` must leave `date` and `obs` alone, unless other columns stand in for them.
+    free = {None, name, "value", *columns.mapped, *columns.constants, *pattern.fields}
+    listed = {plain_header(word) for word in text.replace(":", "|").split("|")[1:]}
+    matches = {
+        i: captured
+        for i, header in enumerate(columns.headers)
+        if header and i not in named and i not in taken and not header.startswith("Unnamed: ")
+        if field_of(header) in free or plain_header(header) in listed
+        if not _is_clock_of_date(columns, i)
+        if (captured := pattern.captures(header)) is not None
+    }
+    if not matches:
+        shown = [header for header in columns.headers if header]
+        hint = "" if pattern.fields else suggestion(text, shown)
+        raise InputError(
+            f"no column matches --map '{name}={text}'",
+            remedy=hint if hint.startswith("Did") else f"The headers are {listing(shown, 20)}.",
+        )
+    if name in MEASURES:
+        columns.measures.setdefault(name, {}).update(matches)
+    else:
+        _assign(columns, name, list(matches))
+
+
+def _is_clock_of_date(columns: Columns, index: int) -> bool:
+    date = columns.keys.get("valid_time")
+    return date is not None and _is_pair(columns.headers[date], columns.headers[index])
+
+
+def _is_pair(date: str, clock: str) -> bool:
+    """Whether two headers are like `date` and `time`, or `issue_date` and `issue_time`."""
+    date, clock = (plain_header(each).removesuffix("utc") for each in (date, clock))
+    return date.endswith("date") and clock in ("time", date.removesuffix("date") + "time")
+
+
+def _assign_usual(columns: Columns) -> None:
+    headers, taken = columns.headers, columns.taken
+    usual: dict[str, list[int]] = {}
+    for index, header in enumerate(headers):
+        if index not in taken and (name := field_of(header)):
+            usual.setdefault(name, []).append(index)
+    for name, hour in (("valid_time", "valid_hour"), ("issue_time", "issue_hour")):
+        found = usual.get(name, [])
+        dates = [columns.keys[name]] if name in columns.keys else found
+        clocks = [i for i in found if any(_is_pair(headers[d], headers[i]) for d in dates)]
+        if clocks:
+            usual[name] = [i for i in found if i not in clocks]
+            usual[hour] = clocks
+    for name, found in usual.items():
+        if found and name not in columns.mapped and name not in columns.constants:
+            own = [i for i in found if plain_header(headers[i]) == plain_header(name)]
+            _assign(columns, name, own or found)

@@ -1,0 +1,217 @@
+"""Dates, times of day and leads as people write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from verifdb.durations import LONGEST_LEAD_SECONDS
+from verifdb.errors import InputError, UsageError
+from verifdb.readers.tables.numbers import parse_number, plain_text
+from verifdb.readers.tables.table import Unreadable
+from verifdb.readers.tables.zones import OFFSET, parse_offset
+
+EARLIEST, LATEST = datetime(1700, 1, 1), datetime(2300, 1, 1)
+OUT_OF_RANGE = Unreadable(f"is not between the years {EARLIEST.year} and {LATEST.year - 1}")
+# What DuckDB's own cast reads just as `parse_moment` does.
+PLAIN_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?(Z|\+00:00)?)?)?", re.A)
+
+# Formats that count from a fixed moment: that moment, and the seconds in one step.
+_COUNTED = {
+    "epoch": (datetime(1970, 1, 1), 1.0),
+    "epoch_ms": (datetime(1970, 1, 1), 0.001),
+    "excel": (datetime(1899, 12, 30), 86400.0),
+}
+_MONTH_NAMES = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
+_MONTHS = {
+    name[:length]: number for number, name in enumerate(_MONTH_NAMES, 1) for length in (3, 4, 9)
+}
+_WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_YEAR, _DAY, _NAME = r"(?P<y>\d{4})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})\.?"
+_CLOCK_AFTER = r"(?:(?:[t_:-]|,? +(?:at )?|(?<=日))(?P<clock>\d.*)| ?(?P<zone>z|utc|gmt))?"
+_EITHER_WAY = re.compile(rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?{_YEAR}{_CLOCK_AFTER}", re.A)
+_DATES = [
+    re.compile(pattern, re.A)
+    for pattern in (
+        rf"{_YEAR}[-/._年](?P<m>\d\d?)[-/._月]{_DAY}日?{_CLOCK_AFTER}",
+        rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d)[t_ -]?(?P<clock>\d\d(?:\d\d){{0,2}}(?:\D.*)?)?",
+        rf"{_DAY}\.?[-/ ]?{_NAME},?[-/ ]?{_YEAR}{_CLOCK_AFTER}",
+        rf"{_NAME}[-/ ]{_DAY},?[-/ ]{_YEAR}{_CLOCK_AFTER}",
+        rf"{_YEAR}[-/ ]{_NAME}[-/ ]{_DAY}{_CLOCK_AFTER}",
+        rf"{_YEAR}-(?P<m>\d\d)",
+        rf"{_NAME}[- ]{_YEAR}",
+    )
+]
+_CLOCK = re.compile(
+    r"(?P<h>\d\d?)(?:[:h]?(?P<m>[0-5]\d)(?::?(?P<s>[0-5]\d(?:[.,]\d+)?))?|h)?"
+    rf" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>{OFFSET})?",
+    re.A,
+)
+_LEAD_UNITS = {
+    spelling: seconds
+    for seconds, spellings in (
+        (1, "s sec second seconds"), (60, "min mins minute minutes"),
+        (3600, "h hr hrs hour hours"), (86400, "d day days"),
+    )
+    for spelling in spellings.split()
+}  # fmt: skip
+_SPANS = (
+    re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.A),
+    re.compile(r"p(?=.*\d)(?:(\d{1,6})d)?(?:t(?:(\d{1,6})h)?(?:(\d{1,9})m)?(?:(\d{1,10})s)?)?"),
+)
+
+
+def checked_format(date_format: str) -> str:
+    if date_format.lower() in _COUNTED:
+        return date_format.lower()
+    moment = datetime.fromisoformat("2025-01-31T12:00+00:00")
+    try:
+        whole = datetime.strptime(moment.strftime(date_format), date_format).year == moment.year
+    except (ValueError, re.error):
+        whole = False
+    if not whole or "%Z" in date_format:
+        raise UsageError(
+            f"--date-format '{date_format}' cannot read a date. Write it like '%d/%m/%Y' or "
+            "'%m/%d/%y %H:%M', or give epoch, epoch_ms or excel."
+        )
+    return date_format
+
+
+def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
+    """Whether 01/02/2025 is in February, by the format or else by the file's other dates."""
+    if date_format and "%d" in date_format and "%m" in date_format:
+        return date_format.index("%d") < date_format.index("%m")
+    examples: dict[str, str] = {}
+    for text in texts:
+        match = _EITHER_WAY.fullmatch(_lower(text))
+        if match and (a := int(match["a"])) != (b := int(match["b"])) and 0 < min(a, b) <= 12:
+            proof = "either" if max(a, b) <= 12 else "day" if a > b else "month"
+            if max(a, b) <= 31:
+                examples[proof] = min(text.strip(), examples.get(proof, "~"))
+    if len(examples.keys() - {"either"}) == 1 or not examples:
+        return "day" in examples
+    example = examples.get("day") or examples["either"]
+    mark = re.sub(r"[^-/.]", "", plain_text(example))[0]
+    raise InputError(
+        f"'{example}' has the day first, but '{examples['month']}' has the month first"
+        if "day" in examples
+        else f"dates such as '{example}' can be read with the day first or the month first",
+        remedy=f"Say which with --date-format '%d{mark}%m{mark}%Y' or '%m{mark}%d{mark}%Y'.",
+    )
+
+
+def parse_moment(text: str, date_format: str | None, day_first: bool) -> tuple[datetime, bool]:
+    """A time, and whether it states its offset. If it does, it is given in UTC."""
+    try:
+        moment, stated = _by_format(text, date_format) or _usual_moment(text, day_first)
+    except (ValueError, KeyError, OverflowError):
+        if date_format:
+            raise Unreadable(f"does not fit --date-format '{date_format}'") from None
+        serial = re.fullmatch(r"\d{5}([.,]\d+)?", text.strip())
+        raise Unreadable(
+            "is not a date",
+            "If it is a spreadsheet's day number, add --date-format excel."
+            if serial
+            else "Write it like 2025-01-31 12:00, or give --date-format, such as '%d/%m/%y'.",
+        ) from None
+    if not EARLIEST <= moment < LATEST:
+        raise OUT_OF_RANGE
+    return moment, stated
+
+
+def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | None:
+    """None leaves the text to the usual spellings: one format may not fit all columns."""
+    if date_format is None:
+        return None
+    text = plain_text(text)
+    digits = re.fullmatch(r"-?\d+([.,]\d+)?", text)
+    if date_format in _COUNTED:
+        if not digits:
+            return None
+        start, step = _COUNTED[date_format]
+        seconds = round(float(text.replace(",", ".")) * step)
+        return start + timedelta(seconds=seconds), date_format != "excel"
+    try:
+        moment = datetime.strptime(text, date_format)
+    except ValueError:
+        if re.search("%Y.*%d.*%m", date_format) or (digits and not date_format.startswith("%Y%m")):
+            raise
+        return None
+    if date_format.startswith("%Y%m%d") and digits and len(text) in (8, 10, 12):
+        # strptime would read 2025013112 by %Y%m%d%H%M as 01:02.
+        return None
+    offset = moment.utcoffset()
+    return moment.replace(tzinfo=None) - (offset or timedelta()), offset is not None
+
+
+def _usual_moment(text: str, day_first: bool) -> tuple[datetime, bool]:
+    text = re.sub(r"^(\d+)\.0+$", r"\1", _lower(text))
+    # Seconds since 1970 up to 2028 cannot be taken for YYYYMMDDHH, nor milliseconds for anything.
+    if re.fullmatch(r"1\d{12}", text) or (re.fullmatch(r"1\d{9}", text) and text < "185"):
+        return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10])), True
+    if match := _EITHER_WAY.fullmatch(text):
+        day, month = match.group("a", "b") if day_first else match.group("b", "a")
+        parts = {**match.groupdict(), "d": day, "m": month}
+    elif match := next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None):
+        parts = match.groupdict()
+    else:
+        raise ValueError(text)
+    midnight = datetime(int(parts["y"]), month_number(parts["m"]), int(parts.get("d", 1)))
+    if not parts.get("clock"):
+        return midnight, bool(parts.get("zone"))
+    seconds, stated = _clock(parts["clock"])
+    return midnight + timedelta(seconds=seconds), stated
+
+
+def month_number(text: str) -> int:
+    return int(text) if text.isdigit() else _MONTHS[text]
+
+
+def parse_clock(text: str, with_minutes: bool) -> tuple[float, bool]:
+    """Seconds from midnight, and whether an offset was stated. `with_minutes`, 30 is 00:30."""
+    text = re.sub(r"^(\d+)\.0+$", r"\1", _lower(text))
+    try:
+        return _clock(text.zfill(4) if with_minutes and text.isdigit() else text)
+    except ValueError:
+        raise Unreadable(
+            "is not a time of day", "If the column holds something else, say what with --map."
+        ) from None
+
+
+def _clock(text: str) -> tuple[float, bool]:
+    match = _CLOCK.fullmatch(text)
+    if not match or (match["half"] and int(match["h"]) > 12):
+        raise ValueError(text)
+    hours = int(match["h"]) % 12 + 12 * (match["half"] == "p") if match["half"] else int(match["h"])
+    seconds = hours * 3600 + int(match["m"] or 0) * 60
+    seconds += float((match["s"] or "0").replace(",", "."))
+    if seconds > 86400:
+        raise ValueError(text)
+    return seconds - parse_offset(match["zone"] or "").total_seconds(), bool(match["zone"])
+
+
+def parse_lead(text: str, unit: int, decimal_mark: str | None) -> int:
+    """Seconds in `24`, `f024`, `T+24`, `36h`, `2 days`, `1 day 06:00:00` or `PT6H`."""
+    text = _lower(text)
+    if span := next(filter(None, (pattern.fullmatch(text) for pattern in _SPANS)), None):
+        parts = zip(span.groups("0"), (86400, 3600, 60, 1), strict=True)
+        seconds = float(sum(int(part) * size for part, size in parts))
+    else:
+        digits = text.rstrip("abcdefghijklmnopqrstuvwxyz")
+        size = _LEAD_UNITS.get(text[len(digits) :]) if digits != text else unit
+        number = parse_number(re.sub(r"^(f|t ?\+)", "", digits), decimal_mark)
+        if number is None or size is None:
+            raise Unreadable("is not a lead", "Write a number, or one with its unit, such as 36h.")
+        seconds = number * size
+    if not 0 <= seconds <= LONGEST_LEAD_SECONDS:
+        raise Unreadable("is not a lead between 0 and 68 years")
+    return round(seconds)
+
+
+def _lower(text: str) -> str:
+    text = " ".join(plain_text(text).lower().split())
+    return text[match.end() :] if (match := _WEEKDAY.match(text)) else text

@@ -1,0 +1,106 @@
+"""Finding a table's faulty rows: the first is an error, unless `--skip-bad` sets them aside."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from verifdb.errors import InputError, counted
+from verifdb.readers.tables.cells import VOID, Cells, Reading
+from verifdb.sqltext import literal
+from verifdb.staging import Rejected
+
+_SHOWN_CHARACTERS = 60
+
+
+def settle_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
+    """Raise, or fill in what is rejected and missing. Gives the parts that have rows to drop."""
+    dropping, faulty, rejected = [], [], 0
+    for cells in parts:
+        if cells.verdict is None:
+            continue
+        verdicts = cells.select(f"{cells.verdict} as verdict, {cells.position} as position")
+        ((void, bad, first),) = reading.ask(f"""
+            select count(*) filter (verdict = {VOID}), count(*) filter (verdict != {VOID}),
+                min(position) filter (verdict != {VOID})
+            from ({verdicts})
+        """)
+        if void or bad:
+            dropping.append(cells)
+        if bad:
+            faulty.append((first, cells))
+        if cells.part.tallied:
+            reading.staged.missing += void
+            rejected += bad
+    if faulty and not reading.options.skip_bad:
+        raise _error(reading, *min(faulty, key=lambda each: each[0]), rejected)
+    if faulty or reading.rows.broken:
+        per_line = sum(cells.width for cells in parts if cells.part.tallied)
+        listed = _rejected_rows(reading, [cells for _, cells in faulty])
+        reading.staged.rejected = Rejected(listed, rejected + per_line * len(reading.rows.broken))
+    return dropping
+
+
+def locator(reading: Reading, *, with_column: bool) -> Callable[[int], str]:
+    """Puts a position into words."""
+    table, lines = reading.table, reading.rows.lines
+
+    def locate(position: int) -> str:
+        record, column = divmod(position, len(table.headers))
+        place = f"{table.line_noun} {lines([record])[0]}"
+        return f"{place}, column '{table.headers[column]}'" if with_column else place
+
+    return locate
+
+
+def _faulty_rows(cells: Cells) -> str:
+    def by_code(choices: Iterable[str]) -> str:
+        branches = "".join(f" when {code} then {each}" for code, each in enumerate(choices, 1))
+        return f"case {cells.verdict}{branches} end"
+
+    described = cells.select(f"""
+        record, {cells.position} as position, {cells.verdict} as verdict,
+        {by_code(fault.header for fault in cells.faults)} as column_name,
+        coalesce({by_code(fault.content for fault in cells.faults)}, '') as content
+    """)
+    return f"({described} where {cells.verdict} != {VOID})"
+
+
+def _error(reading: Reading, position: int, cells: Cells, total: int) -> InputError:
+    ((record, code, header, content),) = reading.ask(
+        f"select record, verdict, column_name, content from {_faulty_rows(cells)} "
+        f"where position = {position} limit 1"
+    )
+    fault = cells.faults[code - 1]
+    if len(content) > _SHOWN_CHARACTERS:
+        content = content[:_SHOWN_CHARACTERS] + "..."
+    cell = repr(content) if content.strip() else "an empty cell"
+    rest = f"--skip-bad would set aside {counted(total, 'value')}." if total else ""
+    return InputError(
+        f"{cell} {fault.cause}",
+        remedy=f"{fault.remedy} {rest}".strip(),
+        where=f"{reading.table.line_noun} {reading.rows.lines([record])[0]}, column '{header}'",
+    )
+
+
+def _rejected_rows(reading: Reading, faulty: Sequence[Cells]) -> str:
+    queries = []
+    if faulty:
+        cells = " union ".join(
+            f"select record, column_name, content, "
+            f"{literal([fault.cause for fault in each.faults])}[verdict] as reason "
+            f"from {_faulty_rows(each)}"
+            for each in faulty
+        )
+        found = reading.workspace.new_table(f"select distinct * from ({cells})")
+        records = [
+            each for (each,) in reading.ask(f"select distinct record from {found} order by 1")
+        ]
+        pairs = list(zip(records, reading.rows.lines(records), strict=True))
+        lines = reading.table_of({"record": "bigint", "line": "bigint"}, pairs)
+        queries.append(
+            f"select line, column_name, reason, content from {found} join {lines} using (record)"
+        )
+    if broken := [(each.line, "", each.reason, each.content) for each in reading.rows.broken]:
+        texts = dict.fromkeys(("column_name", "reason", "content"), "varchar")
+        queries.append(f"select * from {reading.table_of({'line': 'bigint', **texts}, broken)}")
+    return " union all ".join(queries)

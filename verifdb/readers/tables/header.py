@@ -1,0 +1,61 @@
+"""Telling a table's header from the titles and comments above it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from verifdb.errors import counted
+from verifdb.readers.fields import field_of, plain_header
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.patterns import header_pattern
+from verifdb.readers.tables.names import clean_name
+
+# How far down a header is looked for, not counting comments and empty lines.
+SEARCHED_ROWS = 100
+# With this many fields, a row is no title.
+CONVINCING = 2
+
+
+def header_score(cells: Sequence[str], options: IngestOptions) -> int:
+    """How many different fields a row would name if it were the header."""
+    names = [cell for cell in cells if len(cell) < 200 and not re.match(r"\s*[-+]?\d*\.\d", cell)]
+    fields = {field_of(name) for name in names} - {None}
+    for field, header in options.map:
+        pattern = header_pattern(header)
+        if pattern.fields:
+            # A bare capture matches any row, so it says nothing.
+            found = not pattern.captures("?") and any(pattern.captures(n.strip()) for n in names)
+        else:
+            found = bool(header) and plain_header(header) in map(plain_header, names)
+        if found:
+            fields.add(field)
+    return len(fields)
+
+
+def best_row(rows: Sequence[Sequence[str]], options: IngestOptions) -> tuple[int, int]:
+    """The index and score of the first row that names the most fields.
+
+    Where none is convincing, it is the first row that is as wide as the table.
+    """
+    widths = [sum(1 for cell in row if cell.strip()) for row in rows]
+    usual = sorted(widths)[len(widths) // 2]
+    best, most = 0, -1
+    for index, row in enumerate(rows):
+        score = header_score(row, options)
+        if score >= CONVINCING and widths[index] >= max(widths):
+            return (index, score) if score > most else (best, most)
+        if score > most:
+            best, most = index, score
+    if most < CONVINCING and widths[best] < usual:
+        best = next(index for index, width in enumerate(widths) if width >= usual)
+        return best, header_score(rows[best], options)
+    return best, most
+
+
+def clean_headers(cells: Sequence[str]) -> list[str]:
+    return [" ".join(clean_name(cell).split()) for cell in cells]
+
+
+def title_notes(rows: int, noun: str) -> list[str]:
+    return [f"Passed over {counted(rows, noun)} above the header."] if rows else []

@@ -1,0 +1,236 @@
+"""What a table holds: the kinds of row that its fields add up to."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from verifdb.errors import InputError, listing
+from verifdb.readers.fields import COORDINATES, COUNTS, LEAD_SECONDS, field_of, plain_header
+from verifdb.readers.tables.columns import Columns
+from verifdb.staging import Kind
+
+# Where a field comes from: a column's index, or one text for each of the part's columns.
+Origin = int | tuple[str, ...]
+
+_NAMES: dict[Kind, tuple[str, ...]] = {
+    "forecasts": ("model", "variable", "site", "report", "units", "member", "forecast_word"),
+    "observations": ("variable", "site", "report", "units", "observed_word"),
+    "probabilities": ("model", "event", "site", "report"),
+    "counts": ("model", "event", "region"),
+}
+_TIMES = ("valid_time", "valid_hour", "issue_time", "issue_hour", "day", *LEAD_SECONDS)
+_EXAMPLES = {"model": "NAME", "event": "'precip>=1'", "valid_time": "2025-01-31"}
+
+
+@dataclass(frozen=True)
+class Part:
+    """Columns that give rows of one kind in one way. A wide table has many columns to a part."""
+
+    kind: Kind
+    origins: Mapping[str, Origin]
+    # For each measure, its columns. Those at one index belong together, as four counts do.
+    measures: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    # The name of the label or coordinate whose origin is "value".
+    label: str = ""
+    tallied: bool = True
+
+
+def lay_out(columns: Columns) -> list[Part]:
+    """The table's parts, or an error that says which field it lacks."""
+    _settle_measures(columns)
+    parts = [
+        *_measure_parts(columns, "forecasts", ("forecast",)),
+        *_measure_parts(columns, "probabilities", ("probability",)),
+        *_measure_parts(columns, "observations", ("observed",)),
+        *_measure_parts(columns, "counts", COUNTS),
+    ]
+    if not parts:
+        return _label_parts(columns)
+    # The same columns say the same about the sites in every part.
+    along: list[Part] = []
+    for part in (part for part in parts if part.kind != "counts"):
+        along += [each for each in _site_parts(part.origins) if each not in along]
+    return parts + [replace(part, tallied=False) for part in along]
+
+
+def _settle_measures(columns: Columns) -> None:
+    """Give `value` its meaning, and pass over columns that only resemble a measure."""
+    measures = columns.measures
+    for name in ("forecast", "observed"):
+        if f"{name}_word" in columns.keys and name not in measures:
+            measures[name] = {columns.keys.pop(f"{name}_word"): {}}
+    if values := measures.pop("value", None):
+        captured = {name for each in values.values() for name in each}
+        has_model = columns.has("model") or "model" in captured
+        name = "forecast" if has_model else "observed"
+        has_lead = any(columns.has(each) or each in captured for each in LEAD_SECONDS)
+        if name not in measures and name not in columns.mapped:
+            columns.check_uncontested("value")
+            if not has_model and (has_lead or columns.has("issue_time")):
+                header = shlex.quote(f"observed={columns.headers[next(iter(values))]}")
+                advice = f"For forecasts add --set model=NAME, and for observations --map {header}."
+                raise _lacking(columns, "the values have a lead but no 'model'", advice)
+            measures[name] = values
+    others = {"forecast", "observed"} & measures.keys()
+    if "probability" not in columns.mapped and not columns.has("event"):
+        if "forecast" in others or not (others or columns.has("model")):
+            measures.pop("probability", None)
+    if others and not columns.mapped & set(COUNTS) and not measures.keys() >= set(COUNTS):
+        for name in COUNTS:
+            measures.pop(name, None)
+
+
+def _measure_parts(columns: Columns, kind: Kind, names: Sequence[str]) -> list[Part]:
+    # Columns whose headers give the same fields the same values belong together.
+    slots: dict[tuple[tuple[str, str], ...], dict[str, int]] = {}
+    for name in (name for name in names if name in columns.measures):
+        columns.check_uncontested(name)
+        for index, captured in columns.measures[name].items():
+            slot = slots.setdefault(tuple(sorted(captured.items())), {})
+            if slot.setdefault(name, index) != index:
+                both = listing(columns.headers[i] for i in (slot[name], index))
+                raise InputError(
+                    f"nothing tells apart the columns {both}, which are both '{name}'",
+                    remedy=f"Capture what differs, as in --map '{name}={{model:hres|ctr}}'.",
+                )
+    groups: dict[tuple[str, ...], list[tuple[dict[str, str], dict[str, int]]]] = {}
+    for key, slot in slots.items():
+        if absent := [name for name in names if name not in slot]:
+            advice = f"Name the column with --map {absent[0]}=HEADER."
+            raise _lacking(columns, f"the counts have no {listing(absent)}", advice)
+        groups.setdefault(tuple(dict(key)), []).append((dict(key), slot))
+    parts = []
+    for fields, group in groups.items():
+        origins = _origins(columns, len(group))
+        origins |= {name: tuple(captured[name] for captured, _ in group) for name in fields}
+        measures = {name: tuple(slot[name] for _, slot in group) for name in names}
+        parts.append(Part(kind, _needed(columns, kind, origins), measures))
+    return parts
+
+
+def _origins(columns: Columns, width: int) -> dict[str, Origin]:
+    return {**columns.keys, **{name: (text,) * width for name, text in columns.constants.items()}}
+
+
+def _needed(columns: Columns, kind: Kind, origins: dict[str, Origin]) -> dict[str, Origin]:
+    required = {"forecasts": ["model"], "observations": []}.get(kind, ["model", "event"])
+    for name in required:
+        if name not in origins:
+            raise _lacking_field(columns, kind, name)
+    names = [*_NAMES[kind], *_time_fields(columns, kind, origins)]
+    if "variable" in names and "variable" not in origins:
+        names.append("event")
+    if kind != "counts":
+        names += ["region", *COORDINATES]
+    needed = {name: origins[name] for name in names if name in origins}
+    for name, origin in needed.items():
+        if isinstance(origin, int):
+            columns.check_uncontested(name)
+    return needed
+
+
+def _time_fields(columns: Columns, kind: Kind, origins: Mapping[str, Origin]) -> list[str]:
+    leads = [name for name in LEAD_SECONDS if name in origins]
+    issue = ["issue_time", "issue_hour"] if "issue_time" in origins else []
+    if "valid_time" in origins:
+        valid = ["valid_time"]
+    elif issue and leads:
+        valid = []
+    elif origins.keys() >= {"year", "month"}:
+        valid = ["year", "month", "day"]
+    else:
+        valid = ["day"] if "day" in origins else []
+    if not valid and not (issue and leads) and (issue or kind != "counts"):
+        raise _lacking_field(columns, kind, "valid_time")
+    for hour, date, present in (("valid_hour", "valid", valid), ("issue_hour", "issue", issue)):
+        index = origins.get(hour)
+        # Beside a `date` or an issue time, a stray hour suggests that the date was misjudged.
+        doubtful = issue if date == "valid" else valid and not _has_own_name(columns, "valid_time")
+        if isinstance(index, int) and not present and doubtful:
+            raise InputError(
+                f"the column '{columns.headers[index]}' gives an hour, but there is no {date} date",
+                remedy=f"Name the date's column with --map {date}_time=HEADER, say what the hour "
+                f"is with --map, or pass over it with --map {hour}=.",
+            )
+    if valid:
+        valid.append("valid_hour")
+    return valid if valid and kind == "observations" else [*valid, *issue, *leads]
+
+
+def _has_own_name(columns: Columns, name: str) -> bool:
+    if name in columns.mapped or name not in columns.keys:
+        return True
+    return plain_header(columns.headers[columns.keys[name]]).startswith(name.partition("_")[0])
+
+
+def _site_parts(origins: Mapping[str, Origin]) -> list[Part]:
+    parts = []
+    for name in (name for name in ("region", *COORDINATES) if name in origins):
+        chosen = {"value": origins[name]} | ({"site": origins["site"]} if "site" in origins else {})
+        width = max((len(set(o)) for o in chosen.values() if isinstance(o, tuple)), default=1)
+        kind: Kind = "site_regions" if name == "region" else "site_coordinates"
+        if width == 1:
+            chosen = {key: o[:1] if isinstance(o, tuple) else o for key, o in chosen.items()}
+        parts.append(Part(kind, chosen, label=name))
+    return parts
+
+
+def _label_parts(columns: Columns) -> list[Part]:
+    """A table with no measure describes sites or days, unless it is meant to hold values."""
+    origins = _origins(columns, 1)
+    of_values = origins.keys() & {"model", "variable", "event", "member", "year", *_TIMES}
+    parts: list[Part] = []
+    key, used = "", {"site", "region", *COORDINATES}
+    if "site" in origins and not of_values:
+        key, parts = "site", _site_parts(origins)
+    elif "site" not in origins and of_values == {"day"}:
+        key, used = "day", {"day"}
+    for name in used:
+        columns.check_uncontested(name)
+    taken = {origins.get(name) for name in used}
+    for index, header in enumerate(columns.headers):
+        label = re.sub(r"\s+", "_", header.lower())
+        if key and index not in taken and label and not label.startswith("unnamed:"):
+            if field_of(header) in used & columns.constants.keys():
+                continue
+            kind: Kind = "site_labels" if key == "site" else "day_labels"
+            parts.append(Part(kind, {key: origins[key], "value": index}, label=label))
+    if not parts:
+        header = _spare_header(columns)
+        advice = (
+            f"Name it, as in --map {shlex.quote(f'forecast={header}')} or "
+            f"--map {shlex.quote(f'observed={header}')}."
+        )
+        if of_values == {"valid_time"} and "site" not in origins and "valid_time" in columns.keys:
+            date = columns.headers[columns.keys["valid_time"]]
+            advice += f" For labels of days, add --map {shlex.quote(f'day={date}')}."
+        raise _lacking(columns, "no column holds 'forecast', 'observed' or other values", advice)
+    return parts
+
+
+def _spare_header(columns: Columns) -> str:
+    spare = [header for header in columns.headers if header and not field_of(header)]
+    return spare[-1] if spare else "HEADER"
+
+
+def _lacking_field(columns: Columns, kind: Kind, name: str) -> InputError:
+    import difflib
+
+    spare = {plain_header(each): each for each in columns.headers if each and not field_of(each)}
+    like = ["date", "time", "validtime"] if name == "valid_time" else [name]
+    close = [match for each in like for match in difflib.get_close_matches(each, spare, n=1)]
+    mapping = shlex.quote(f"{name}={spare[close[0]] if close else 'HEADER'}")
+    advice = (
+        f"Name its column with --map {mapping}, or give it with --set {name}={_EXAMPLES[name]}."
+    )
+    if name == "valid_time":
+        advice += " An issue_time with a lead will do as well."
+    return _lacking(columns, f"the {kind} have no '{name}'", advice)
+
+
+def _lacking(columns: Columns, cause: str, advice: str) -> InputError:
+    found = listing((header[:40] for header in columns.headers if header), 20) or "empty"
+    return InputError(f"{cause}. The headers are {found}", remedy=advice)

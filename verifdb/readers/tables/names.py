@@ -1,0 +1,103 @@
+"""Reading the fields that name things: models, sites, events, labels."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from verifdb.errors import InputError, VerifdbError
+from verifdb.events import parse_event
+from verifdb.readers.tables.cells import Cells, Key
+from verifdb.readers.tables.table import Unreadable, is_numeric
+from verifdb.sqltext import literal
+from verifdb.staging import COLUMNS, DEFAULT_SITE, DEFAULT_VARIABLE
+
+_PADDING = " \t\r\n\0\ufeff\u200b\u3000"
+_SUMS = ("total", "totals", "sum", "grand total")
+
+
+def clean_name(text: str) -> str:
+    """A name less what cannot be seen: padding, and the choice between two forms of an accent."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    return text.strip(_PADDING)
+
+
+def read_names(cells: Cells) -> None:
+    origins, wanted = cells.part.origins, COLUMNS[cells.part.kind]
+    for field in ("model", "variable", "site", "event"):
+        if field in wanted and field in origins:
+            key = read_name(cells, field, _checked_event if field == "event" else str)
+            cells.require(field, key)
+            cells.columns[field] = key.sql[0]
+            _warn_of_sums(cells, field, key)
+    if "site" in wanted:
+        cells.columns.setdefault("site", literal(DEFAULT_SITE))
+    if "variable" in wanted and "variable" not in origins:
+        cells.columns["variable"] = _implied_variable(cells)
+    for field in ("report", "units", "region", "member"):
+        if field in origins and (field in wanted or field == "member"):
+            key = read_name(cells, field)
+            cells.columns[field] = key.sql[0]
+            if key.may_be_empty:
+                cells.columns[field] = f"coalesce({key.sql[0]}, '')"
+                cells.sometimes_empty.add(field)
+        elif field in wanted:
+            cells.columns[field] = "''"
+
+
+def read_name(cells: Cells, field: str, convert: Callable[[str], str] = str) -> Key:
+    origin = cells.part.origins[field]
+    # A column of whole numbers with a gap in it is often saved as floating point.
+    numeric = isinstance(origin, int) and is_numeric(cells.reading.table.types.get(origin, ""))
+
+    def parse(text: str) -> tuple[str] | None:
+        name = re.sub(r"\.0+$|^-?nan$", "", text) if numeric else clean_name(text)
+        name = name and convert(name)
+        return (name,) if name else None
+
+    def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> list[str]:
+        changed = {text: name for text, name in found.items() if name != (text,)}
+        cell = f"{column}::varchar"
+        if not changed:
+            return [cell]
+        return [f"coalesce({cells.translate(cell, changed, ['varchar'])[0]}, {cell})"]
+
+    return cells.read(field, parse, ["varchar"], shortcut)
+
+
+def _checked_event(text: str) -> str:
+    try:
+        parse_event(text)
+    except VerifdbError:
+        raise Unreadable(
+            "is not an event", "Write it like 'precip>=1' or, for yes/no, 'tornado'."
+        ) from None
+    return text
+
+
+def _implied_variable(cells: Cells) -> str:
+    """With no variable, a yes/no event is its own variable, and otherwise there is the default."""
+    if "event" not in cells.part.origins:
+        cells.reading.note(
+            f"There is no variable, so the values are of '{DEFAULT_VARIABLE}'. See --set variable=."
+        )
+        return literal(DEFAULT_VARIABLE)
+    key = read_name(cells, "event", _checked_event)
+    for (name,) in key.parsed:
+        if (event := parse_event(name)).kind != "yes_no":
+            raise InputError(
+                f"the {cells.part.kind} have an event, '{name}', but no 'variable'",
+                remedy=f"If they are amounts, add --set 'variable={event.variable}'. If they say "
+                "whether the event happened, give the event a bare name, such as 'rain'.",
+            )
+    cells.require("event", key)
+    return key.sql[0]
+
+
+def _warn_of_sums(cells: Cells, field: str, key: Key) -> None:
+    for (name,) in key.parsed:
+        if name.lower() in _SUMS and len(key.parsed) > 1:
+            cells.reading.warn(f"'{name}' is loaded as a {field}. Is it a row of totals?")

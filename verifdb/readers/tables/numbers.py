@@ -1,0 +1,96 @@
+"""Numbers and missing values as people write them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+from verifdb.readers.tables.table import Unreadable
+
+_MISSING = {
+    "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "\\n", "none",
+    "missing", "-", "--", "---", ".", "?", "–", "—",
+}  # fmt: skip
+# The marks of the US weather and buoy services. In lower case they would be units.
+_MISSING_CAPITALS = ("M", "MM")
+
+# Hardly ever real. Nor is anything from FILL_VALUES up, such as NetCDF's 9.97e36.
+SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
+FILL_VALUES = 1e20
+# Real as a pressure, a visibility or a flux: the values around them decide.
+DOUBTFUL_SENTINELS = (
+    -99.0, -99.9, -99.99, -777.0, -888.0, -7777.0, -8888.0, -32767.0, -32768.0,
+    999.0, 999.9, 999.99, 9999.0, 9999.9, 32767.0, 65535.0, 99999.0, 999999.0,
+)  # fmt: skip
+
+_GROUPED = r"[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:[ '’][0-9]{3})+)"
+_WITH_POINT = re.compile(
+    rf"[-+]?(?:(?:[0-9]+|{_GROUPED})(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
+)
+_SWAP_MARKS = str.maketrans(".,", ",.")
+_TO_PYTHON = str.maketrans("dD", "ee", ", '’")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def plain_text(text: str) -> str:
+    """A cell less its padding, with ordinary digits, spaces and minus signs."""
+    if not text.isascii():
+        # A raised digit is a power or a footnote, and must not join the number.
+        text = re.sub("[²³¹⁰-⁹]", "^", text)
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("\ufeff\u200b")
+    return text.strip().strip("\0")
+
+
+def is_missing(text: str, declared: tuple[str, ...]) -> bool:
+    text = text.strip()
+    plain = plain_text(text)
+    return text in declared or plain.lower() in _MISSING or plain in _MISSING_CAPITALS
+
+
+def declared_numbers(declared: tuple[str, ...]) -> list[float]:
+    """The numbers among the spellings that `--missing` gave."""
+    readings = [_readings(text) for text in declared]
+    return [each.get(".", each.get(",", 0.0)) for each in readings if each]
+
+
+def decimal_mark_of(text: str) -> str | None:
+    """The decimal mark that this spelling proves to be in use, if it proves one."""
+    readings = _readings(text)
+    return next(iter(readings)) if len(readings) == 1 else None
+
+
+def parse_number(text: str, decimal_mark: str | None) -> float | None:
+    """The number that a text spells, or None where it is no number in any locale."""
+    readings = _readings(text)
+    if not readings:
+        return None
+    if decimal_mark in readings:
+        return readings[decimal_mark]
+    if decimal_mark:
+        raise Unreadable(
+            f"does not fit the decimal {_MARK_NAMES[decimal_mark]} of the other numbers",
+            "Write all numbers one way.",
+        )
+    if len(set(readings.values())) > 1 and "," in text:
+        raise Unreadable(
+            "may have a decimal comma or a comma between thousands",
+            "Say which with --decimal comma or --decimal point.",
+        )
+    return next(iter(readings.values()))
+
+
+def sentinel_fault(number: float) -> Unreadable:
+    return Unreadable(
+        "looks like a code for a missing value",
+        f"If it is one, add --missing={number:g}. If it is real, add --allow={number:g}.",
+    )
+
+
+def _readings(text: str) -> dict[str, float]:
+    text = re.sub("^–", "-", plain_text(text))
+    spellings = {".": text, ",": text.translate(_SWAP_MARKS)}
+    return {
+        mark: float(spelling.translate(_TO_PYTHON))
+        for mark, spelling in spellings.items()
+        if _WITH_POINT.fullmatch(spelling)
+    }

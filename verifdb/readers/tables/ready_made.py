@@ -1,0 +1,74 @@
+"""The ready-made tables that a backup holds in their staged form: checked and passed through."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from verifdb.errors import InputError, VerifdbError
+from verifdb.events import parse_event
+from verifdb.sqltext import identifier
+from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
+
+
+def _sound(column: str) -> str:
+    """Whether a list is filled with finite numbers, none of them negative."""
+    return (
+        f"len({column}) > 0 and list_count({column}) = len({column}) "
+        f"and list_min({column}) >= 0 and isfinite(list_sum({column}))"
+    )
+
+
+def _finite(*columns: str) -> str:
+    return " and ".join(f"coalesce(isfinite({each}) and {each} >= 0, true)" for each in columns)
+
+
+_COMMON = {
+    "a model and an event": "trim(model) != '' and trim(event) != ''",
+    "a finite time and no negative lead": "coalesce(isfinite(valid_time), true) "
+    "and coalesce(lead_seconds, 0) >= 0",
+}
+# What each row must have, as a condition.
+_RULES: dict[Kind, dict[str, str]] = {
+    "binned_counts": {
+        "probabilities from 0 to 1": f"{_sound('probabilities')} and list_max(probabilities) <= 1",
+        "two counts for each bin": f"{_sound('observed_yes')} and {_sound('observed_no')} "
+        "and len(observed_yes) = len(probabilities) and len(observed_no) = len(probabilities)",
+    },
+    "category_counts": {
+        "a square table of counts": f"{_sound('cells')} and len(cells) >= 4 "
+        "and sqrt(len(cells)) % 1 = 0",
+    },
+    "fss_sums": {
+        "a window size and edges 'full' or 'zero'": "window_size > 0 and edges in ('full', 'zero')",
+        "sums that are finite and not negative": "windows + squared_error is not null and "
+        + _finite("windows", "squared_error", "squared_sum", "base_rate", "spacing_km"),
+    },
+}
+
+
+def ready_made_kind(headers: Sequence[str]) -> Kind | None:
+    return next((kind for kind in _RULES if sorted(headers) == sorted(COLUMNS[kind])), None)
+
+
+def stage_ready_made(kind: Kind, source: str, workspace: Workspace) -> Staged:
+    columns = {name: f"{identifier(name)}::{type_}" for name, type_ in COLUMNS[kind].items()}
+    columns["region"] = f"coalesce({columns['region']}, '')"
+    for name in ("model", "event", "region"):
+        columns[name] = f"trim({columns[name]})"
+    named = ", ".join(f"{sql} as {identifier(name)}" for name, sql in columns.items())
+    table = workspace.new_table(f"select file_row_number + 1 as position, {named} from {source}")
+    for needed, condition in (_COMMON | _RULES[kind]).items():
+        query = f"select min(position) from {table} where ({condition}) is not true"
+        if row := workspace.connection.execute(query).fetchall()[0][0]:
+            raise InputError(f"the row must have {needed}", where=f"row {row}")
+    events = workspace.connection.execute(f"select event, min(position) from {table} group by 1")
+    for event, row in events.fetchall():
+        try:
+            parse_event(event)
+        except VerifdbError as error:
+            raise InputError(str(error), where=f"row {row}") from None
+    return Staged(
+        [Batch(kind, f"select * from {table}")],
+        locate="row {}".format,
+        understood=[(name, name) for name in COLUMNS[kind]],
+    )

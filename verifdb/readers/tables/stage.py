@@ -1,0 +1,150 @@
+"""From a table to staged rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from verifdb.errors import InputError
+from verifdb.events import parse_event
+from verifdb.readers import limits
+from verifdb.readers.fields import DATES
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.tables.cells import Cells, Reading
+from verifdb.readers.tables.columns import Columns, find_columns
+from verifdb.readers.tables.dates import is_day_first
+from verifdb.readers.tables.explain import explain
+from verifdb.readers.tables.faults import locator, settle_faults
+from verifdb.readers.tables.layout import Part, lay_out
+from verifdb.readers.tables.names import read_names
+from verifdb.readers.tables.spellings import DecimalComma, read_spellings
+from verifdb.readers.tables.survey import take_survey
+from verifdb.readers.tables.table import Table, Wanted
+from verifdb.readers.tables.times import Conventions, read_day, read_times
+from verifdb.readers.tables.values import read_values
+from verifdb.sqltext import identifier, literals
+from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
+
+_MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabilities": ":prob"}
+
+
+def stage_table(
+    table: Table, captured: Mapping[str, str], options: IngestOptions, workspace: Workspace
+) -> Staged:
+    """Read and check a table. `captured` holds the fields that its path gives."""
+    limits.check_columns(len(table.headers))
+    columns = find_columns(table.headers, options, {**options.set, **captured})
+    parts = lay_out(columns)
+    try:
+        return _stage(table, columns, parts, options, workspace, options.decimal or ".")
+    except DecimalComma:
+        return _stage(table, columns, parts, options, workspace, ",")
+
+
+def _stage(
+    table: Table,
+    columns: Columns,
+    parts: Sequence[Part],
+    options: IngestOptions,
+    workspace: Workspace,
+    decimal_mark: str,
+) -> Staged:
+    keys = {origin for part in parts for origin in part.origins.values() if isinstance(origin, int)}
+    numbers = {i for part in parts for indices in part.measures.values() for i in indices}
+    rows = table.fetch(Wanted(sorted(keys), sorted(numbers), decimal_mark))
+    staged = Staged(notes=list(table.notes), warnings=list(rows.warnings))
+    explain(columns, parts, staged)
+    survey = take_survey(table, rows, parts, workspace)
+    reading = Reading(table, rows, survey, options, workspace, staged)
+    if not survey.rows:
+        reading.warn("The table has a header but no rows.")
+
+    all_cells = [Cells(reading, part) for part in parts]
+    for cells in all_cells:
+        read_names(cells)
+    spellings = read_spellings(reading, all_cells, decimal_mark)
+    dates = {text for cells in all_cells for field in DATES for text in cells.texts(field)}
+    conventions = Conventions(is_day_first(dates, options.date_format), spellings.decimal_mark)
+    for cells in all_cells:
+        if cells.part.measures:
+            read_times(cells, conventions)
+        elif cells.part.kind == "day_labels":
+            read_day(cells, conventions)
+        read_values(cells, spellings)
+
+    dropping = settle_faults(reading, all_cells)
+    _check_yes_no_events(reading, all_cells)
+    staged.locate = locator(reading, with_column=parts[0].kind != "counts" or len(numbers) > 4)
+    staged.batches = _apart_by_kind(reading, _batches(reading, all_cells, dropping))
+    return staged
+
+
+def _batches(reading: Reading, parts: Sequence[Cells], dropping: Sequence[Cells]) -> list[Batch]:
+    queries: dict[tuple[Kind, bool], list[str]] = {}
+    for cells in parts:
+        for kind, conditions in _kinds(cells):
+            if cells in dropping:
+                conditions.append(f"{cells.verdict} is null")
+            if not cells.part.tallied:
+                conditions.append(f"not {cells.absent}")
+            named = [f"{cells.columns[name]} as {identifier(name)}" for name in COLUMNS[kind]]
+            query = cells.select(", ".join([f"{cells.position} as position", *named]))
+            where = f" where {' and '.join(conditions)}" if conditions else ""
+            queries.setdefault((kind, cells.part.tallied), []).append(query + where)
+    batches = []
+    for (kind, tallied), selects in queries.items():
+        sql = " union all ".join(selects)
+        if not tallied:
+            names = ", ".join(map(identifier, COLUMNS[kind]))
+            once = f"select max(position) as position, {names} from ({sql}) group by all"
+            sql = f"select * from {reading.workspace.new_table(once)}"
+        batches.append(Batch(kind, sql, tallied))
+    return batches
+
+
+def _kinds(cells: Cells) -> list[tuple[Kind, list[str]]]:
+    """The kinds of row in a part, and how to tell each: a forecast with a member is a member."""
+    if "member" not in cells.columns:
+        return [(cells.part.kind, [])]
+    member = cells.columns["member"]
+    if "member" not in cells.sometimes_empty:
+        return [("members", [])]
+    return [("forecasts", [f"{member} = ''"]), ("members", [f"{member} != ''"])]
+
+
+def _apart_by_kind(reading: Reading, batches: list[Batch]) -> list[Batch]:
+    """Where one model forecasts a variable in several ways, each way is a model of its own."""
+    rivals = {batch.kind: batch for batch in batches if batch.kind in _MODEL_SUFFIXES}
+    if len(rivals) < 2:
+        return batches
+    seen: set[tuple[str, str]] = set()
+    for kind in (kind for kind in _MODEL_SUFFIXES if kind in rivals):
+        sql = rivals[kind].sql
+        about, word = ("event", "null") if kind == "probabilities" else ("variable", "word")
+        held = {
+            (model, parse_event(name).variable if about == "event" else name)
+            for model, name in reading.ask(
+                f"select distinct model, {about} from ({sql}) "
+                f"where value is not null or {word} is not null"
+            )
+        }
+        if shared := sorted({model for model, _ in held & seen}):
+            suffix = _MODEL_SUFFIXES[kind]
+            renamed = f"if(model in ({literals(shared)}), model || '{suffix}', model) as model"
+            rivals[kind] = Batch(kind, f"select * replace ({renamed}) from ({sql})")
+            reading.note(f"The {kind} of '{shared[0]}' are the model '{shared[0]}{suffix}'.")
+        seen |= held
+    return [rivals.get(batch.kind, batch) for batch in batches]
+
+
+def _check_yes_no_events(reading: Reading, parts: Sequence[Cells]) -> None:
+    """`precip>=5` is never true of an observation that says only "yes"."""
+    if not reading.staged.yes_no_variables:
+        return
+    for cells in (cells for cells in parts if cells.part.kind == "probabilities"):
+        for (name,) in reading.ask(cells.select(f"distinct {cells.columns['event']}")):
+            event = parse_event(name) if name else None
+            if event and event.thresholds and event.variable in reading.staged.yes_no_variables:
+                raise InputError(
+                    f"the event '{name}' needs amounts, but '{event.variable}' is yes or no",
+                    remedy="Give the variable and the event one bare name, such as 'rain'.",
+                )

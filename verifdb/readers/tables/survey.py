@@ -1,0 +1,82 @@
+"""One pass over a table, which for a clean one proves that no further check is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from verifdb.readers.fields import DATES
+from verifdb.readers.tables.dates import EARLIEST, LATEST
+from verifdb.readers.tables.layout import Part
+from verifdb.readers.tables.table import Rows, Table, is_time
+from verifdb.sqltext import literal
+from verifdb.staging import Workspace
+
+
+@dataclass(frozen=True)
+class Extent:
+    """What the columns of a measure hold."""
+
+    low: float
+    high: float
+    # Whether any cell is neither empty nor a plain number.
+    has_text: bool
+
+
+@dataclass
+class Survey:
+    rows: int
+    # The distinct cells of each key column, None for an empty one. Typed dates are not listed.
+    texts: dict[int, list[str | None]] = field(default_factory=dict)
+    # For each column of typed dates: whether any is empty, and whether any is out of range.
+    dates: dict[int, tuple[bool, bool]] = field(default_factory=dict)
+    extents: dict[tuple[int, ...], Extent] = field(default_factory=dict)
+
+
+def typed_date(index: int, type_: str) -> str:
+    """A typed column as a TIMESTAMP, which is in UTC if the column has a zone."""
+    if type_ == "TIMESTAMP":
+        return f"c{index}"
+    # Many times faster than a cast, which asks the time zone library about every row.
+    if "TIME ZONE" in type_:
+        return f"make_timestamp(epoch_us(c{index}))"
+    return f"try_cast(c{index} as timestamp)"
+
+
+def take_survey(table: Table, rows: Rows, parts: Sequence[Part], workspace: Workspace) -> Survey:
+    texts, dates = set(), set()
+    for part in parts:
+        for name, origin in part.origins.items():
+            if isinstance(origin, int):
+                typed = name in DATES and is_time(table.types.get(origin, ""))
+                (dates if typed else texts).add(origin)
+    groups = {indices for part in parts for indices in part.measures.values()}
+    distinct = "list_distinct(list(c{0}))" if rows.small else "list(distinct c{0})"
+    asked = ["count(*)"]
+    for i in texts:
+        asked += [distinct.format(i) + "::varchar[]", f"count(c{i})"]
+    for i in dates:
+        date = typed_date(i, table.types[i])
+        asked += [
+            f"count({date})",
+            f"min({date}) < {literal(EARLIEST)} or max({date}) >= {literal(LATEST)}",
+        ]
+    for indices in groups:
+        numbers, cells = (", ".join(f"{letter}{i}" for i in indices) for letter in "nt")
+        asked += [f"min(least({numbers}))", f"max(greatest({numbers}))", f"count(least({cells}))"]
+    row = workspace.connection.execute(f"select {', '.join(asked)} from {rows.sql}").fetchall()[0]
+    answers: Any = iter(row)
+    survey = Survey(next(answers))
+    for i in texts:
+        found, filled = sorted(filter(_is_text, next(answers) or ())), next(answers)
+        survey.texts[i] = [*found, *[None] * (filled < survey.rows)]
+    for i in dates:
+        survey.dates[i] = (next(answers) < survey.rows, bool(next(answers)))
+    for indices in groups:
+        survey.extents[indices] = Extent(next(answers) or 0, next(answers) or 0, next(answers) > 0)
+    return survey
+
+
+def _is_text(cell: str | None) -> bool:
+    return cell is not None

@@ -1,0 +1,219 @@
+"""Reading a part's valid time and lead, from whichever fields give them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from verifdb.durations import LONGEST_LEAD_SECONDS
+from verifdb.readers.fields import LEAD_SECONDS
+from verifdb.readers.tables import dates, zones
+from verifdb.readers.tables.cells import Cells, Key
+from verifdb.readers.tables.numbers import is_missing, plain_text
+from verifdb.readers.tables.survey import typed_date
+from verifdb.readers.tables.table import Unreadable
+from verifdb.sqltext import literal
+
+_CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": range(1, 13),
+             "day": range(1, 32)}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What the whole file shows about its way of writing."""
+
+    day_first: bool
+    decimal_mark: str | None
+
+
+def read_times(cells: Cells, conventions: Conventions) -> None:
+    valid = _moment(cells, "valid", conventions)
+    issue = _moment(cells, "issue", conventions)
+    lead_field, lead = _lead(cells, conventions)
+    if issue and valid:
+        span = f"((epoch_us({valid}) - epoch_us({issue})) // 1000000)"
+        if lead:
+            cells.refuse_key(
+                f"{span} != {lead}",
+                lead_field,
+                Unreadable(
+                    "is not the time from the issue time to the valid time",
+                    f"Pass over the column that is wrong, as in --map {lead_field}=.",
+                ),
+            )
+        else:
+            cells.refuse_key(
+                f"{span} not between 0 and {LONGEST_LEAD_SECONDS}",
+                "issue_time",
+                Unreadable(
+                    "is after the valid time, or over 68 years before it",
+                    "A valid time with no hour is 00:00; --set valid_hour= gives another.",
+                ),
+            )
+            lead = f"try_cast({span} as integer)"
+    elif issue:
+        valid = f"({issue} + to_seconds({lead}))"
+    if cells.part.kind == "counts":
+        lead = lead or (valid and f"case when {valid} is not null then 0 end") or "null"
+    cells.columns["valid_time"] = valid or "null::timestamp"
+    cells.columns["lead_seconds"] = f"({lead or 0})::integer"
+
+
+def read_day(cells: Cells, conventions: Conventions) -> None:
+    key = _date(cells, "day", conventions)
+    cells.require("day", key)
+    cells.columns["day"] = f"{key.sql[0]}::date"
+
+
+def _moment(cells: Cells, which: str, conventions: Conventions) -> str | None:
+    """The valid or the issue time, in UTC."""
+    origins = cells.part.origins
+    field = f"{which}_time"
+    if which == "valid" and "year" in origins:
+        field, key = "day" if "day" in origins else "month", _calendar_date(cells)
+    else:
+        field = "day" if which == "valid" and "day" in origins else field
+        if field not in origins:
+            return None
+        key = _date(cells, field, conventions)
+        _require(cells, field, key)
+    moment, stated = key.sql
+    offsets = {each[1] for each in key.parsed}
+    if (hour := f"{which}_hour") in origins:
+        moment, clock = _with_clock(cells, moment, hour)
+        stated = f"({stated} or {clock.sql[1]})"
+    zone = cells.reading.options.timezone
+    if zone and offsets != {True}:
+        return _from_local(cells, field, moment, stated, zone)
+    if len(offsets) > 1:
+        cells.reading.warn("Some times state a UTC offset, and those that do not were read as UTC.")
+    return moment
+
+
+def _require(cells: Cells, field: str, key: Key) -> None:
+    # Ready-made counts may be for no time in particular.
+    if cells.part.kind != "counts":
+        cells.require(field, key)
+
+
+def _unless_missing(
+    cells: Cells, parse: Callable[[str], tuple[Any, ...]]
+) -> Callable[[str], tuple[Any, ...] | None]:
+    declared = cells.reading.options.missing
+    return lambda text: None if is_missing(text, declared) else parse(text)
+
+
+def _date(cells: Cells, field: str, conventions: Conventions) -> Key:
+    origin, reading = cells.part.origins[field], cells.reading
+    if isinstance(origin, int) and origin in reading.survey.dates:
+        may_be_empty, out_of_range = reading.survey.dates[origin]
+        type_ = reading.table.types[origin]
+        sql, stated = typed_date(origin, type_), "TIME ZONE" in type_
+        if out_of_range:
+            usable = f"{sql} >= {literal(dates.EARLIEST)} and {sql} < {literal(dates.LATEST)}"
+            cells.refuse(f"not ({usable})", field, dates.OUT_OF_RANGE)
+            sql = f"(case when {usable} then {sql} end)"
+        return Key([sql, literal(stated)], [(None, stated)], may_be_empty)
+    date_format = reading.options.date_format
+
+    def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> Sequence[str] | None:
+        stated = {each[1] for each in found.values()}
+        if date_format or len(stated) > 1 or not all(map(dates.PLAIN_MOMENT.fullmatch, found)):
+            return None
+        return [f"try_cast({column}::varchar as timestamp)", literal(True in stated)]
+
+    def parse(text: str) -> tuple[datetime, bool]:
+        return dates.parse_moment(text, date_format, conventions.day_first)
+
+    return cells.read(field, _unless_missing(cells, parse), ["timestamp", "boolean"], shortcut)
+
+
+def _calendar_date(cells: Cells) -> Key:
+    """A date from `year`, `month` and, if there is one, `day`."""
+    parts = [_calendar_part(cells, name) for name in _CALENDAR if name in cells.part.origins]
+    text = " || '-' || ".join([*parts, "1"][:3])
+    date = f"try_cast({text} as timestamp)"
+    if len(parts) == 3:
+        cells.refuse_key(f"{date} is null", "day", Unreadable("is not a date"), text)
+    return Key([date, "false"], [(None, False)], may_be_empty=False)
+
+
+def _calendar_part(cells: Cells, field: str) -> str:
+    def parse(text: str) -> tuple[int]:
+        try:
+            number = dates.month_number(plain_text(text).lower().removesuffix(".0"))
+        except (KeyError, ValueError):
+            number = 0
+        if number not in _CALENDAR[field] or (field != "month" and text.strip().isalpha()):
+            raise Unreadable(f"is not a {field}")
+        return (number,)
+
+    key = cells.read(field, _unless_missing(cells, parse), ["integer"], lambda *_: None)
+    cells.require(field, key)
+    return key.sql[0]
+
+
+def _with_clock(cells: Cells, date: str, field: str) -> tuple[str, Key]:
+    with_minutes = any(re.fullmatch(r"\s*\d{3,4}(\.0+)?\s*", text) for text in cells.texts(field))
+    parse = _unless_missing(cells, lambda text: dates.parse_clock(text, with_minutes))
+    clock = cells.read(field, parse, ["double", "boolean"], lambda *_: None)
+    _require(cells, field, clock)
+    midnight = f"{date}::date::timestamp"
+    joined = f"({midnight} + to_seconds({clock.sql[0]}))"
+    # Where the date has a time of its own, the hour only repeats it and must not be added.
+    cells.refuse_key(
+        f"{date} != {midnight} and {joined} not in ({date}, date_trunc('hour', {date}))",
+        field,
+        Unreadable("differs from the hour in the date", f"Pass over it with --map {field}=."),
+    )
+    return f"(case when {date} = {midnight} then {joined} else {date} end)", clock
+
+
+def _from_local(cells: Cells, field: str, moment: str, stated: str, name: str) -> str:
+    zone, local = zones.zone_named(name), f"(case when not {stated} then {moment} end)::varchar"
+    meanings: dict[str, tuple[datetime | None, int | None]] = {}
+    for (text,) in cells.reading.ask(cells.select(f"distinct {local}")):
+        try:
+            if text is not None:
+                meanings[text] = (zones.to_utc(datetime.fromisoformat(text), zone), None)
+        except Unreadable as fault:
+            meanings[text] = (None, cells.code(field, fault, local))
+    utc, code = cells.translate(local, meanings, ["timestamp", "integer"])
+    for each in {code for _, code in meanings.values() if code}:
+        cells.refuse_coded_key(f"{code} = {each}", each)
+    return f"(case when {stated} then {moment} else {utc} end)"
+
+
+def _lead(cells: Cells, conventions: Conventions) -> tuple[str, str | None]:
+    """The field that gives the lead, and the lead in seconds."""
+    fields = [name for name in LEAD_SECONDS if name in cells.part.origins]
+    leads = {field: _lead_seconds(cells, field, conventions) for field in fields}
+    if not leads:
+        return "", None
+    finest = min(fields, key=LEAD_SECONDS.__getitem__)
+    for field in (field for field in fields if field != finest):
+        fault = Unreadable(f"differs from {finest}", f"Pass over one, as in --map {field}=.")
+        cells.refuse_key(f"{leads[field]} != {leads[finest]}", field, fault)
+    return finest, leads[finest]
+
+
+def _lead_seconds(cells: Cells, field: str, conventions: Conventions) -> str:
+    unit = LEAD_SECONDS[field]
+    origin = cells.part.origins[field]
+    as_text = isinstance(origin, int) and origin not in cells.reading.table.types
+
+    def parse(text: str) -> tuple[int]:
+        # A lead is written with a point in many a file whose values have commas.
+        mark = conventions.decimal_mark if as_text and "," in text else None
+        return (dates.parse_lead(text, unit, mark),)
+
+    def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> list[str] | None:
+        whole = all(re.fullmatch(r"[0-9]+(\.0+)?", text) for text in found)
+        return [f"(try_cast({column} as integer) * {unit})"] if whole else None
+
+    key = cells.read(field, _unless_missing(cells, parse), ["integer"], shortcut)
+    _require(cells, field, key)
+    return key.sql[0]

@@ -1,0 +1,167 @@
+"""Reading a part's values: amounts, words, probabilities, counts, coordinates and labels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from verifdb.readers.fields import COUNTS
+from verifdb.readers.tables import numbers
+from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.names import read_name
+from verifdb.readers.tables.spellings import Spellings, is_among, subject
+from verifdb.readers.tables.table import Unreadable
+from verifdb.sqltext import literal
+
+_COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
+# Beyond this, single precision has only infinity.
+_LARGEST = 3e38
+
+
+def read_values(cells: Cells, spellings: Spellings) -> None:
+    kind = cells.part.kind
+    if kind == "counts":
+        _read_counts(cells, spellings)
+    elif kind == "probabilities":
+        _read_probability(cells, spellings)
+    elif kind == "site_coordinates":
+        _read_coordinate(cells, spellings)
+    elif cells.part.label:
+        _read_label(cells)
+    else:
+        _read_amount(cells, spellings)
+
+
+def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str, str | None]:
+    """A measure's number and, if it has any, its word."""
+    number, word, about = cells.number(measure), None, subject(cells, measure)
+    extent = cells.reading.survey.extents[cells.part.measures[measure]]
+    own = "=" if measure in ("forecast", "observed") else "counts" if measure in COUNTS else measure
+    meanings = {
+        f"{name}\x1f{text}": (
+            meaning if isinstance(meaning, float) and math.isfinite(meaning) else None,
+            meaning if isinstance(meaning, str) else None,
+            _code(cells, measure, meaning),
+        )
+        for name, texts in spellings.meanings.items()
+        if name.startswith(own) and extent.has_text
+        for text, meaning in texts.items()
+        if meaning is not None
+    }
+    if meanings:
+        key = f"{about} || chr(31) || {cells.text(measure)}"
+        spelt = cells.translate(key, meanings, ["double", "varchar", "integer"])
+        numeric, words, faulty = (
+            any(each is not None for each in column)
+            for column in zip(*meanings.values(), strict=True)
+        )
+        number = f"coalesce({number}, {spelt[0]})" if numeric else number
+        word = spelt[1] if words else None
+        if faulty:
+            cells.check(spelt[2])
+    if declared := numbers.declared_numbers(cells.reading.options.missing):
+        number = f"(case when not {is_among(number, declared)} then {number} end)"
+    if max(-extent.low, extent.high) > _LARGEST:
+        cells.refuse(f"abs({number}) > {_LARGEST}", measure, _infinite())
+    for name, sentinels in spellings.sentinels.items():
+        # Each fill value would be a test of its own, and a damaged file can hold any number.
+        for each in [each for each in sentinels if abs(each) <= _LARGEST][:20]:
+            if name.startswith(own):
+                found = f"{about} = {literal(name)} and {number} = {literal(each)}"
+                cells.refuse(found, measure, numbers.sentinel_fault(each))
+        if len(sentinels) > 20 and name.startswith(own):
+            cells.refuse(f"abs({number}) >= {numbers.FILL_VALUES}", measure, _infinite())
+    return number, word
+
+
+def _infinite() -> Unreadable:
+    return Unreadable("is infinite or too large to be a value", "Correct it, or leave it empty.")
+
+
+def _code(cells: Cells, measure: str, meaning: object) -> int | None:
+    if isinstance(meaning, float) and abs(meaning) > _LARGEST:
+        meaning = _infinite()
+    return cells.code(measure, meaning) if isinstance(meaning, Unreadable) else None
+
+
+def _read_amount(cells: Cells, spellings: Spellings) -> None:
+    (measure,) = cells.part.measures
+    number, word = _read_measure(cells, measure, spellings)
+    if (field := f"{measure}_word") in cells.part.origins:
+        beside = read_name(cells, field, str.lower)
+        if beside.parsed:
+            word = f"coalesce({beside.sql[0]}, {word})" if word else beside.sql[0]
+            both = f"{number} is not null and {word} is not null"
+            cells.refuse(both, field, Unreadable("stands beside a number", "Keep one of the two."))
+    cells.columns |= {"value": number, "word": word or "null::varchar"}
+    cells.absent = f"{number} is null" + (f" and {word} is null" if word else "")
+
+
+def _read_probability(cells: Cells, spellings: Spellings) -> None:
+    number, _ = _read_measure(cells, "probability", spellings)
+    reading = cells.reading
+    extent = reading.survey.extents[cells.part.measures["probability"]]
+    top = 100 if reading.options.percent else 1
+    if extent.low < 0 or extent.high > top or extent.has_text:
+        remedy = "If the probabilities are percentages, add --percent." if top == 1 else ""
+        fault = Unreadable(f"is not a probability from 0 to {top}", remedy)
+        cells.refuse(f"{number} not between 0 and {top}", "probability", fault)
+    elif top == 100 and 0 < extent.high <= 1:
+        reading.warn("No probability is above 1%. If they run from 0 to 1, leave out --percent.")
+    cells.columns["value"] = f"{number} / 100" if top == 100 else number
+    cells.absent = f"{number} is null"
+
+
+def _read_counts(cells: Cells, spellings: Spellings) -> None:
+    counts = {name: _read_measure(cells, name, spellings)[0] for name in COUNTS}
+    cells.absent = f"coalesce({', '.join(counts.values())}) is null"
+    for name, count in counts.items():
+        cells.refuse(f"{count} < 0", name, Unreadable("is a negative count"))
+        # In text, 2.680 is more likely to be thousands than a weighted count.
+        if cells.part.measures[name][0] not in cells.reading.table.types:
+            remedy = "If the point stands between thousands, add --decimal comma."
+            cells.refuse(f"{count} % 1 != 0", name, Unreadable("is not a whole count", remedy))
+        fault = Unreadable(f"gives no {name}", "A table needs all four counts, or none.")
+        cells.refuse_key(f"{count} is null and not {cells.absent}", name, fault)
+    cells.columns |= counts
+
+
+def _read_coordinate(cells: Cells, spellings: Spellings) -> None:
+    name, options = cells.part.label, cells.reading.options
+    low, high = _COORDINATE_RANGES[name]
+    declared = numbers.declared_numbers(options.missing)
+    typed = cells.part.origins["value"] in cells.reading.table.types
+
+    def parse(text: str) -> tuple[float] | None:
+        if numbers.is_missing(text, options.missing):
+            return None
+        # Only an elevation can run into thousands.
+        own = None if name == "elevation" else "," if "," in text else "."
+        mark = "." if typed else numbers.decimal_mark_of(text) or own or spellings.decimal_mark
+        number = numbers.parse_number(text, mark)
+        if number in declared:
+            return None
+        if number in numbers.SENTINELS and number not in options.allow:
+            raise numbers.sentinel_fault(number)
+        if number is None or not low <= number <= high:
+            raise Unreadable(f"is not a number from {low:,} to {high:,}")
+        return (number,)
+
+    def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> list[str] | None:
+        return [f"{column}::double"] if typed else None
+
+    value = cells.read("value", parse, ["double"], shortcut).sql[0]
+    cells.columns |= {"coordinate": literal(name), "value": value}
+    cells.absent = f"{value} is null"
+
+
+def _read_label(cells: Cells) -> None:
+    declared = cells.reading.options.missing
+    key = read_name(cells, "value", lambda text: "" if text in declared else text)
+    cells.absent = f"{key.sql[0]} is null"
+    if cells.part.kind == "site_regions":
+        cells.require("value", key)
+        cells.columns["region"] = key.sql[0]
+    else:
+        cells.columns |= {"label": literal(cells.part.label), "value": key.sql[0]}

@@ -1,0 +1,220 @@
+"""Turn a set of grid files into loads: one per valid time, worked out ahead in parallel."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import hashlib
+import itertools
+import weakref
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Self
+
+from verifdb.errors import InputError, VerifdbError, listing
+from verifdb.grids import files
+from verifdb.grids.cases import CaseSums, Method, sum_case
+from verifdb.grids.catalogue import Report, catalogue
+from verifdb.grids.fields import Field, spell_time
+from verifdb.grids.options import Box, GridOptions
+from verifdb.grids.pairing import Case, pair
+from verifdb.grids.regions import open_regions
+from verifdb.grids.runners import open_runner
+from verifdb.grids.staged import stage_sums
+from verifdb.staging import Job, Staged, Workspace
+from verifdb.units import canonical_units, conversion
+
+_DIGESTS_PER_TASK = 64
+
+
+class GridJobs(list[Job]):
+    """The jobs in order of time. Close it, or use it in a `with`, to stop the work under way."""
+
+    def __init__(
+        self,
+        forecasts: Sequence[Path],
+        observed: Sequence[Path],
+        options: GridOptions,
+        declared_units: Mapping[str, str],
+    ) -> None:
+        self._report = Report()
+        self._runner = open_runner(options.scheduler, options.workers)
+        self.close = weakref.finalize(self, self._runner.close)
+        # The cases of each job that may yet be staged, and the results that have been asked for.
+        self._expected: dict[str, list[Case]] = {}
+        self._started: dict[str, list[Callable[[], CaseSums]]] = {}
+        try:
+            self._plan(forecasts, observed, options, declared_units)
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def skip(self, loaded: Iterable[Job]) -> None:
+        """Say which jobs will not be staged, so that they are not worked out ahead."""
+        for job in loaded:
+            self._expected.pop(job.checksum, None)
+
+    def _plan(
+        self,
+        forecast_paths: Sequence[Path],
+        observed_paths: Sequence[Path],
+        options: GridOptions,
+        declared_units: Mapping[str, str],
+    ) -> None:
+        runner, report = self._runner, self._report
+        regions = open_regions(options.regions)
+        forecasts = catalogue(forecast_paths, options, runner, report, observed=False)
+        observed = catalogue(observed_paths, options, runner, report, observed=True)[""]
+        cases = pair(forecasts, observed, options.accumulate, report)
+        variable = options.variable or next(iter(forecasts.values()))[0].name
+        self._method = method = Method(
+            events=tuple(dataclasses.replace(each, variable=variable) for each in options.events),
+            units=_threshold_units(cases, variable, declared_units.get(variable, ""), report),
+            windows=options.windows,
+            edges=options.edges,
+            regrid=options.regrid,
+            area_weights=options.area_weights,
+            regions=regions,
+        )
+        digests = self._digests(cases)
+        self += [_failing_job(*fault) for fault in report.faults]
+        recorded = _recorded(method, cases)
+        for valid, group in itertools.groupby(cases, key=lambda case: case.valid):
+            together = list(group)
+            models = sorted({model for case in together for model in case.forecasts})
+            checksum = _checksum(together, method, digests)
+            self._expected[checksum] = together
+            name = f"{variable} grids of {', '.join(models)}, valid {spell_time(valid)}"
+            stage = functools.partial(self._stage, checksum, together)
+            self.append(Job(name, checksum, recorded, stage))
+
+    def _digests(self, cases: list[Case]) -> dict[Field, str]:
+        by_file: dict[str, dict[Field, None]] = {}
+        for field in (each for case in cases for total in case.totals for each in total.fields):
+            by_file.setdefault(field.path, {})[field] = None
+        groups = [
+            fields[first : first + _DIGESTS_PER_TASK]
+            for fields in map(list, by_file.values())
+            for first in range(0, len(fields), _DIGESTS_PER_TASK)
+        ]
+        digests = self._runner.map(_digest, ((group,) for group in groups))
+        chain = itertools.chain.from_iterable
+        return dict(zip(chain(groups), chain(digests), strict=True))
+
+    def _stage(self, checksum: str, cases: list[Case], workspace: Workspace) -> Staged:
+        if checksum in self._expected:
+            for passed in list(itertools.takewhile(checksum.__ne__, self._expected)):
+                del self._expected[passed]
+                self._started.pop(passed, None)
+            del self._expected[checksum]
+        waits = self._started.pop(checksum, None) or self._start(cases)
+        under_way = 0
+        for later, its_cases in self._expected.items():
+            if under_way >= self._runner.capacity:
+                break
+            self._started[later] = self._started.get(later) or self._start(its_cases)
+            under_way += len(its_cases)
+        results = [(case, wait()) for case, wait in zip(cases, waits, strict=True)]
+        staged = stage_sums(results, self._method, workspace)
+        # What concerns the whole run is said once, with the first load.
+        staged.notes[:0], staged.warnings[:0] = self._report.notes, self._report.warnings
+        self._report = Report()
+        return staged
+
+    def _start(self, cases: list[Case]) -> list[Callable[[], CaseSums]]:
+        return [self._runner.submit(sum_case, case, self._method) for case in cases]
+
+
+def _digest(fields: list[Field]) -> list[str]:
+    try:
+        return files.digest(fields)
+    except InputError:
+        # Reading will fail again, in the jobs that need these fields and in no others.
+        return [_digest([each])[0] for each in fields] if len(fields) > 1 else ["unreadable"]
+
+
+def _checksum(cases: list[Case], method: Method, digests: Mapping[Field, str]) -> str:
+    """Of everything that feeds a valid time, but not of its files' names or other contents."""
+    parts: list[object] = [
+        (each.checksum, each.field.grid_key) for each in method.regions if not isinstance(each, Box)
+    ]
+    for case in cases:
+        parts.append((case.valid.isoformat(), case.lead, list(case.forecasts)))
+        for total in case.totals:
+            fields = [(digests[each], each.grid_key, each.units) for each in total.fields]
+            parts.append((fields, total.less is None))
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:
+    """The options that decide what is stored. Where the work ran does not."""
+    periods = (total.period for case in cases for total in case.totals)
+    options = {
+        "events": [event.name for event in method.events],
+        "units": method.units,
+        "period_seconds": next(filter(None, periods), None),
+        "windows": list(method.windows),
+        "edges": method.edges if method.windows else None,
+        "regrid": method.regrid,
+        "area_weights": method.area_weights,
+        "regions": {
+            name: definition
+            for each in method.regions
+            for name, definition in (
+                [(each.name, list(dataclasses.astuple(each)[1:]))]
+                if isinstance(each, Box)
+                else [(name, [each.field.name, code]) for name, code in each.codes]
+            )
+        },
+    }
+    return {key: value for key, value in options.items() if value}
+
+
+def _threshold_units(cases: list[Case], variable: str, declared: str, report: Report) -> str:
+    observed = sorted({case.observed.last.units for case in cases} - {""})
+    if len(observed) > 1 and not declared:
+        raise VerifdbError(
+            f"The observations of '{variable}' come in {listing(observed)}. Declare the units of "
+            f"its thresholds, as in: verifdb variable {variable} --units {observed[0]}"
+        )
+    units = canonical_units(declared) or next(iter(observed), "")
+    stated = {
+        (label, total.last.units): total.last.path
+        for case in cases
+        for label, total in zip(
+            itertools.chain(["observed_units"], itertools.repeat("units")),
+            case.totals,
+            strict=False,
+        )
+    }
+    known = sorted({own for _, own in stated if own})
+    if not units and len(known) > 1:
+        raise VerifdbError(
+            f"The forecasts come in {listing(known)}, and the observations state no units. "
+            f"Give them, as in --set observed_units={known[0]}."
+        )
+    for (label, own), path in stated.items():
+        if own and units and conversion(own, units) is None:
+            raise InputError(
+                f"its units '{own}' cannot be converted to '{units}', those of '{variable}'",
+                where=path,
+                remedy=f"If they are the same units, say so with --set '{label}={units}'.",
+            )
+        if not own and (units or known):
+            report.notes.append(f"{path} states no units: taken as {units or known[0]}.")
+    if units and set(known) - {units}:
+        report.notes.append(f"Thresholds are in {units}; the fields in {listing(known)}.")
+    return units
+
+
+def _failing_job(name: str, reason: str) -> Job:
+    def stage(_: Workspace) -> Staged:
+        raise InputError(reason)
+
+    return Job(name, hashlib.sha256(repr((name, reason)).encode()).hexdigest(), {}, stage)

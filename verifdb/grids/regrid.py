@@ -1,0 +1,32 @@
+"""Put a field on the observations' grid."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from verifdb.errors import InputError
+from verifdb.grids import files
+from verifdb.grids.fields import Floats
+from verifdb.grids.geometry import Grid, alignment
+from verifdb.grids.sampling import nearest_sampler
+
+
+def on_grid(values: Floats, source: Grid, target: Grid, regrid: str | None) -> Floats:
+    """The values on the target's cells: as they are, or the nearest where that is asked for."""
+    if source is target:
+        return values
+    return files.remembered((source, target, regrid), lambda: _way(source, target, regrid))(values)
+
+
+def _way(source: Grid, target: Grid, regrid: str | None) -> Callable[[Floats], Floats]:
+    if lay := alignment(source, target):
+        return lay
+    both = f"its grid ({source.describe()}) is not that of the observations ({target.describe()})"
+    if not regrid:
+        raise InputError(both, remedy="To take the nearest cell, add --regrid nearest.")
+    sampler = nearest_sampler(source, target)
+    if sampler is None:
+        raise InputError(both, remedy="--regrid needs coordinates of one kind in both files.")
+    if not sampler.inside.any():
+        raise InputError(f"{both}, and the two do not overlap")
+    return sampler

@@ -1,0 +1,56 @@
+"""The sums of one valid time, as rows for the store."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from verifdb.errors import counted
+from verifdb.grids.cases import CaseSums, Method
+from verifdb.grids.fields import spell_period
+from verifdb.grids.pairing import Case
+from verifdb.staging import Staged, Workspace
+
+
+def stage_sums(
+    results: Sequence[tuple[Case, CaseSums]], method: Method, workspace: Workspace
+) -> Staged:
+    """One row of counts per model, event, region and lead, and one of FSS sums per window."""
+    counts: list[tuple[object, ...]] = []
+    windows: list[tuple[object, ...]] = []
+    places: list[str] = []
+    staged = Staged()
+    for case, result in results:
+        for (model, event, region), sums in result.sums.items():
+            if not sums.total:
+                staged.missing += 1 + len(sums.by_window)
+                continue
+            key = (len(places), model, event, region, case.valid, case.lead)
+            places.append(f"'{model}', {event}, lead {spell_period(case.lead)}")
+            counts.append((*key, sums.hits, sums.misses, sums.false_alarms, sums.correct_negatives))
+            base_rate = (sums.hits + sums.misses) / sums.total
+            windows += [
+                (*key, each.size, method.edges, *each[1:], base_rate, result.spacing_km)
+                for each in sums.by_window
+            ]
+    if counts:
+        staged.batches.append(workspace.batch_from_rows("counts", counts))
+    else:
+        staged.warnings.append("No cell has both a forecast and an observation.")
+    if windows:
+        staged.batches.append(workspace.batch_from_rows("fss_sums", windows))
+    staged.locate = places.__getitem__
+    staged.notes += _common_cell_notes(results)
+    return staged
+
+
+def _common_cell_notes(results: Sequence[tuple[Case, CaseSums]]) -> list[str]:
+    lacking: Counter[str] = Counter()
+    for case, result in results:
+        if len(case.forecasts) > 1:
+            lacking.update(result.lacking)
+    return [
+        f"'{model}' lacks {counted(cells, 'observed cell')}, which no model was counted on."
+        for model, cells in lacking.items()
+        if cells
+    ]

@@ -145,7 +145,8 @@ def test_regions_from_a_mask_file(run, tmp_path, pair):
         add(dataset, "land", ["lat", "lon"], codes[::-1] * 0.4)
     middle, north = table_in(codes == 1), table_in(codes == 2)
     assert by_region(run(*pair, regions=str(path))) == {
-        "": TABLE, "middle": middle, "north": north, "zone_1": middle, "zone_2": north, "land": north,
+        "": TABLE, "middle": middle, "north": north,
+        "zone_1": middle, "zone_2": north, "land": north,
     }  # fmt: skip
     assert by_region(run(*pair, regions=f"any={path}:zone"))["any"] == table_in(codes > 0)
     with pytest.raises(VerifdbError, match="More than one region is named 'land'"):

@@ -63,9 +63,12 @@ def test_grib_and_netcdf_give_the_same_sums(run, tmp_path, edition):
     assert set(tmp_path.iterdir()) == before
 
 
-def test_9999_is_a_value_and_only_the_bitmap_says_what_is_missing(tmp_path):
-    values = np.array([[9999, np.nan], [0, 0.3]])
-    np.testing.assert_array_equal(read(tmp_path, grib_message(values))[0], values)
+@pytest.mark.parametrize("packing", ["simple", "complex_spatial_differencing", "ccsds", "jpeg"])
+def test_9999_is_a_value_and_missing_is_missing_in_every_packing(tmp_path, packing):
+    values = FORECAST.round()
+    values[0, :2] = 9999, np.nan
+    message = grib_message(values, packingType=f"grid_{packing}", bitsPerValue=20)
+    np.testing.assert_array_equal(read(tmp_path, message)[0], values)
 
 
 def snaking(values):
@@ -79,12 +82,11 @@ def snaking(values):
         ({"alternativeRowScanning": 1}, snaking(FORECAST)),
         ({"jScansPositively": 0, "latitudeOfFirstGridPointInDegrees": 45.5,
           "latitudeOfLastGridPointInDegrees": 40}, FORECAST[::-1]),
-        ({"packingType": "grid_complex_spatial_differencing", "bitsPerValue": 16}, FORECAST),
     ],
 )  # fmt: skip
-def test_orders_of_scanning_and_packings(tmp_path, keys, scanned):
+def test_orders_of_scanning(tmp_path, keys, scanned):
     values, grid = read(tmp_path, grib_message(FORECAST, scanned=scanned, **keys))
-    np.testing.assert_array_equal(values.astype("f4"), FORECAST.astype("f4"))
+    np.testing.assert_array_equal(values, FORECAST)
     assert grid.describe() == "12 x 16 cells, latitude-longitude, from (40, -5) to (45.5, 2.5)"
 
 

@@ -50,9 +50,8 @@ def test_nearest_and_bilinear_and_sites_outside(ingest, tmp_path):
     staged, rows = ingest(path, sites)
     assert (by_site(rows), staged.skipped) == ({"O'Hare": 12, "007": 125, "rim": 0}, 1)
     assert "1 site, 'far'" in " ".join(staged.notes)
-    assert [rows[0][key] for key in ("model", "variable", "valid_time", "lead_seconds", "units")] == [
-        "icon", "precip", after(12), 43200, "mm",
-    ]  # fmt: skip
+    keys = ("model", "variable", "valid_time", "lead_seconds", "units")
+    assert [rows[0][key] for key in keys] == ["icon", "precip", after(12), 43200, "mm"]
     staged, rows = ingest(path, sites, interpolate="bilinear")
     assert (by_site(rows), staged.skipped) == (pytest.approx({"O'Hare": 13.8, "007": 125}), 2)
 

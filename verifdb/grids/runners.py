@@ -70,10 +70,10 @@ class ClusterRunner(Runner):
     """A `dask.distributed` cluster, which gives a lost worker's tasks to another."""
 
     def __init__(self, address: str) -> None:
-        self._dask = require("distributed", extra="grid", purpose="--scheduler")
+        dask = require("distributed", extra="grid", purpose="--scheduler")
         self._address, self._failure = address, ""
         try:
-            self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise VerifdbError(
                 f"No Dask scheduler answers at '{address}' ({error}). "
@@ -100,7 +100,7 @@ class ClusterRunner(Runner):
             self._last_worked = time.monotonic()
             while not future.done():
                 try:
-                    self._guarded(lambda: self._dask.wait(future, timeout=1), TimeoutError)
+                    self._guarded(lambda: future.exception(timeout=1), TimeoutError)
                 except TimeoutError:
                     self._count_threads()
             result: T = self._guarded(future.result)

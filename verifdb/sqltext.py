@@ -6,9 +6,13 @@ parameter makes DuckDB import pandas, which takes longer than a leaderboard.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from pathlib import PurePath
+
+# NUL would end the query, line breaks would be indented with it, and escapes would reach a terminal.
+_UNPRINTABLE = re.compile("[\0-\b\n-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def literal(value: object) -> str:
@@ -32,11 +36,8 @@ def literal(value: object) -> str:
         case str() | PurePath():
             # File names may hold bytes that are not UTF-8, which DuckDB refuses.
             text = str(value).encode(errors="backslashreplace").decode().replace("'", "''")
-            return (
-                "('" + text.replace("\0", "' || chr(0) || '") + "')"
-                if "\0" in text
-                else f"'{text}'"
-            )
+            spelt = _UNPRINTABLE.sub(lambda match: f"' || chr({ord(match[0])}) || '", text)
+            return f"'{text}'" if spelt == text else f"('{spelt}')"
     raise TypeError(f"no SQL literal for {type(value).__name__}")
 
 

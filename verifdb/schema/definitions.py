@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from itertools import takewhile
@@ -55,6 +55,18 @@ def definitions() -> dict[str, Definition]:
     return {path.stem: Definition(path.stem, path.read_text(encoding="utf-8")) for path in paths}
 
 
+def with_needs(names: Iterable[str]) -> list[Definition]:
+    """These and all that they use, each after what it uses."""
+    known = definitions()
+    needs: dict[str, list[str]] = {}
+    waiting = list(names)
+    for name in waiting:
+        if name not in needs:
+            needs[name] = sorted(known[name].mentions & known.keys())
+            waiting += needs[name]
+    return [known[name] for name in TopologicalSorter(needs).static_order()]
+
+
 def fingerprint() -> str:
     """Changes whenever a view, a macro or a comment does."""
     text = "".join(each.text for each in definitions().values()) + repr(GLOSSARY)
@@ -72,9 +84,8 @@ def install(execute: Execute) -> None:
     """Replace verifdb's views and macros with this release's, in the caller's transaction."""
     uninstall(execute)
     known = definitions()
-    needs = {name: sorted(each.mentions & known.keys()) for name, each in known.items()}
     statements = []
-    for each in map(known.__getitem__, TopologicalSorter(needs).static_order()):
+    for each in with_needs(known):
         statements += [each.text, f"comment on {each.kind} {each.name} is {literal(each.comment)};"]
     execute("\n".join(statements))
     execute("\n".join(_column_comments(execute)))

@@ -60,9 +60,7 @@ def _recount(
     session: Session, events: list[CountedEvent], days: Days, progress: Callable[[str], None]
 ) -> None:
     def insert(counts: str) -> None:
-        session.run(
-            f"insert into daily_counts {by_day(counts, _among('valid_time::date', days))}"
-        )
+        session.run(f"insert into daily_counts {by_day(counts, _among('valid_time::date', days))}")
 
     ours = f"event_id in ({literals(event.id for event in events)})"
     session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")

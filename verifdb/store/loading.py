@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import UTC, datetime
 
-from verifdb.errors import InputError
+from verifdb.errors import InputError, counted
+from verifdb.loads import TALLIES
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Staged
 from verifdb.store.duplicates import without_duplicates
@@ -15,8 +16,6 @@ from verifdb.store.scales import scale_warnings
 from verifdb.store.session import Session
 from verifdb.store.survey import Survey, first_place, survey
 from verifdb.store.variables import Variable, check_values, settle_variable
-
-TALLIES = ("new", "changed", "unchanged", "missing", "skipped", "rejected")
 
 
 def options_text(job: Job) -> str:
@@ -118,6 +117,8 @@ def _store_batch(
         for content, days in zip(surveyed.contents, surveyed.days, strict=True):
             if content.variable_id:
                 session.stale.days[content.variable_id].update(days)
+    if fact.kind == "members":
+        _note_missing_members(session, unique.rows)
     columns = ", ".join((*fact.key, *fact.values))
     session.run(
         f"insert into {fact.table} ({columns}, load_id, is_current) "
@@ -129,6 +130,22 @@ def _store_batch(
     if fact.kind in ("site_regions", "site_coordinates") and (tally["new"] or tally["changed"]):
         session.stale.regions = True
     return tally
+
+
+def _note_missing_members(session: Session, rows: str) -> None:
+    for model, fullest, fewest, short, cases in session.rows(f"""
+        select model_id, max(size), min(size), sum(cases) - arg_max(cases, size), sum(cases)
+        from (
+            select model_id, size, count(*) as cases from (
+                select model_id, count(*) as size from ({rows})
+                group by model_id, variable_id, site_id, valid_time, report_id, lead_seconds)
+            group by all)
+        group by model_id having count(*) > 1 order by model_id"""):
+        session.notes.append(
+            f"Members of '{session.name_of('models', model)}' are missing in {short:,} of "
+            f"{counted(cases, 'case')}, which have as few as {fewest} of {fullest}. "
+            "A probability is the share of the members present."
+        )
 
 
 def _may_overlap(session: Session, number: int, surveyed: Survey) -> bool:

@@ -30,6 +30,7 @@ class Session:
     connection: DuckDBPyConnection
     stale: Stale = field(default_factory=Stale)
     # For the user: whoever reports on a step takes them.
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _ids: dict[str, dict[str, int]] = field(default_factory=dict)
 

@@ -158,7 +158,9 @@ def _kind(name: str, holdings: list[Holding], event_of_kind: dict[str, str]) -> 
     holds_words = "word" in forms
     for kind, event in event_of_kind.items():
         if kind != "named" and (kind == "word") != holds_words:
-            held, example = ("words", f"{name}==above") if holds_words else ("numbers", f"{name}>=1")
+            held, example = (
+                ("words", f"{name}==above") if holds_words else ("numbers", f"{name}>=1")
+            )
             raise VerifdbError(
                 f"The event '{event}' does not suit '{name}', whose values are {held}: its events "
                 f"look like '{example}'. If it is tracked, remove it with verifdb event remove."

@@ -1,0 +1,5 @@
+"""`python -m verifdb` is `verifdb`."""
+
+from verifdb.cli import main
+
+main()

@@ -1,0 +1,46 @@
+"""The package's functions."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from verifdb.database import Database
+from verifdb.loads import Load
+from verifdb.table import Table
+
+
+def open(
+    path: Path | str | None = None, *, wait: float | None = None, memory: str | None = None
+) -> Database:
+    """The database at `path`, else at VERIFDB_DB, in verifdb.toml or at ./verif.duckdb.
+
+    The first method that writes creates it. `wait` is how many seconds to wait for another
+    program to let go of the file, and `memory` limits DuckDB's memory, as in '4GB'.
+    """
+    return Database(path, wait=wait, memory=memory)
+
+
+def score(
+    *,
+    hits: float,
+    misses: float,
+    false_alarms: float,
+    correct_negatives: float,
+    ci: bool = False,
+    confidence: float | None = None,
+    seed: int | None = None,
+    resamples: int | None = None,
+) -> Table:
+    """Every score of one 2 x 2 table, in one row. With `ci`, their intervals too."""
+    from verifdb.query.selection import make_selection
+    from verifdb.query.single_table import score_table
+
+    selection = make_selection(ci=ci, confidence=confidence, seed=seed, resamples=resamples)
+    return score_table((hits, misses, false_alarms, correct_negatives), selection)
+
+
+def sync(config: Path | str = "verifdb.toml") -> list[Load]:
+    """Load what is new or changed in the file's sources, and refresh its exports."""
+    from verifdb.nightly.sync import sync_from_file
+
+    return sync_from_file(Path(config))

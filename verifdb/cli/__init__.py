@@ -1,0 +1,78 @@
+"""The command line: each command opens the database and calls one method of the library.
+
+Each name in COMMANDS is a module here whose `command` is a function or a Typer group.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from verifdb.cli.failures import reporting_failures
+from verifdb.version import __version__
+
+COMMANDS = (
+    "demo", "ingest", "grid", "event", "leaderboard", "compare", "cutoffs", "table", "score",
+    "sql", "report", "plot", "init", "sync", "status", "loads", "undo", "model", "variable",
+    "region", "check", "backup", "migrate",
+)  # fmt: skip
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"verifdb {__version__}")
+        raise typer.Exit
+
+
+def _verifdb(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Which forecast model is best, where, and is the lead real?
+
+    \b
+    Example:
+      verifdb demo
+    """
+
+
+def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        # Plain help is quick, and takes no brackets in a name for markup.
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_verifdb)
+    for name in names:
+        if not importlib.util.find_spec(f"{__name__}.{name}"):  # TEMPORARY
+            continue
+        command = importlib.import_module(f"{__name__}.{name}").command
+        if isinstance(command, typer.Typer):
+            for each in command.registered_commands:
+                each.callback = each.callback and reporting_failures(each.callback)
+            app.add_typer(command, name=name, no_args_is_help=True)
+        else:
+            app.command(name)(reporting_failures(command))
+    return app
+
+
+def main() -> None:
+    arguments = _database_last(sys.argv[1:])
+    # Building every command would take longer than running a leaderboard.
+    asked = [name for name in arguments[:1] if name in COMMANDS]
+    make_app(asked or COMMANDS)(arguments, prog_name="verifdb")
+
+
+def _database_last(arguments: list[str]) -> list[str]:
+    """`verifdb --db FILE status` means `verifdb status --db FILE`."""
+    first = arguments[0] if arguments else ""
+    size = 2 if first == "--db" else 1 if first.startswith("--db=") else 0
+    return arguments[size:] + arguments[:size]

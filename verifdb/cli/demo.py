@@ -1,0 +1,46 @@
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from verifdb.cli.console import Console, say, show
+from verifdb.database import Database
+from verifdb.errors import VerifdbError
+
+
+def command(
+    db: Annotated[
+        Path, Option(metavar="FILE", help="Where to put it: a new file, or an earlier demo.")
+    ] = Path("demo.duckdb"),
+) -> None:
+    """Build a database of synthetic forecasts, and show how rankings mislead.
+
+    It ignores VERIFDB_DB and verifdb.toml, and never writes into a database of yours.
+
+    \b
+    Example:
+      verifdb demo
+    """
+    from verifdb import demo
+    from verifdb.demo.build import build_demo
+
+    with Console(prints_loads=False) as console:
+        build_demo(db, console)
+    database = Database(db)
+    print(f"Built {db} from two years of synthetic forecasts.")
+    for number, (story, options) in enumerate(demo.STORIES, 1):
+        print(f"\n{number}. {story}\n")
+        for each in options:
+            table = database.leaderboard(**each)
+            table.notes = table.notes if number == 1 else []
+            show(table)
+    where = f"--db {shlex.quote(str(db))}"
+    try:
+        database.report(db.with_suffix(".html"), event=demo.MAIN_EVENT)
+        print(f"\nOpen {db.with_suffix('.html')} for the plots.")
+    except VerifdbError as error:
+        say("Note", f"No report was written. {error}")
+    print("\nTry next:")
+    for name, options_text in demo.NEXT_COMMANDS:
+        print(f"  verifdb {name} {where} {options_text}".rstrip())

@@ -1,0 +1,273 @@
+"""The Python API. Each command of the command line is one method here.
+
+Methods import what they need when they are called, so that a leaderboard pays for no reader.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, TypeVarTuple, Unpack
+
+from verifdb import access
+from verifdb.config import find_database
+from verifdb.errors import UsageError
+from verifdb.loads import Load, LoadError
+from verifdb.observer import Observer
+from verifdb.query.selection import Names, SelectionOptions, make_selection
+from verifdb.table import Table
+
+if TYPE_CHECKING:
+    import altair
+    from duckdb import DuckDBPyConnection
+
+    from verifdb.loader.run import Loader
+    from verifdb.query.cutoffs import CutoffOptions
+    from verifdb.report import ReportOptions
+    from verifdb.store.session import Session
+
+Paths = Path | str | Sequence[Path | str]
+Arguments = TypeVarTuple("Arguments")
+
+
+class Database:
+    """A verifdb file. Each method opens and closes it, so holding one locks nobody out."""
+
+    def __init__(
+        self,
+        path: Path | str | None = None,
+        *,
+        wait: float | None = None,
+        memory: str | None = None,
+        _observer: Observer | None = None,
+    ) -> None:
+        self.path = find_database(path)
+        self._location = access.Location(self.path, wait, memory, _observer or Observer())
+
+    def __repr__(self) -> str:
+        return f"Database({str(self.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """There is nothing to close."""
+
+    def ingest(self, *sources: object, dry_run: bool = False, **options: object) -> list[Load]:
+        """Load paths, folders, globs, or pandas, Polars or Arrow frames.
+
+        The options are those of `verifdb ingest`. If any file is refused, LoadError is raised
+        after the others have landed.
+        """
+        from verifdb.loader.inputs import inputs_from
+        from verifdb.readers.options import make_options
+
+        inputs = inputs_from(sources, make_options(**options))
+        if not inputs:
+            raise UsageError("There is nothing to load. Give a path or a frame.")
+        return self._load(lambda loader: loader.load(inputs), dry_run)
+
+    def grid(
+        self, forecasts: Paths, *, observed: Paths, dry_run: bool = False, **options: object
+    ) -> list[Load]:
+        """Compare gridded forecasts with analyses, with the options of `verifdb grid`."""
+        from verifdb.grids import make_grid_options
+        from verifdb.loader.grid import grid_files, load_grids
+
+        checked = make_grid_options(**options)
+        said, seen = (
+            grid_files([paths] if isinstance(paths, Path | str) else paths)
+            for paths in (forecasts, observed)
+        )
+        return self._load(lambda loader: load_grids(loader, said, seen, checked), dry_run)
+
+    def undo(self, load: int) -> None:
+        """Leave the database as if that load's file had never been loaded."""
+        from verifdb.store.undo import undo_load
+
+        with self._changing(create=False) as session:
+            undo_load(session, int(load))
+
+    def add_events(self, *events: str) -> list[str]:
+        """Track events, so that the views cover them. Gives the names that they are kept under."""
+        from verifdb.store.tracking import add_events
+
+        with self._changing() as session:
+            return add_events(session, events)
+
+    def remove_events(self, *events: str) -> list[str]:
+        """Stop tracking events. No value is removed."""
+        from verifdb.store.tracking import remove_events
+
+        with self._changing(create=False) as session:
+            return remove_events(session, events)
+
+    def set_variable(
+        self, name: str, *, units: str | None = None, order: Sequence[str] | None = None
+    ) -> None:
+        """Declare the units of a variable's thresholds, or its words from lowest to highest."""
+        from verifdb.store.variables import declare_variable
+
+        with self._changing() as session:
+            words = order.split(",") if isinstance(order, str) else order
+            declare_variable(session, name, units=units, order=words)
+
+    def add_region(self, name: str, *, box: Sequence[float]) -> None:
+        """Make a region of the sites in a box: south, north, west and east, in degrees."""
+        from verifdb.store.regions import add_box
+
+        with self._changing() as session:
+            add_box(session, name, box)
+
+    def remove_region(self, name: str) -> None:
+        """Remove a region's box."""
+        from verifdb.store.regions import remove_box
+
+        with self._changing(create=False) as session:
+            remove_box(session, name)
+
+    def rename_model(self, name: str, new_name: str) -> None:
+        """Give a stored model another name."""
+        from verifdb.store.models import rename_model
+
+        with self._changing(create=False) as session:
+            rename_model(session, name, new_name)
+
+    def remove_model(self, name: str) -> None:
+        """Remove all that a model has forecast."""
+        from verifdb.store.models import remove_model
+
+        with self._changing(create=False) as session:
+            remove_model(session, name)
+
+    def leaderboard(self, events: Names = None, /, **options: Unpack[SelectionOptions]) -> Table:
+        """Rank the models, with the options of `verifdb leaderboard`."""
+        from verifdb.query.leaderboard import leaderboard
+
+        options.setdefault("event", events)
+        return self._ask(leaderboard, make_selection(**options))
+
+    def leaderboard_sql(self, **options: Unpack[SelectionOptions]) -> str:
+        """A query that gives that leaderboard's rows in any DuckDB client."""
+        from verifdb.query.leaderboard import leaderboard_sql
+
+        with access.reading(self._location) as connection:
+            return leaderboard_sql(connection, make_selection(**options))
+
+    def compare(self, model: str, other: str, /, **options: Unpack[SelectionOptions]) -> Table:
+        """The paired difference of two models' scores, with its interval and a verdict."""
+        from verifdb.query.compare import compare
+
+        return self._ask(compare, model, other, make_selection(**options))
+
+    def cutoffs(self, **options: Unpack[CutoffOptions]) -> Table:
+        """Counts and scores at each probability, or amount, from which a model could say yes."""
+        from verifdb.query.cutoffs import cutoffs
+
+        return self._ask(cutoffs, options)
+
+    def table(self, kind: str, **options: Unpack[SelectionOptions]) -> Table:
+        """The 'categories', 'reliability', 'roc' or 'value' table behind the scores."""
+        from verifdb.query.tables import table
+
+        return self._ask(table, kind, make_selection(**options))
+
+    def sql(self, query: str) -> Table:
+        """Run a query that only reads."""
+        from verifdb.query.free_sql import query_table
+
+        return self._ask(query_table, query)
+
+    def report(self, path: Path | str, **options: Unpack[ReportOptions]) -> None:
+        """Write the leaderboard and its plots as one HTML file."""
+        from verifdb.report import write_report
+
+        write_report(self._location, Path(path), options)
+
+    def plot(self, kind: str, **options: Unpack[ReportOptions]) -> altair.TopLevelMixin:
+        """One of the report's plots, as an Altair chart."""
+        from verifdb.report import make_plot
+
+        return make_plot(self._location, kind, options)
+
+    def status(self) -> Table:
+        """What is stored of each variable and model, and how much of it has no observation."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.status)
+
+    def loads(self) -> Table:
+        """Each load, with its tally."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.loads)
+
+    def events(self) -> Table:
+        """The tracked events."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.events)
+
+    def models(self) -> Table:
+        """The stored models."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.models)
+
+    def variables(self) -> Table:
+        """The variables, with their units."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.variables)
+
+    def regions(self) -> Table:
+        """The regions, with how many sites each has."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.regions)
+
+    def check(self, *, repair: bool = False) -> Table:
+        """Prove the keys, the references and the kept counts. A row per check."""
+        from verifdb.upkeep.check import check
+
+        return check(self._location, repair=repair)
+
+    def backup(self, path: Path | str, *, parquet: bool = False) -> None:
+        """Write a consistent copy or, with `parquet`, a folder of files that loads again."""
+        from verifdb.upkeep.backup import backup
+
+        backup(self._location, Path(path), parquet=parquet)
+
+    def migrate(self) -> bool:
+        """Bring the file to this release's format and views. Gives whether anything changed."""
+        return access.migrate(self._location)
+
+    def _ask(
+        self, question: Callable[[DuckDBPyConnection, *Arguments], Table], *arguments: *Arguments
+    ) -> Table:
+        with access.reading(self._location) as connection:
+            return question(connection, *arguments)
+
+    @contextmanager
+    def _changing(self, *, create: bool = True) -> Iterator[Session]:
+        from verifdb.store.transaction import transaction
+
+        observer = self._location.observer
+        with (
+            access.writing(self._location, create=create) as connection,
+            transaction(connection, observer.progress) as session,
+        ):
+            yield session
+        for text in session.warnings:
+            observer.warning(text)
+
+    def _load(self, work: Callable[[Loader], list[Load]], dry_run: bool) -> list[Load]:
+        from verifdb.loader.run import Loader
+
+        opening = access.rehearsing if dry_run else access.writing
+        with opening(self._location) as connection:
+            loads = work(Loader(connection, self._location.observer, is_rehearsal=dry_run))
+        if any(each.error for each in loads):
+            raise LoadError(loads)
+        return loads

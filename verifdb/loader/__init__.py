@@ -1,0 +1,1 @@
+"""Takes files through their readers into the store."""

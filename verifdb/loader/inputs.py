@@ -1,0 +1,160 @@
+"""Things to load, each of which can make its job: a file, a frame, or a job that is ready."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from verifdb import readers
+from verifdb.errors import InputError
+from verifdb.loader.paths import STDIN, expand_paths
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.patterns import path_fields
+from verifdb.staging import Job, Workspace
+
+
+class Input:
+    name: str
+    # In bytes, where it is known.
+    size = 0
+
+    def job(self, workspace: Workspace, *, has_sites: bool) -> Job | None:
+        """None where it needs the known sites and the workspace does not have them yet."""
+        raise NotImplementedError
+
+    def check_unchanged(self) -> None:
+        """Refuse what was written to while it was being read."""
+
+
+class FileInput(Input):
+    def __init__(self, path: Path, options: IngestOptions) -> None:
+        self.path, self.options = path, options
+        self.name = "<stdin>" if str(path) == STDIN else str(path)
+        self._state: tuple[int, int] | None = None
+        self.size = path.stat().st_size if path.is_file() else 0
+
+    def job(self, workspace: Workspace, *, has_sites: bool) -> Job | None:
+        path = self._seekable(workspace)
+        with path.open("rb") as file:
+            checksum = hashlib.file_digest(file, "sha256").hexdigest()
+        source = readers.open_source(path, self.name, workspace)
+        format = readers.find_format(source)
+        identity = stated_options(self.options)
+        if captured := path_fields(self.options, self.name):
+            identity["captured"] = captured
+        if format.uses_name:
+            identity["name"] = Path(source.name).name
+        if format.needs_sites:
+            if not has_sites and path == self.path:
+                return None
+            identity["sites"] = _digest(sorted(map(repr, workspace.sites)))
+        return Job(
+            # Not resolved: `latest.csv` stays one file, wherever its link points tonight.
+            os.path.abspath(self.path) if path == self.path else "<stdin>",  # noqa: PTH100
+            checksum,
+            identity,
+            lambda workspace: format.read(source, self.options, workspace),
+            self.options.on_duplicate,
+        )
+
+    def check_unchanged(self) -> None:
+        if self._state and self._state != self._current_state():
+            raise InputError(
+                "the file changed while it was being read", remedy="Load it when it is whole."
+            )
+
+    def _current_state(self) -> tuple[int, int]:
+        status = self.path.stat()
+        return status.st_size, status.st_mtime_ns
+
+    def _seekable(self, workspace: Workspace) -> Path:
+        """The file itself, or a copy of what comes through a pipe."""
+        is_stdin = str(self.path) == STDIN
+        if not is_stdin and self.path.is_file():
+            self._state = self._current_state()
+            return self.path
+        if is_stdin and sys.stdin.isatty():
+            raise InputError("nothing is piped in", remedy="Name a file, or pipe one in.")
+        copy = workspace.new_file(".piped")
+        with (
+            sys.stdin.buffer if is_stdin else self.path.open("rb") as pipe,
+            copy.open("wb") as file,
+        ):
+            shutil.copyfileobj(pipe, file)
+        return copy
+
+
+@dataclass
+class FrameInput(Input):
+    frame: object
+    options: IngestOptions
+    name: str = "<frame>"
+
+    def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
+        staged = readers.read_frame(self.frame, self.options, workspace)
+        sums = [
+            workspace.connection.execute(
+                f"select '{batch.kind}', count(*), sum(hash(staged)) from ({batch.sql}) as staged"
+            ).fetchall()
+            for batch in staged.batches
+        ]
+        identity = stated_options(self.options)
+        return Job(self.name, _digest(sums), identity, lambda _: staged, self.options.on_duplicate)
+
+
+class JobInput(Input):
+    def __init__(self, ready: Job) -> None:
+        self.ready, self.name = ready, ready.name
+
+    def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
+        return self.ready
+
+
+@dataclass
+class FaultyInput(Input):
+    """A path that names nothing, which fails in its turn like any other bad file."""
+
+    name: str
+    fault: str
+
+    def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
+        raise InputError(self.fault)
+
+
+def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input]:
+    """Paths, folders, globs, `-` and frames, or lists of them."""
+    flat = [
+        each
+        for source in sources
+        for each in (source if isinstance(source, list | tuple) else [source])
+    ]
+    inputs: list[Input] = []
+    seen: set[Path] = set()
+    for source in flat:
+        if not isinstance(source, str | os.PathLike):
+            inputs.append(FrameInput(source, options))
+            continue
+        files, faults = expand_paths([os.fspath(source)], readers.SUFFIXES)
+        inputs += [FileInput(file, options) for file in files if file not in seen]
+        inputs += [FaultyInput(*fault) for fault in faults.items()]
+        seen.update(files)
+    return inputs
+
+
+def stated_options(options: IngestOptions) -> dict[str, object]:
+    """Those that differ from their defaults, so that a new option changes no stored identity."""
+    default = IngestOptions()
+    return {
+        each.name: getattr(options, each.name)
+        for each in fields(options)
+        if getattr(options, each.name) != getattr(default, each.name)
+    }
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(repr(content).encode()).hexdigest()

@@ -1,0 +1,183 @@
+"""Loads many inputs: each lands whole or not at all, and a bad one holds back no other.
+
+Files share a transaction, so that their counts are worked out once. All of a group are read
+first, outside it, since a failed statement would end it.
+"""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+
+from verifdb.errors import VerifdbError
+from verifdb.loader.inputs import Input
+from verifdb.loader.preview import preview
+from verifdb.loads import TALLIES, Load
+from verifdb.observer import Observer
+from verifdb.staging import Job, KnownSite, Staged, Workspace
+from verifdb.store.loading import earlier_load, store_load
+from verifdb.store.session import Session, Stale
+from verifdb.store.transaction import transaction
+
+_GROUP_FILES = 200
+_GROUP_BYTES = 64_000_000
+# A file smaller than this joins any group: observations ride along with a year of forecasts.
+_SMALL_BYTES = 8_000_000
+# These are the fault of the machine or the database, not of one file.
+_FATAL = (
+    duckdb.FatalException,
+    duckdb.InternalException,
+    duckdb.InterruptException,
+    duckdb.TransactionException,
+)
+
+
+@dataclass
+class _Item:
+    input: Input
+    ready: tuple[Job, Staged] | None = None
+    load: Load | None = None
+
+
+@dataclass
+class Loader:
+    connection: duckdb.DuckDBPyConnection
+    # Told of each input once, after what it hears of has been committed.
+    observer: Observer
+    # Whether a file whose load was undone is loaded again.
+    revives: bool = True
+    # The connection is to a copy that will be thrown away.
+    is_rehearsal: bool = False
+    _warned: set[str] = field(default_factory=set)
+
+    def load(self, inputs: Sequence[Input]) -> list[Load]:
+        """One outcome for each input, in the same order."""
+        items = [_Item(each) for each in inputs]
+        for has_sites in (False, True):
+            for group in _groups([item for item in items if item.load is None]):
+                with self._workspace(has_sites) as workspace:
+                    for item in group:
+                        self._stage(item, workspace, has_sites)
+                    self._land([item for item in group if item.ready])
+                for item in group:
+                    item.ready = None
+                    if item.load:
+                        self.observer.load(item.load)
+        return [item.load for item in items if item.load]
+
+    @contextmanager
+    def _workspace(self, has_sites: bool) -> Iterator[Workspace]:
+        located = "select site, lat, lon from site_coordinates where lat + lon is not null"
+        sites = self.connection.execute(located).fetchall() if has_sites else []
+        with tempfile.TemporaryDirectory(prefix="verifdb-") as folder:
+            workspace = Workspace(self.connection, Path(folder), [KnownSite(*row) for row in sites])
+            yield workspace
+            tables = [*workspace.tables, "unique_rows"]
+            self.connection.execute(";".join(f"drop table if exists {each}" for each in tables))
+
+    def _stage(self, item: _Item, workspace: Workspace, has_sites: bool) -> None:
+        self.observer.progress(f"{item.input.name}: reading")
+        try:
+            job = item.input.job(workspace, has_sites=has_sites)
+            if job is None:
+                return
+            item.load = self._repeat(item, job)
+            if item.load is None:
+                item.ready = job, job.stage(workspace)
+        except _FATAL:
+            raise
+        except (VerifdbError, OSError, duckdb.Error) as error:
+            item.load = _failure(item, error)
+
+    def _repeat(self, item: _Item, job: Job) -> Load | None:
+        match earlier_load(Session(self.connection), job):
+            case number, False:
+                return Load(file=item.input.name, status="already loaded", id=number)
+            case number, True if not self.revives:
+                return Load(file=item.input.name, status="undone", id=number)
+        return None
+
+    def _land(self, items: list[_Item]) -> None:
+        while items:
+            refused = self._try(items)
+            if refused is None:
+                return
+            # The good ones before it went down with it, and go in again on their own.
+            self._land(items[:refused])
+            items = items[refused + 1 :]
+
+    def _try(self, items: list[_Item]) -> int | None:
+        """Store them all, or else none, and give the index of the first that is refused."""
+        at: int | None = None
+        warned, checksums = set(self._warned), set()
+        try:
+            with transaction(self.connection, self.observer.progress) as session:
+                for at, item in enumerate(items):  # noqa: B007
+                    item.load = self._store(session, item, warned, checksums)
+                at = None
+                if self.is_rehearsal:
+                    session.stale = Stale()
+        except (*_FATAL, duckdb.IOException, duckdb.OutOfMemoryException):
+            raise
+        except (VerifdbError, OSError, duckdb.Error) as error:
+            if at is None:
+                raise
+            items[at].load = _failure(items[at], error)
+            return at
+        self._warned = warned
+        return None
+
+    def _store(self, session: Session, item: _Item, warned: set[str], checksums: set[str]) -> Load:
+        assert item.ready
+        (job, staged), name = item.ready, item.input.name
+        if job.checksum in checksums and (repeat := self._repeat(item, job)):
+            return repeat
+        checksums.add(job.checksum)
+        session.warnings, session.notes = [*staged.warnings], [*staged.notes]
+        number, tally = store_load(
+            session, job, staged, lambda step: self.observer.progress(f"{name}: {step}")
+        )
+        item.input.check_unchanged()
+        warnings = [each for each in session.warnings if each not in warned]
+        warned.update(set(warnings) - set(staged.warnings))
+        return Load(
+            file=name,
+            status="would load" if self.is_rehearsal else "loaded",
+            id=None if self.is_rehearsal else number,
+            notes=session.notes,
+            warnings=warnings,
+            error=None,
+            preview=preview(self.connection, staged) if self.is_rehearsal else [],
+            **{each: tally[each] for each in TALLIES},
+        )
+
+
+def _groups(items: list[_Item]) -> Iterator[list[_Item]]:
+    group: list[_Item] = []
+    large_bytes = 0
+    for item in items:
+        size = item.input.size if item.input.size > _SMALL_BYTES else 0
+        if len(group) >= _GROUP_FILES or (
+            size and large_bytes and large_bytes + size > _GROUP_BYTES
+        ):
+            yield group
+            group, large_bytes = [], 0
+        group.append(item)
+        large_bytes += size
+    if group:
+        yield group
+
+
+def _failure(item: _Item, error: Exception) -> Load:
+    if isinstance(error, OSError):
+        message = f"it cannot be read: {error.strerror or error}."
+    elif isinstance(error, duckdb.Error):
+        message = f"it cannot be read: {str(error).splitlines()[0]}"
+    else:
+        message = str(error)
+    return Load(file=item.input.name, status="failed", error=message)

@@ -1,0 +1,108 @@
+"""Why there is nothing to score."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from datetime import datetime
+
+from verifdb.errors import listing
+from verifdb.query.catalog import Holding
+from verifdb.query.groupings import Grain
+from verifdb.query.notes import filters
+from verifdb.query.plan import Plan
+from verifdb.query.targets import Target
+from verifdb.sqltext import literal, literals
+
+_BASELINE_NEEDS = {
+    -1: "Persistence needs an earlier observation at the same site.",
+    -2: "Climatology needs observations of the same site and month from another year.",
+}
+
+
+def why_empty(plan: Plan, target: Target, sets: str) -> str:
+    models = plan.catalog.column(
+        f"select distinct model_id from {sets} where event = {literal(target.name)}"
+    )
+    if models:
+        return (
+            f"No common case for '{target.name}': none is forecast by all of "
+            f"{listing(sorted(map(plan.model_name, models)))}. Choose fewer with --model, split "
+            "with --by lead, or score each on its own cases with --sample own."
+        )
+    return f"Nothing to score for '{target.name}'. {_cause(plan, target, plan.models)}"
+
+
+def why_no_data(plan: Plan, target: Target, model: int) -> str:
+    return _BASELINE_NEEDS.get(model) or _cause(plan, target, [model])
+
+
+def _cause(plan: Plan, target: Target, models: Collection[int]) -> str:
+    def chosen(holdings: list[Holding]) -> list[Holding]:
+        return [each for each in holdings if not models or each.model_id in models]
+
+    variable = target.event.variable
+    forecasts, ready_made = chosen(target.forecasts), chosen(target.ready_made)
+    if ready_made and plan.grain < Grain.SITE:
+        if {each.kind for each in ready_made} == {"fss_sums"}:
+            return "It has only sums for the fractions skill score: add --score fss."
+        return _outside_filters(plan, f"its ready-made counts {_span(ready_made)}")
+    if ready_made and not forecasts:
+        return "It has only ready-made counts, which have no sites and no observations."
+    if not forecasts:
+        return f"No forecasts of '{variable}' are stored{' for it' if models else ''}."
+    if not target.observations:
+        observed = plan.catalog.column(
+            "select name from variables where id in "
+            "(select variable_id from load_contents where kind = 'observations') order by name"
+        )
+        others = f", only of {listing(observed)}" if observed else ""
+        return f"No observations of '{variable}' are stored{others}."
+    return _unmatched(plan, target, forecasts)
+
+
+def _unmatched(plan: Plan, target: Target, forecasts: list[Holding]) -> str:
+    if target.is_categories:
+        said = f"any_forecast_values where variable_id = {target.variable_id}"
+    else:
+        question = (target.variable_id, target.operator, target.threshold, None, None)
+        said = f"event_forecasts({literals(question)}) where true"
+    said = f"(from {said} and model_id in ({literals(each.model_id for each in forecasts)}))"
+    seen = f"observed_amounts({target.variable_id}, null, null)"
+    if not plan.catalog.rows(f"from {said} limit 1"):
+        return "The stored probabilities are of other events: see verifdb event list."
+
+    def match_on(columns: str) -> bool:
+        return bool(plan.catalog.rows(f"from {said} semi join {seen} using ({columns}) limit 1"))
+
+    def examples(side: str, column: str) -> str:
+        values = f"select distinct {column} from {side} join sites on site_id = id order by all"
+        return listing(plan.catalog.column(f"{values} limit 3"))
+
+    if not match_on("site_id"):
+        return (
+            f"No site name matches: the forecasts have {examples(said, 'name')}, "
+            f"and the observations {examples(seen, 'name')}."
+        )
+    if not match_on("site_id, valid_time, report_id"):
+        return (
+            f"There are no observations at the forecasts' sites and times. The forecasts "
+            f"{_span(forecasts)} (first {examples(said, 'valid_time')}), and the observations "
+            f"{_span(target.observations)} (first {examples(seen, 'valid_time')}). Times are UTC."
+        )
+    leads = plan.catalog.column(f"select distinct lead_seconds / 3600 from {said} order by all")
+    return _outside_filters(
+        plan,
+        f"the forecasts {_span(forecasts)}, at leads of {listing(f'{each:g}' for each in leads)} "
+        f"hours, and the observations {_span(target.observations)}",
+    )
+
+
+def _outside_filters(plan: Plan, stored: str) -> str:
+    return f"Nothing matches the selection ({'; '.join(filters(plan))}): {stored}."
+
+
+def _span(holdings: list[Holding]) -> str:
+    times: list[datetime] = [
+        time for each in holdings for time in (each.first_time, each.last_time) if time
+    ]
+    return f"run from {min(times).date()} to {max(times).date()}" if times else "have no time"

@@ -1,0 +1,112 @@
+"""The ways to split a leaderboard: `--by` and `--average-over`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from verifdb.errors import UsageError, suggestion
+from verifdb.query.catalog import Catalog
+from verifdb.query.scores import CELLS, SCORES
+from verifdb.sqltext import identifier, literal
+
+
+class Grain(IntEnum):
+    """How finely counts must be known. Those kept go down to the day; finer ones need the pairs."""
+
+    MONTH = 0
+    DAY = 1
+    TIME = 2
+    SITE = 3
+
+
+@dataclass(frozen=True)
+class Grouping:
+    # As the user writes it, and as the result's column is called.
+    name: str
+    column: str
+    # SQL over `counts` and `join`.
+    expression: str
+    grain: Grain = Grain.MONTH
+    join: str = ""
+    # SQL for the value that is shown, and for its place in the order; {} is the grouped value.
+    shown: str = "{}"
+    order: str = "{}"
+
+    @property
+    def key(self) -> str:
+        return identifier(self.column)
+
+
+DAY = Grouping("day", "day", "counts.day", Grain.DAY)
+REGION = Grouping(
+    "region",
+    "region",
+    "group_regions.region",
+    join="join group_regions on counts.group_id = group_regions.group_id",
+    order="{0} != 'all', {0}",
+)
+_SITE_JOIN = "join sites on counts.site_id = sites.id"
+_BUILT_IN = {
+    each.name: each
+    for each in (
+        REGION,
+        Grouping("site", "site", "sites.name", Grain.SITE, _SITE_JOIN),
+        Grouping("lead", "lead_hours", "counts.lead_seconds", shown="{} / 3600"),
+        DAY,
+        Grouping("month", "month", "month_start(counts.day)", shown="strftime({}, '%Y-%m')"),
+        Grouping(
+            "season",
+            "season",
+            "season_name(counts.day)",
+            order="list_position(['DJF', 'MAM', 'JJA', 'SON'], {})",
+        ),
+        Grouping("year", "year", "year(counts.day)"),
+        Grouping("hour", "hour", "hour(counts.valid_time)", Grain.TIME),
+    )
+}
+_SYNONYMS = {"lead_hours": "lead", "station": "site", "date": "day"}
+# A label of one of these names gets `_label` added, or it would be taken for the other.
+_TAKEN = {*CELLS, *SCORES, "event", "rank", "model", "n", "score", "model_id", "model_set"}
+_TAKEN |= {"probability", "difference", "low", "high", "p_value", "verdict", "lead_hours"}
+
+
+def find_groupings(catalog: Catalog, names: Sequence[str]) -> list[Grouping]:
+    """One for each name, in order. Beside `season`, December goes with the next year."""
+    found = [_grouping(catalog, name) for name in names]
+    if _BUILT_IN["season"] in found:
+        by_winter = replace(_BUILT_IN["year"], expression="season_year(counts.day)")
+        return [by_winter if each.name == "year" else each for each in found]
+    return found
+
+
+def _grouping(catalog: Catalog, name: str) -> Grouping:
+    if built_in := _BUILT_IN.get(_SYNONYMS.get(name.lower(), name.lower())):
+        return built_in
+    if name.lower() == "window":
+        raise UsageError("Only the fractions skill score has windows. Add --score fss.")
+    if label := find_label(catalog, name):
+        return label
+    hint = suggestion(name, [*_BUILT_IN, *catalog.labels])
+    raise UsageError(f"Cannot group by '{name}', which is no label of sites or days. {hint}")
+
+
+def find_label(catalog: Catalog, name: str) -> Grouping | None:
+    """Cases without the label have NULL, and so form a group of their own."""
+    alike = [each for each in catalog.labels if each.casefold() == name.casefold()]
+    if not alike:
+        return None
+    label = name if name in alike else alike[0]
+    alias = f"label_{list(catalog.labels).index(label)}"
+    of_site = catalog.labels[label] == "site"
+    table, key = ("site_label_values", "site_id") if of_site else ("day_label_values", "day")
+    join = (
+        f"left join {table} as {alias} on counts.{key} = {alias}.{key} "
+        f"and {alias}.label = {literal(label)} and {alias}.is_current"
+    )
+    column = f"{label}_label" if label.lower() in _TAKEN else label
+    grain = Grain.SITE if of_site else Grain.DAY
+    return Grouping(
+        label, column, f"{alias}.value", grain, join, order="try_cast({0} as double), {0}"
+    )

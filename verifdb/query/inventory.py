@@ -1,0 +1,133 @@
+"""Lists of what a database holds."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from verifdb.errors import counted, listing
+from verifdb.events import parse_event
+from verifdb.loads import TALLIES
+from verifdb.query.catalog import Catalog
+from verifdb.query.results import fetch_table
+from verifdb.table import Table
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_CASE = "site_id, valid_time, report_id"
+_FORECASTS = f"""
+    select 'forecasts' as kind, model_id, variable_id, {_CASE}, lead_seconds
+    from forecast_values where is_current
+    union all
+    select 'members', model_id, variable_id, {_CASE}, lead_seconds
+    from member_values where is_current
+    union all
+    select 'probabilities', model_id, variable_id, {_CASE}, lead_seconds
+    from probability_values join events on event_id = events.id where is_current"""
+_READY_MADE = " union all ".join(
+    f"select '{kind}' as kind, model_id, event_id, valid_time, lead_seconds "
+    f"from {table}_values where is_current"
+    for kind, table in (
+        ("counts", "count"),
+        ("binned_counts", "binned"),
+        ("category_counts", "category"),
+        ("fss_sums", "fss"),
+    )
+)
+
+
+def status(connection: DuckDBPyConnection) -> Table:
+    """One row per variable, kind and model. `unmatched` forecasts have no observation."""
+    span = 'count(*) as "values", min(valid_time)::date as first, max(valid_time)::date as last'
+    leads = "min(lead_seconds) / 3600 as min_lead, max(lead_seconds) / 3600 as max_lead"
+    table = fetch_table(
+        connection,
+        f"""
+        with seen as (select variable_id, {_CASE}, true as is_seen
+            from observation_values where is_current),
+        holdings as (
+            select kind, model_id, variable_id, {span}, {leads},
+                count(distinct site_id) as sites, count(*) - count(is_seen) as unmatched
+            from ({_FORECASTS}) left join seen using (variable_id, {_CASE}) group by all
+            union all by name
+            select 'observations' as kind, variable_id, {span}, count(distinct site_id) as sites
+            from seen group by all
+            union all by name
+            select ready.kind, model_id, variable_id, {span}, {leads}
+            from ({_READY_MADE}) as ready join events on event_id = events.id group by all)
+        select variables.name as variable, models.name as model, holdings.kind, "values",
+            first, last, min_lead, max_lead, sites, unmatched
+        from holdings join variables on variable_id = variables.id
+        left join models on model_id = models.id
+        order by variable, model nulls first, holdings.kind""",
+    )
+    catalog = Catalog(connection)
+    (loads,) = catalog.column("select count(*) from loads where undone_at is null")
+    sizes = {"load": loads, "model": len(catalog.models), "tracked event": len(catalog.events)}
+    table.title = ", ".join(counted(size, noun) for noun, size in sizes.items())
+    table.notes = _unmatched_sites(catalog)
+    return table
+
+
+def _unmatched_sites(catalog: Catalog) -> list[str]:
+    rows = catalog.rows(f"""
+        with said as (select distinct variable_id, site_id, true as is_forecast from ({_FORECASTS})),
+        seen as (select distinct variable_id, site_id from observation_values where is_current)
+        select variables.name, is_forecast, list(sites.name order by sites.name)
+        from said full join seen using (variable_id, site_id)
+        join variables on variable_id = variables.id join sites on site_id = sites.id
+        where said.site_id is null or seen.site_id is null group by all order by all""")
+    return [
+        f"'{variable}' is {'forecast but never observed' if said else 'observed but never forecast'}"
+        f" at {counted(len(sites), 'site')}: {listing(sites, 5)}."
+        for variable, said, sites in rows
+    ]
+
+
+def loads(connection: DuckDBPyConnection) -> Table:
+    return fetch_table(
+        connection,
+        "select id, file, case when undone_at is null then 'loaded' else 'undone' end as status, "
+        f"loaded_at, read, {', '.join(TALLIES)} from loads order by id",
+    )
+
+
+def events(connection: DuckDBPyConnection) -> Table:
+    table = fetch_table(
+        connection,
+        """
+        select events.name as event, variables.name as variable, events.kind, variables.units,
+            case when is_requested then 'request' else 'loaded data' end as tracked_by
+        from events join variables on variable_id = variables.id""",
+    )
+    table.rows.sort(key=lambda row: parse_event(row[0], [row[1]]).sort_key)
+    return table
+
+
+def variables(connection: DuckDBPyConnection) -> Table:
+    return fetch_table(
+        connection,
+        "select name as variable, kind, units, declared_units, "
+        "array_to_string(category_order, ',') as \"order\" from variables order by name",
+    )
+
+
+def regions(connection: DuckDBPyConnection) -> Table:
+    return fetch_table(
+        connection,
+        "select name as region, count(site) as sites, south, north, west, east from regions "
+        "left join site_regions on name = site_regions.region group by all "
+        "order by region != 'all', region",
+    )
+
+
+def models(connection: DuckDBPyConnection) -> Table:
+    return fetch_table(
+        connection,
+        """
+        select models.name as model, count(distinct load_id) as loads,
+            string_agg(distinct variables.name, ', ' order by variables.name) as variables,
+            min(first_time)::date as first, max(last_time)::date as last
+        from models join load_contents on model_id = models.id
+        join variables on variable_id = variables.id group by all order by model""",
+    )

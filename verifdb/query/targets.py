@@ -1,0 +1,161 @@
+"""The events that a selection is about, looked up in the database."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from verifdb.errors import VerifdbError, listing, suggestion
+from verifdb.events import Event, parse_event
+from verifdb.query.catalog import FORECAST_KINDS, READY_MADE_KINDS, Catalog, Holding
+from verifdb.query.selection import Selection
+
+
+@dataclass(frozen=True)
+class Target:
+    """An event, or a cut into categories, with what is stored that bears on it."""
+
+    event: Event
+    name: str
+    variable_id: int
+    # None where it is not tracked.
+    id: int | None
+    # How values are compared. A word stands as its id, and yes/no as `== 1`.
+    operator: str | None
+    threshold: float | None
+    is_categories: bool
+    # Of the variable's forecasts and observations, and of this event's ready-made tables.
+    forecasts: list[Holding]
+    observations: list[Holding]
+    ready_made: list[Holding]
+
+    @property
+    def has_pairs(self) -> bool:
+        return bool(self.forecasts and self.observations) and self.event.kind != "named"
+
+    @property
+    def is_single_valued(self) -> bool:
+        return all(each.kind == "forecasts" for each in self.forecasts)
+
+
+def find_targets(catalog: Catalog, selection: Selection) -> tuple[list[Target], list[str]]:
+    """The events asked for, or else the tracked ones, in order; and a note on any left out."""
+    asked = [(text, False) for text in selection.events]
+    asked += [(text, True) for text in selection.categories]
+    targets = [_target(catalog, text, cuts) for text, cuts in asked or _tracked(catalog)]
+    targets = sorted({each.name: each for each in targets}.values(), key=lambda t: t.event.sort_key)
+    yes_no = [each for each in targets if not each.is_categories]
+    cuts = [each for each in targets if each.is_categories]
+    if not (yes_no and cuts):
+        return targets, []
+    if asked:
+        raise VerifdbError(
+            "Categories and yes/no events have different columns: ask for each apart."
+        )
+    if selection.score == "gerrity":
+        return cuts, []
+    return yes_no, [f"For {listing((each.name for each in cuts), 3)}, use --categories."]
+
+
+def _tracked(catalog: Catalog) -> list[tuple[str, bool]]:
+    if catalog.events:
+        return [(name, False) for name in catalog.events]
+    stored = {name: each.kind for name, each in catalog.variables.items() if each.kind}
+    if not stored:
+        raise VerifdbError("The database holds no forecasts yet. Load some with verifdb ingest.")
+    if words := [(name, True) for name, kind in stored.items() if kind == "word"]:
+        return words
+    example = f"'{min(stored)}>=1'"
+    raise VerifdbError(
+        f"No event is tracked. Name one, as in --event {example}, or track it with: verifdb event "
+        f"add {example}. The variables are {listing(sorted(stored))}."
+    )
+
+
+def _target(catalog: Catalog, text: str, as_categories: bool) -> Target:
+    with_values = [name for name, each in catalog.variables.items() if each.kind]
+    event = parse_event(text, with_values or catalog.variables)
+    name = text if text in catalog.events else event.name
+    stored = catalog.events.get(name)
+    variable = catalog.variables.get(stored.variable if stored else event.variable)
+    if variable is None:
+        hint = suggestion(event.variable, catalog.variables)
+        raise VerifdbError(f"There is no variable '{event.variable}'. {hint}")
+    ready_made = [
+        each
+        for each in catalog.holdings(variable.id, READY_MADE_KINDS)
+        if stored and each.event_id == stored.id
+    ]
+    is_categories = (
+        as_categories
+        or event.kind == "categories"
+        or (event.kind == "yes_no" and variable.kind == "word")
+        or {each.kind for each in ready_made} == {"category_counts"}
+    )
+    if stored:
+        operator, threshold = stored.operator, stored.threshold
+    else:
+        operator, threshold = _untracked_comparison(catalog, event)
+    return Target(
+        event,
+        name,
+        variable.id,
+        stored.id if stored else None,
+        operator,
+        threshold,
+        is_categories,
+        catalog.holdings(variable.id, FORECAST_KINDS),
+        catalog.holdings(variable.id, ["observations"]),
+        ready_made,
+    )
+
+
+def _untracked_comparison(catalog: Catalog, event: Event) -> tuple[str | None, float | None]:
+    name, variable = event.variable, catalog.variables[event.variable]
+    if event.kind == "named" or variable.kind is None:
+        alike = [each for each, stored in catalog.events.items() if stored.variable == name]
+        raise VerifdbError(
+            f"There are no counts of '{event.name}', and no pairs to work them out from. "
+            f"{suggestion(event.name, alike)}"
+        )
+    if variable.kind == "word":
+        return (None, None) if event.kind == "yes_no" else _word_comparison(catalog, event)
+    if event.kind == "word":
+        raise VerifdbError(f"'{name}' holds numbers, so its events look like '{name}>=1'.")
+    if event.kind == "yes_no":
+        _check_yes_no(catalog, name)
+        return "==", 1.0
+    return event.operator, event.thresholds[0]
+
+
+def _word_comparison(catalog: Catalog, event: Event) -> tuple[str, float]:
+    variable = catalog.variables[event.variable]
+    used = " union ".join(
+        f"select value from {table}_values where variable_id = {variable.id} and is_current"
+        for table in ("forecast", "member", "observation")
+    )
+    words = dict(catalog.rows(f"select name, id from words where id in ({used})"))
+    words = dict.fromkeys(variable.category_order or (), 0) | words
+    if event.kind != "word":
+        raise VerifdbError(
+            f"'{event.variable}' holds words, so its events look like "
+            f"'{event.variable}=={min(words, default='above')}'."
+        )
+    if event.word not in words:
+        raise VerifdbError(
+            f"'{event.variable}' is never '{event.word}'. {suggestion(event.word, words)}"
+        )
+    return event.operator, float(words[event.word])
+
+
+def _check_yes_no(catalog: Catalog, name: str) -> None:
+    number = catalog.variables[name].id
+    tables = {"forecasts": "forecast", "members": "member", "observations": "observation"}
+    for kind in {each.kind for each in catalog.holdings(number, tables) if each.has_amounts}:
+        for value in catalog.column(
+            f"select value from {tables[kind]}_values "
+            f"where variable_id = {number} and is_current and value not in (0, 1) limit 1"
+        ):
+            raise VerifdbError(
+                f"'{name}' is not a yes/no variable: its {kind} include {value:g}. "
+                f"Give the event a threshold, as in '{name}>=1'."
+            )

@@ -1,14 +1,23 @@
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import duckdb
 import pytest
 from hypothesis import settings
 
+import verifdb
 from verifdb.staging import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _away_from_the_users_database(monkeypatch):
+    monkeypatch.delenv("VERIFDB_DB", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +37,80 @@ def workspace(tmp_path):
     with duckdb.connect() as connection:
         connection.execute("set TimeZone = 'UTC'")
         yield Workspace(connection, folder)
+
+
+@pytest.fixture(scope="session")
+def empty_file(tmp_path_factory):
+    """A database with nothing in it, to copy: that is far quicker than running the migrations."""
+    from verifdb.schema.upgrade import upgrade
+
+    path = tmp_path_factory.mktemp("empty") / "empty.duckdb"
+    upgrade(path)
+    return path
+
+
+@pytest.fixture
+def db(empty_file, tmp_path):
+    """An empty database, at the path that `run` uses by default."""
+    return verifdb.open(shutil.copy(empty_file, tmp_path / "verif.duckdb"))
+
+
+@pytest.fixture(scope="session")
+def airports_file(reference, empty_file, tmp_path_factory):
+    path = shutil.copy(empty_file, tmp_path_factory.mktemp("airports") / "airports.duckdb")
+    database = verifdb.open(path)
+    database.ingest(reference / "data/airports_tidy")
+    database.add_events("precip>=0.2", "precip>=1")
+    return path
+
+
+@pytest.fixture
+def airports(airports_file, tmp_path):
+    """The tidy airport data with two tracked events, at the path that `run` uses by default."""
+    return verifdb.open(shutil.copy(airports_file, tmp_path / "verif.duckdb"))
+
+
+@pytest.fixture(scope="session")
+def demo_file(tmp_path_factory):
+    from verifdb.demo.build import build_demo
+    from verifdb.observer import Observer
+
+    path = tmp_path_factory.mktemp("demo") / "demo.duckdb"
+    build_demo(path, Observer())
+    return path
+
+
+@pytest.fixture
+def demo(demo_file, tmp_path):
+    return verifdb.open(shutil.copy(demo_file, tmp_path / "demo.duckdb"))
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file in the test's folder from its lines, and give its path."""
+
+    def write(name, *lines):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Run verifdb as a process in the test's folder, and check its exit status."""
+
+    def run(*arguments, status=0, **options):
+        done = subprocess.run(
+            [sys.executable, "-m", "verifdb", *map(str, arguments)],
+            capture_output=True,
+            encoding="utf-8",
+            **{"cwd": tmp_path, "timeout": 120} | options,
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    return run

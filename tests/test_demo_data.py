@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from verifdb import demo
+from verifdb.demo import data as demo
 from verifdb.events import parse_event
 
 CASE = ["site", "valid_time", "lead_hours"]

@@ -22,14 +22,15 @@ def command(
     Example:
       verifdb demo
     """
-    from verifdb import demo
     from verifdb.demo.build import build_demo
+    from verifdb.demo.data import DEMO_MAIN_EVENT
+    from verifdb.demo.stories import NEXT_COMMANDS, STORIES
 
     with Console(prints_loads=False) as console:
         build_demo(db, console)
     database = Database(db)
     print(f"Built {db} from two years of synthetic forecasts.")
-    for number, (story, options) in enumerate(demo.STORIES, 1):
+    for number, (story, options) in enumerate(STORIES, 1):
         print(f"\n{number}. {story}\n")
         for each in options:
             table = database.leaderboard(**each)
@@ -37,10 +38,10 @@ def command(
             show(table)
     where = f"--db {shlex.quote(str(db))}"
     try:
-        database.report(db.with_suffix(".html"), event=demo.MAIN_EVENT)
+        database.report(db.with_suffix(".html"), event=DEMO_MAIN_EVENT)
         print(f"\nOpen {db.with_suffix('.html')} for the plots.")
-    except VerifdbError as error:
+    except (VerifdbError, ImportError) as error:
         say("Note", f"No report was written. {error}")
     print("\nTry next:")
-    for name, options_text in demo.NEXT_COMMANDS:
+    for name, options_text in NEXT_COMMANDS:
         print(f"  verifdb {name} {where} {options_text}".rstrip())

@@ -116,8 +116,8 @@ def regions(connection: DuckDBPyConnection) -> Table:
     return fetch_table(
         connection,
         "select name as region, count(site) as sites, south, north, west, east from regions "
-        "left join site_regions on name = site_regions.region group by all "
-        "order by region != 'all', region",
+        "left join site_regions on name = site_regions.region group by name, south, north, west, east "
+        "order by name != 'all', name",
     )
 
 

@@ -1,0 +1,1 @@
+"""The demo: synthetic data, and the stories that they tell."""

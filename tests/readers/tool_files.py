@@ -1,10 +1,13 @@
 """Writes small synthetic MET and verif files, and looks at what a reader stages from them."""
 
+from typing import NamedTuple
+
 import netCDF4
 import numpy as np
+import pytest
 
 from verifdb.readers.format import Source
-from verifdb.readers.options import IngestOptions
+from verifdb.readers.options import make_options
 from verifdb.staging import COLUMNS
 
 NOON = "20250131_120000"
@@ -67,7 +70,7 @@ class Read:
 
     def __init__(self, format_, path, workspace, /, **options):
         self.connection = workspace.connection
-        self.staged = format_.read(source_of(path), IngestOptions(**options), workspace)
+        self.staged = format_.read(source_of(path), make_options(**options), workspace)
         self.batches = {batch.kind: batch for batch in self.staged.batches}
         assert len(self.batches) == len(self.staged.batches)
         for kind, batch in self.batches.items():
@@ -104,3 +107,26 @@ def reader(format_, workspace, path):
         return Read(format_, path, workspace, **options)
 
     return read
+
+
+class StatLine(NamedTuple):
+    # The common columns before ALPHA, which a table shares with its lines of scores.
+    settings: tuple[str, ...]
+    mask: str
+    type: str
+    values: list[str]
+
+
+def stat_lines(path):
+    """A real file's lines by number, cut up by its header row rather than by our reader."""
+    header, *rows = (line.split() for line in path.read_text().splitlines())
+    at, mask = header.index("LINE_TYPE"), header.index("VX_MASK")
+    return {
+        number: StatLine(tuple(row[: at - 1]), row[mask], row[at], row[at + 1 :])
+        for number, row in enumerate(rows, 2)
+    }
+
+
+def five_digits(text):
+    """Equal to a score as MET prints it: five significant digits, or five decimals in V4."""
+    return None if text == "NA" else pytest.approx(float(text), abs=5.1e-6, rel=0)

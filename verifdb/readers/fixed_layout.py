@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import codecs
 import dataclasses
 import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from verifdb.errors import InputError, UsageError, VerifdbError, listing
+from verifdb.errors import InputError, VerifdbError, listing
 from verifdb.events import Event, parse_event
-from verifdb.readers.fields import checked_field
+from verifdb.readers.encodings import head_text
 from verifdb.readers.format import Source
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.patterns import path_fields
+from verifdb.readers.tables.numbers import SENTINELS
 from verifdb.sqltext import identifier, literal, literals
 from verifdb.staging import Rejected, Workspace
 
-MISSING_WORDS = ("na", "n/a", "nan", "null", "none")
-
-_ALWAYS_APPLY = ("set", "path", "missing", "on_duplicate", "skip_bad")
-_SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+_MISSING_WORDS = ("na", "n/a", "nan", "null", "none")
+_ALWAYS_APPLY = ("set", "path", "missing", "allow", "on_duplicate", "skip_bad")
 _SPELT_OUT = {
     ">=": "ge", "<=": "le", "==": "eq", "!=": "ne",
     ">": "gt", "<": "lt", "=": "eq", "≥": "ge", "≤": "le",
@@ -30,7 +28,13 @@ _SKIP_BAD = "Correct the file, or load the rest with --skip-bad."
 
 
 def given_fields(
-    source: Source, options: IngestOptions, *, file: str, fields: Sequence[str], text: bool = True
+    source: Source,
+    options: IngestOptions,
+    *,
+    file: str,
+    fields: Sequence[str],
+    text: bool = True,
+    otherwise: str = "",
 ) -> dict[str, str]:
     """The constants from `--path` and `--set`. Whatever cannot apply to `file` is refused."""
     applying = (*_ALWAYS_APPLY, "encoding") if text else _ALWAYS_APPLY
@@ -39,18 +43,16 @@ def given_fields(
         if name not in applying and getattr(options, name) != getattr(defaults, name):
             raise InputError(
                 f"--{name.replace('_', '-')} does not apply to {file}",
-                remedy="Load this file without it.",
+                remedy=f"Load this file without it. {otherwise}",
             )
-    constants = {checked_field(name, "--set"): value.strip() for name, value in options.set.items()}
-    given = path_fields(options, source.name) | constants
-    for name, value in given.items():
+    given = {**path_fields(options, source.name), **options.set}
+    for name in given:
         if name not in fields:
             raise InputError(
                 f"--set and --path cannot give '{name}' to {file}",
-                remedy=f"They can give {listing(fields)}. In --path, * passes over any text.",
+                remedy=f"They can give {listing(fields)}. In --path, * passes over any text. "
+                + otherwise,
             )
-        if not value and name != "units":
-            raise UsageError(f"--set {name}= needs a value.")
     return given
 
 
@@ -74,29 +76,7 @@ def event_text(event: Event) -> str:
 
 def head_lines(source: Source) -> Iterator[str]:
     """The first lines that hold anything, for telling the format."""
-    text = source.head.decode(_encoding(source), errors="replace")
-    return (match[0].rstrip() for match in re.finditer(r"\S[^\r\n]*", text))
-
-
-def numbered_lines(source: Source, options: IngestOptions) -> Iterator[tuple[int, str]]:
-    """Each line with its number and its line end."""
-    encoding = options.encoding or _encoding(source)
-    try:
-        encoding = "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
-        with source.path.open(encoding=encoding) as file:
-            yield from enumerate(file, 1)
-    except LookupError:
-        raise UsageError(f"--encoding: there is no text encoding '{encoding}'.") from None
-    except UnicodeError:
-        raise InputError(
-            f"the file is not {encoding.removesuffix('-sig')} text",
-            remedy="Name its encoding, as in --encoding cp1252.",
-        ) from None
-
-
-def _encoding(source: Source) -> str:
-    utf16 = source.head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return "utf-16" if utf16 else "utf-8-sig"
+    return (match[0].rstrip() for match in re.finditer(r"\S[^\r\n]*", head_text(source)))
 
 
 def cells_sql(path: Path, columns: Mapping[str, str]) -> str:
@@ -129,8 +109,9 @@ class Missing:
     """The spellings of a missing value: the usual words, the format's code, and `--missing`."""
 
     def __init__(self, options: IngestOptions, *, code: float) -> None:
-        self.words = {*MISSING_WORDS, *(text.strip().lower() for text in options.missing)}
-        self.numbers = {code}
+        self.words = {*_MISSING_WORDS, *(text.strip().lower() for text in options.missing)}
+        self.numbers = {code} - set(options.allow)
+        self._suspect = set(SENTINELS) - set(options.allow)
         for word in self.words:
             if (number := finite_number(word)) is not None and abs(number) <= 1e30:
                 self.numbers.add(number)
@@ -143,19 +124,20 @@ class Missing:
         number = f"try_cast({cell} as double)"
         # A cumulative probability that was summed in single precision can pass 1 by a hair.
         in_range = f"when {number} between -1e-6 and 1 + 1e-6 then least(greatest({number}, 0), 1)"
-        plain = f"when {number}::float not in ({_singles(_SENTINELS)}) then {number}"
+        plain = f"when not {_is_among(number, self._suspect)} then {number}"
         return f"""case
             when {number} is null then case
                 when lower(coalesce({cell}::varchar, 'na')) not in ({literals(sorted(self.words))})
                 then 'nan'::double end
             when not abs({number}) <= 1e30 then null
-            when {number}::float in ({_singles(self.numbers)}) then null
+            when {_is_among(number, self.numbers)} then null
             {in_range if probability else plain}
             else 'nan'::double end"""
 
 
-def _singles(numbers: Collection[float]) -> str:
-    return ", ".join(f"{literal(number)}::float" for number in sorted(numbers))
+def _is_among(number: str, codes: Collection[float]) -> str:
+    singles = ", ".join(f"{literal(code)}::float" for code in sorted(codes))
+    return f"({number}::float in ({singles}))" if codes else "false"
 
 
 def finite_number(text: str) -> float | None:
@@ -203,10 +185,11 @@ class Rejects:
             select place, column_name, content, reason, count(*) over ()
             from {table} order by line, column_name limit 1""").fetchall()[0]
         if not self.skip_bad:
+            allow = f"If it is real, add --allow={content}. " if "code" in reason else ""
             raise InputError(
                 f"'{content[:60]}' {reason}",
                 where=f"{place}, column '{column}'",
-                remedy=f"If it stands for a missing value, add --missing={content[:60]}. "
+                remedy=f"If it stands for a missing value, add --missing={content[:60]}. {allow}"
                 "Otherwise correct the file, or load the rest with --skip-bad.",
             )
         self._queries.append(

@@ -151,6 +151,13 @@ def test_refusals(read, text, options, message):
         read(text, **options)
 
 
+def test_a_table_that_only_looks_like_verifs_can_be_read_as_a_table(read):
+    text = HEADER + "20250131 6 A 2 3\n"
+    assert "--map valid_time=date" in read(text).staged.notes[-1]
+    result = read(text, map={"valid_time": "date"}, set={"model": "m"})
+    assert result.column("forecasts", "valid_time") == [datetime(2025, 1, 31)]
+
+
 def test_a_header_alone_holds_nothing_to_load(read):
     staged = read(TOP, HEADER).staged
     assert (staged.batches, staged.notes) == ([], ["The file holds nothing to load."])

@@ -73,6 +73,14 @@ def test_missing_values(read):
     assert result.column("observations", "value") == [None] * 6 + [0]
 
 
+def test_a_value_that_looks_like_a_code_can_be_allowed(read):
+    result = read(pair_line(fcst=-999, obs=-9999), allow=(-999, -9999))
+    assert result.column("forecasts", "value") + result.column("observations", "value") == [
+        -999,
+        -9999,
+    ]
+
+
 @pytest.mark.parametrize(
     ("labels", "options", "units", "said"),
     [

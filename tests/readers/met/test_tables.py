@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.readers.tool_files import Read, reader, stat_line
+from tests.readers.tool_files import Read, five_digits, reader, stat_line, stat_lines
 from verifdb.readers.formats.met import FORMAT
 
 CELLS = "hits, misses, false_alarms, correct_negatives"
@@ -103,3 +104,42 @@ def test_fho_lines_of_a_real_file_give_its_ctc_lines(read, workspace, reference)
     rates = read(*(line for line in path.read_text().splitlines(True) if " FHO " in line))
     assert len(rates.rows("counts")) == 20
     assert rates.rows("counts") == Read(FORMAT, path, workspace).rows("counts")
+
+
+def real_tables(workspace, reference, kind, columns, line_type):
+    """The staged tables of the real files, each with the scores that MET gives for it."""
+    found = []
+    for path in sorted((reference / "data/met").glob("grid_stat*")):
+        lines = stat_lines(path)
+        scores = {line.settings: line.values for line in lines.values() if line.type == line_type}
+        for position, *table in Read(FORMAT, path, workspace).rows(kind, f"position, {columns}"):
+            found.append((*map(np.array, table), scores[lines[position].settings]))
+    return found
+
+
+def test_real_categories_give_mets_hss_and_pss(workspace, reference):
+    tables = real_tables(workspace, reference, "category_counts", "cells", "MCTS")
+    assert len(tables) == 4
+    for cells, scores in tables:
+        shares = cells.reshape(4, 4) / cells.sum()
+        observed, forecast = shares.sum(0), shares.sum(1)
+        skill = shares.trace() - observed @ forecast
+        assert skill / (1 - observed @ observed) == five_digits(scores[7])
+        assert skill / (1 - observed @ forecast) == five_digits(scores[10])
+
+
+def test_real_bins_give_mets_brier_score(workspace, reference):
+    columns = "probabilities, observed_yes, observed_no"
+    tables = real_tables(workspace, reference, "binned_counts", columns, "PSTD")
+    assert len(tables) == 2
+    for chance, yes, no, scores in tables:
+        assert (yes @ (1 - chance) ** 2 + no @ chance**2) / sum(yes + no) == five_digits(scores[9])
+
+
+def test_real_sums_give_mets_fractions_skill_score(workspace, reference):
+    columns = "squared_error, squared_sum, base_rate"
+    tables = real_tables(workspace, reference, "fss_sums", columns, "NBRCNT")
+    assert len(tables) == 32
+    for error, total, base_rate, scores in tables:
+        assert 1 - error / total == five_digits(scores[4])
+        assert 0.5 + base_rate / 2 == pytest.approx(float(scores[10]), abs=1e-5)

@@ -6,13 +6,13 @@ import contextlib
 import re
 from collections import Counter
 
+from verifdb.readers.encodings import as_utf8, numbered_lines
 from verifdb.readers.fixed_layout import (
     BadCell,
     Missing,
     Rejects,
     given_fields,
     head_lines,
-    numbered_lines,
 )
 from verifdb.readers.format import Format, Source
 from verifdb.readers.met.header import layout_of
@@ -39,10 +39,7 @@ _UNDERSTOOD = [
 
 
 def recognises(source: Source) -> bool:
-    first = next((line for line in head_lines(source) if not line.startswith("#")), None)
-    if first is None:
-        # MET leaves an empty file where it had nothing to verify.
-        return source.name.endswith(".stat")
+    first = next((line for line in head_lines(source) if not line.startswith("#")), "")
     return bool(_HEADER_ROW.match(first) or _DATA_ROW.match(first))
 
 
@@ -50,8 +47,9 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
     names = Names(given_fields(source, options, file="a MET file", fields=SETTABLE))
     missing, rejects = Missing(options, code=-9999.0), Rejects(workspace, options.skip_bad)
     tables, skipped = Tables(names, missing), Counter[str]()
+    path, notes = as_utf8(source, options.encoding, workspace)
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
-        for number, line in numbered_lines(source, options):
+        for number, line in numbered_lines(path):
             cells = line.split()
             if not cells or cells[0] == "VERSION" or cells[0][0] == "#":
                 continue
@@ -62,7 +60,7 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
                     raise BadCell("", f"the line ends after {len(cells)} columns")
                 line_type = cells[layout.width - 1]
                 if line_type == "MPR":
-                    if line[-1] != "\n" and len(cells) == layout.width + _MPR_COLUMNS:
+                    if line[-1] not in "\r\n" and len(cells) == layout.width + _MPR_COLUMNS:
                         raise BadCell("OBS", "the file ends within this value")
                     pairs.add(number, cells, layout)
                     continue
@@ -80,7 +78,8 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
 
     staged = Staged(tables.batches(workspace, options.on_duplicate), understood=[*_UNDERSTOOD])
     skipped.update(tables.skipped)
-    staged.skipped, staged.missing, staged.notes = skipped.total(), tables.missing, tables.notes
+    staged.skipped, staged.missing = skipped.total(), tables.missing
+    staged.notes = notes + tables.notes
     pairs.stage(staged, rejects)
     staged.rejected = rejects.collected()
     if skipped:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
 from verifdb.errors import InputError
+from verifdb.readers.encodings import as_utf8, numbered_lines
 from verifdb.readers.fields import LEAD_SECONDS, field_of
 from verifdb.readers.fixed_layout import (
     BadCell,
@@ -16,9 +17,9 @@ from verifdb.readers.fixed_layout import (
     finite_number,
     given_fields,
     head_lines,
-    numbered_lines,
 )
 from verifdb.readers.format import Format, Source
+from verifdb.readers.formats import delimited
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.verif.cases import (
     MISSING_CODE,
@@ -42,6 +43,7 @@ _KEYS = {
 # A column for one of these, under a header that verif does not have, makes an ordinary table.
 _TABLE_FIELDS = {"model", "variable", "site", "valid_time", "issue_time", "member", *LEAD_SECONDS}
 _PLAIN_TABLE_FIELDS = {"region", "units", "event", "probability", "forecast", "observed", "value"}
+_AS_TABLE = "To read it as an ordinary table, add --map valid_time=date or --map issue_time=date."
 _COMMENT = re.compile(r"#\s*(variable|units):(.*)")
 _DATE = re.compile(r"[0-9]{8}")
 
@@ -162,10 +164,15 @@ def _content(lines: Iterator[tuple[int, str]], said: dict[str, str]) -> Iterator
 
 
 def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
-    given = given_fields(source, options, file="a verif text file", fields=SETTABLE)
+    if {"valid_time", "issue_time"} & {field for field, _ in options.map}:
+        return delimited.FORMAT.read(source, options, workspace)
+    given = given_fields(
+        source, options, file="a verif text file", fields=SETTABLE, otherwise=_AS_TABLE
+    )
     missing, rejects = Missing(options, code=MISSING_CODE), Rejects(workspace, options.skip_bad)
     said: dict[str, str] = {}
-    lines = _content(numbered_lines(source, options), said)
+    text, notes = as_utf8(source, options.encoding, workspace)
+    lines = _content(numbered_lines(text), said)
     number, line = next(lines, (1, ""))
     headers, sites = line.split(), Sites(given)
     keys = _Keys(headers, missing, sites)
@@ -200,13 +207,14 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
     ignored = [each for at, each in enumerate(headers) if at not in columns and each not in _KEYS]
     naming = Naming.of(source.name, given, said.get("variable", ""), said.get("units", ""))
     staged = cases.staged(naming, ignored)
+    staged.notes += notes
     staged.skipped = count * len(ignored)
     staged.locate = lambda position: "line {}, column '{}'".format(*cases.split(position))
     staged.understood[:0] = [(header, field) for field, header in keys.headers.items()]
     if "lead_hours" not in keys.headers:
         staged.notes.append("The file has no leadtime column, so the lead is 0.")
     elif not said:
-        staged.notes.append("Read as a verif file, whose times are issue times.")
+        staged.notes.append(f"Read as a verif file, whose times are issue times. {_AS_TABLE}")
     sites.stage(staged, workspace)
     return staged
 

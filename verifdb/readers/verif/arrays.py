@@ -63,7 +63,8 @@ def stage_dataset(
         cells = np.concatenate([_cells(dataset[name], times) for name in columns])
         # An unlimited dimension can end in slots that were never written.
         timed = np.isfinite(issued[time] + leads[lead])
-        if np.isfinite(cells[:, ~timed]).any():
+        untimed = cells[:, ~timed]
+        if (np.isfinite(untimed) & (untimed != MISSING_CODE)).any():
             raise InputError("there are values whose time or leadtime is missing")
         arrays = {
             "line": lines,
@@ -140,7 +141,10 @@ def _numbers(variable: Any, index: object = slice(None)) -> NDArray[Any]:
         raise InputError(f"the variable '{variable.name}' does not hold numbers")
     precision = np.float32 if values.dtype == np.float32 else np.float64
     numbers: NDArray[Any] = np.ma.filled(values.astype(precision), np.nan)
-    numbers[(numbers == MISSING_CODE) | (np.abs(numbers) > 1e30)] = np.nan
+    numbers[np.abs(numbers) > 1e30] = np.nan
+    if variable.ndim == 1:
+        # Among the values it is told later, where --allow has a say.
+        numbers[numbers == MISSING_CODE] = np.nan
     return numbers
 
 

@@ -108,7 +108,7 @@ class Sites:
             for name, value in known.items()
             if value is not None and abs(value) <= _LIMITS[name]
         ]
-        region = self._given.get("region", "all")
+        region = self._given.get("region") or "all"
         regions = [(position, site, region) for position, site in enumerate(self._coordinates)]
         if coordinates:
             batch = workspace.batch_from_rows("site_coordinates", coordinates, tallied=False)

@@ -158,6 +158,11 @@ def test_a_table_that_only_looks_like_verifs_can_be_read_as_a_table(read):
     assert result.column("forecasts", "valid_time") == [datetime(2025, 1, 31)]
 
 
+def test_standard_input_gives_the_model_no_name(workspace, tmp_path):
+    with pytest.raises(InputError, match="--set model=NAME"):
+        reader(FORMAT, workspace, tmp_path / "<stdin>")(TOP, HEADER)
+
+
 def test_a_header_alone_holds_nothing_to_load(read):
     staged = read(TOP, HEADER).staged
     assert (staged.batches, staged.notes) == ([], ["The file holds nothing to load."])

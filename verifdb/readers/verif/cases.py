@@ -42,7 +42,7 @@ class Naming:
     @classmethod
     def of(cls, file_name: str, given: Mapping[str, str], variable: str, units: str) -> Naming:
         model = given.get("model") or PurePath(file_name).stem.strip()
-        if model in ("", "-"):
+        if model in ("", "<stdin>"):
             raise InputError(
                 "the file has no name to give the model", remedy="Add --set model=NAME."
             )

@@ -3,7 +3,11 @@
 create or replace view fss_scores as
 with pooled as (
     select
-        model, event, region, edges, window_size,
+        model,
+        event,
+        region,
+        edges,
+        window_size,
         window_size * shared_spacing(spacing_km) as window_km,
         count(*) as n,
         sum(windows) as summed,
@@ -12,16 +16,30 @@ with pooled as (
         mean_by_cases(base_rate, windows) as rate
     from fss_sums
     group by model, event, region, edges, window_size
+),
+
+scaled as (
+    select
+        *,
+        useful_scale(
+            row(model, event, region, edges), window_size, window_km, score, useful_fss(rate)
+        ) as useful
+    from pooled
 )
 
 select
-    model, event, region, edges, window_size, window_km, n,
+    model,
+    event,
+    region,
+    edges,
+    window_size,
+    window_km,
+    n,
     summed as windows,
     score as fss,
     rate as base_rate,
     useful_fss(rate) as useful_fss,
-    useful_scale(row(model, event, region, edges), window_size, score, useful_fss(rate))
-        as useful_window,
-    useful_scale(row(model, event, region, edges), window_km, score, useful_fss(rate)) as useful_km,
+    useful['cells'] as useful_window,
+    useful['km'] as useful_km,
     perfect_cases
-from pooled;
+from scaled;

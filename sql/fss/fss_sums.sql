@@ -7,9 +7,14 @@ select
     regions.name as region,
     cases.valid_time,
     cases.lead_seconds / 3600 as lead_hours,
-    cases.edges, cases.window_size, cases.windows, cases.squared_error, cases.squared_sum,
+    cases.edges,
+    cases.window_size,
+    cases.windows,
+    cases.squared_error,
+    cases.squared_sum,
     pooled_fss(cases.squared_error, cases.squared_sum, cases.perfect_cases) as fss,
-    cases.base_rate, cases.spacing_km
+    cases.base_rate,
+    cases.spacing_km
 from fss_cases as cases
 inner join models on cases.model_id = models.id
 inner join events on cases.event_id = events.id

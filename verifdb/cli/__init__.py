@@ -54,13 +54,14 @@ def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     for name in names:
         if not importlib.util.find_spec(f"{__name__}.{name}"):  # TEMPORARY
             continue
-        command = importlib.import_module(f"{__name__}.{name}").command
+        module = importlib.import_module(f"{__name__}.{name}")
+        command = module.command
         if isinstance(command, typer.Typer):
             for each in command.registered_commands:
                 each.callback = each.callback and reporting_failures(each.callback)
             app.add_typer(command, name=name, no_args_is_help=True)
         else:
-            app.command(name)(reporting_failures(command))
+            app.command(name, cls=getattr(module, "Command", None))(reporting_failures(command))
     return app
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,11 +13,17 @@ import numpy as np
 from verifdb.errors import InputError, VerifdbError, counted, listing
 from verifdb.grids import files
 from verifdb.grids.choice import NoSuchFieldError, choose
-from verifdb.grids.dating import dated_forecasts, dated_observations
+from verifdb.grids.dating import dated_forecasts, dated_observations, tell_assumptions
 from verifdb.grids.fields import Field, spell_time
 from verifdb.grids.labels import forecast_labels, model_from_name, observed_labels
 from verifdb.grids.options import GridOptions
 from verifdb.grids.runners import Runner
+
+# What lies beside grids in a folder. Any other file that is no grid may be a failed download.
+_COMPANION = re.compile(
+    r"(?i)^(readme|licen[cs]e)|sums?$"
+    r"|\.(idx|index|inv|ctl|gbx9|ncx\d|txt|md|csv|json|toml|ya?ml|xml|log|md5|sha\d+|png|sh|py)$"
+)
 
 
 @dataclass
@@ -34,7 +41,7 @@ class _Scanned:
     fields: Sequence[Field] = ()
     model: str = ""
     model_is_guessed: bool = False
-    # 'foreign' for no grid file, 'lacking' for one without the field, or 'bad'.
+    # 'lacking' for a file without the field, or 'bad'.
     fault: str = ""
     reason: str = ""
 
@@ -44,14 +51,13 @@ def catalogue(
 ) -> dict[str, list[Field]]:
     """The fields of each model. The observations are those of the model ''."""
     side = "observed" if observed else "forecast"
-    found = dict(_files(paths))
     by_model: dict[str, list[Field]] = {}
     lacking, faults, guessed = [], [], set()
-    tasks = [(os.path.abspath(path), options, observed) for path in found]  # noqa: PTH100
-    for path, scanned in zip(found, runner.map(_scan, tasks), strict=True):
+    tasks = [(os.path.abspath(path), options, observed) for path in paths]  # noqa: PTH100
+    for path, scanned in zip(paths, runner.map(_scan, tasks), strict=True):
         if scanned.fault == "lacking":
             lacking.append((str(path), scanned.reason))
-        elif scanned.fault == "bad" or (scanned.fault and found[path]):
+        elif scanned.fault:
             faults.append((str(path), scanned.reason))
         elif scanned.fields:
             by_model.setdefault(scanned.model, []).extend(scanned.fields)
@@ -70,7 +76,7 @@ def catalogue(
             "Name a model with --set model=NAME, or several with --path."
         )
     for fields in by_model.values():
-        report.warnings += sorted({each.assumption for each in fields} - {"", *report.warnings})
+        tell_assumptions(fields, report.notes, report.warnings)
         _check_one_variable(fields, options, observed=observed)
     return {model: distinct(each, observed=observed) for model, each in sorted(by_model.items())}
 
@@ -94,18 +100,6 @@ def distinct(fields: Sequence[Field], *, observed: bool = False) -> list[Field]:
     return list(kept.values())
 
 
-def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
-    """Each file, and whether it was named: a folder may hold other things than grids."""
-    for path in map(Path, paths):
-        if not path.is_dir():
-            yield path, True
-            continue
-        for each in sorted(path.rglob("*")):
-            hidden = any(part.startswith(".") for part in each.relative_to(path).parts)
-            if each.is_file() and not hidden:
-                yield each, False
-
-
 def _scan(path: str, options: GridOptions, observed: bool) -> _Scanned:
     try:
         fields = files.scan(path)
@@ -120,7 +114,8 @@ def _scan(path: str, options: GridOptions, observed: bool) -> _Scanned:
         model = labels.model or guess_model(path)
         return _Scanned(dated_forecasts(chosen, labels), model, labels.model is None)
     except files.NotAGridError as error:
-        return _Scanned(fault="foreign", reason=str(error))
+        is_companion = _COMPANION.search(Path(path).name)
+        return _Scanned() if is_companion else _Scanned(fault="bad", reason=str(error))
     except NoSuchFieldError as error:
         return _Scanned(fault="lacking", reason=str(error))
     except InputError as error:

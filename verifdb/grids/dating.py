@@ -12,7 +12,7 @@ from verifdb.grids.fields import Field, spell_period, spell_time
 from verifdb.grids.labels import Labels
 from verifdb.units import canonical_units
 
-NO_LEAD = "The forecasts give no lead, so it is 0. Give it with --set lead_hours=24 or --path."
+_NO_LEAD = "The forecasts give no lead, so it is 0. Give it with --set lead_hours=24 or --path."
 
 
 def dated_forecasts(fields: Sequence[Field], labels: Labels) -> list[Field]:
@@ -31,6 +31,12 @@ def dated_observations(fields: Sequence[Field], labels: Labels) -> list[Field]:
     return _with_period(dated, labels)
 
 
+def tell_assumptions(fields: Sequence[Field], notes: list[str], warnings: list[str]) -> None:
+    """Say each once. A lead of 0 moves no field to another time, so a note will do."""
+    for text in sorted({each.assumption for each in fields} - {"", *notes, *warnings}):
+        (notes if text == _NO_LEAD else warnings).append(text)
+
+
 def _dated(field: Field, labels: Labels) -> Field:
     valid, issue = field.valid or labels.valid, field.issue or labels.issue
     lead = labels.lead if field.lead is None else field.lead
@@ -41,7 +47,7 @@ def _dated(field: Field, labels: Labels) -> Field:
             f"'{field.name}' has no valid time",
             remedy="Give valid_time, or issue_time and lead_hours, with --set or --path.",
         )
-    assumption = field.assumption or (NO_LEAD if issue is None and lead is None else "")
+    assumption = field.assumption or (_NO_LEAD if issue is None and lead is None else "")
     issue = issue or valid - timedelta(seconds=lead or 0)
     lead = round((valid - issue).total_seconds())
     for name, found, given in [

@@ -15,7 +15,7 @@ from verifdb.errors import InputError, VerifdbError, listing
 from verifdb.grids import files
 from verifdb.grids.cases import CaseSums, Method, sum_case
 from verifdb.grids.catalogue import Report, catalogue
-from verifdb.grids.fields import Field, spell_time
+from verifdb.grids.fields import Field, spell_period, spell_time
 from verifdb.grids.options import Box, GridOptions
 from verifdb.grids.pairing import Case, pair
 from verifdb.grids.regions import open_regions
@@ -85,14 +85,12 @@ class GridJobs(list[Job]):
         digests = self._digests(cases)
         self += [_failing_job(*fault) for fault in report.faults]
         recorded = _recorded(method, cases)
-        for valid, group in itertools.groupby(cases, key=lambda case: case.valid):
+        for _, group in itertools.groupby(cases, key=lambda case: case.valid):
             together = list(group)
-            models = sorted({model for case in together for model in case.forecasts})
             checksum = _checksum(together, method, digests)
             self._expected[checksum] = together
-            name = f"{variable} grids of {', '.join(models)}, valid {spell_time(valid)}"
             stage = functools.partial(self._stage, checksum, together)
-            self.append(Job(name, checksum, recorded, stage))
+            self.append(Job(_name(variable, together), checksum, recorded, stage))
 
     def _digests(self, cases: list[Case]) -> dict[Field, str]:
         by_file: dict[str, dict[Field, None]] = {}
@@ -139,6 +137,13 @@ def _digest(fields: list[Field]) -> list[str]:
         return [_digest([each])[0] for each in fields] if len(fields) > 1 else ["unreadable"]
 
 
+def _name(variable: str, cases: list[Case]) -> str:
+    """Loads of one name count as versions of each other, so the name holds the models and leads."""
+    models = ", ".join(sorted({model for case in cases for model in case.forecasts}))
+    leads = " to ".join(dict.fromkeys(spell_period(case.lead) for case in (cases[0], cases[-1])))
+    return f"{variable} of {models} at {spell_time(cases[0].valid)}, lead {leads}"
+
+
 def _checksum(cases: list[Case], method: Method, digests: Mapping[Field, str]) -> str:
     """Of everything that feeds a valid time, but not of its files' names or other contents."""
     parts: list[object] = [
@@ -181,7 +186,7 @@ def _threshold_units(cases: list[Case], variable: str, declared: str, report: Re
     if len(observed) > 1 and not declared:
         raise VerifdbError(
             f"The observations of '{variable}' come in {listing(observed)}. Declare the units of "
-            f"its thresholds, as in: verifdb variable {variable} --units {observed[0]}"
+            f"its thresholds, as in: verifdb variable set {variable} --units {observed[0]}"
         )
     units = canonical_units(declared) or next(iter(observed), "")
     stated = {

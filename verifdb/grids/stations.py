@@ -12,7 +12,7 @@ from verifdb.errors import InputError, UsageError, counted, listing, suggestion
 from verifdb.grids import files
 from verifdb.grids.catalogue import distinct, guess_model
 from verifdb.grids.choice import choose
-from verifdb.grids.dating import dated_forecasts
+from verifdb.grids.dating import dated_forecasts, tell_assumptions
 from verifdb.grids.fields import Field, Floats, spell_period, spell_time
 from verifdb.grids.geometry import Grid
 from verifdb.grids.labels import FORECAST_LABELS, checked_labels, forecast_labels, parse_period
@@ -42,7 +42,8 @@ def stage_at_sites(path: Path, name: str, options: IngestOptions, workspace: Wor
         )
     fields = dated_forecasts(chosen, labels)
     model, variable = labels.model or guess_model(name), labels.variable or chosen[0].name
-    staged = Staged(warnings=sorted({each.assumption for each in fields} - {""}))
+    staged = Staged()
+    tell_assumptions(fields, staged.notes, staged.warnings)
     if not (labels.model and labels.variable):
         staged.notes.append(
             f"The model is '{model}' and the variable '{variable}'. --set gives them other names."

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from pathlib import Path
+from typing import cast
 
-from verifdb.errors import VerifdbError
+from verifdb.errors import VerifdbError, listing
 from verifdb.grids import GridOptions, grid_jobs
 from verifdb.loader.inputs import JobInput
 from verifdb.loader.paths import expand_paths
 from verifdb.loader.run import Loader
 from verifdb.loads import Load
+from verifdb.staging import Job
 from verifdb.store.loading import earlier_load
 from verifdb.store.session import Session
+
+_METHOD = {
+    "period_seconds": "another period",
+    "units": "thresholds in other units",
+    "area_weights": "other weights",
+}
 
 
 def grid_files(given: Iterable[Path | str]) -> list[Path]:
@@ -32,6 +41,24 @@ def load_grids(
     )
     loader.observer.progress("reading the grids' headers")
     with grid_jobs(forecasts, observed, options, units) as jobs:
+        _warn_of_other_methods(loader, jobs)
         earlier = [(job, earlier_load(session, job)) for job in jobs]
         jobs.skip(job for job, found in earlier if found and not (found[1] and loader.revives))
         return loader.load([JobInput(job) for job in jobs])
+
+
+def _warn_of_other_methods(loader: Loader, jobs: list[Job]) -> None:
+    """Sums are keyed by their event's name, which says nothing of how they were made."""
+    now = jobs[-1].options
+    events = cast(list[str], now["events"])
+    stored = Session(loader.connection).column(
+        "select distinct options from loads where undone_at is null and options like '%\"events\"%'"
+    )
+    alike = [each for each in map(json.loads, stored) if set(each.get("events", ())) & set(events)]
+    for key, what in _METHOD.items():
+        values = {now.get(key), *(each.get(key) for each in alike)}
+        if len(values if key == "area_weights" else values - {None}) > 1:
+            loader.observer.warning(
+                f"Earlier grids of {listing(events, 3)} were counted with {what}. These replace "
+                "them or pool with them: to keep the two apart, give the variable another name."
+            )

@@ -154,8 +154,10 @@ def _is_chinese(words: bytes) -> bool:
     if text is None:
         return False
     foreign = [each for each in text if not each.isascii()]
-    common = [each for each in foreign if b"\xa1" <= each.encode("gb2312", "ignore") < b"\xd8"]
+    # GB2312 lists the commonest characters first.
+    codes = [code for each in foreign if (code := each.encode("gb2312", "ignore"))]
+    usual = len(codes) >= 0.8 * len(foreign) and 2 * sum(c < b"\xd8" for c in codes) >= len(codes)
     korean = re.fullmatch("[\0-\x7f가-힣]*", _decoded(words, "euc-kr") or "\xff")
     russian = re.fullmatch("[\0-\x7fА-яЁё]*", _decoded(words, "windows-1251") or "\xff")
     utf8_in_part = any(_decoded(word, "utf-8") for word in words.split() if len(word) > 5)
-    return len(common) >= 0.8 * len(foreign) and not (korean or russian or utf8_in_part)
+    return usual and not (korean or russian or utf8_in_part)

@@ -6,6 +6,7 @@ import functools
 import os
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import TYPE_CHECKING
@@ -27,6 +28,8 @@ class Pattern:
 
     fields: tuple[str, ...]
     regex: re.Pattern[str]
+    # The plain choices of captures such as `{model:hres|ctr}`, by their lower case.
+    choices: Mapping[str, str]
 
     def captures(self, text: str) -> dict[str, str] | None:
         """The fields in a header or path, or None where it does not match."""
@@ -34,6 +37,8 @@ class Pattern:
         if not match:
             return None
         found = {field: (match[field] or "").strip() for field in self.fields}
+        if self.regex.flags & re.IGNORECASE:
+            found = {field: self.choices.get(text.lower(), text) for field, text in found.items()}
         return found if all(found.values()) else None
 
 
@@ -72,6 +77,9 @@ def _compile(
     text: str, option: str, *, any_character: str, start: str, flags: re.RegexFlag
 ) -> Pattern:
     fields: list[str] = []
+    choices: dict[str, str] = {}
+    # In a header, `_` and a space stand for each other.
+    special = {"*": f"{any_character}*"} | dict.fromkeys("_ " if option == "--map" else "", "[_ ]")
     parts, at = [start], 0
     while at < len(text):
         if text[at : at + 2] in ("{{", "}}"):
@@ -81,22 +89,24 @@ def _compile(
             end = _closing_brace(text, at, option)
             name, _, regex = text[at + 1 : end].partition(":")
             field = checked_field(name, f"{option} '{text}'")
+            if re.fullmatch(r"[\w |-]+", regex):
+                choices |= {choice.lower(): choice.strip() for choice in regex.split("|")}
             regex = regex or _USUAL.get(field, f"{any_character}+?")
             parts.append(f"(?P={field})" if field in fields else f"(?P<{field}>{regex})")
             fields.append(field)
             at = end + 1
         else:
-            parts.append(f"{any_character}*" if text[at] == "*" else re.escape(text[at]))
+            parts.append(special.get(text[at]) or re.escape(text[at]))
             at += 1
     try:
         with warnings.catch_warnings(action="ignore"):
             compiled = re.compile("".join(parts), flags | re.DOTALL)
-    except (re.error, OverflowError, RecursionError) as error:
+    except (re.error, ValueError, OverflowError, RecursionError) as error:
         cause = getattr(error, "msg", error)
         raise UsageError(f"{option} '{text}' has a faulty regular expression: {cause}.") from None
     if not set(fields) <= set(compiled.groupindex):
         raise UsageError(f"{option} '{text}' has a regular expression with an open bracket.")
-    return Pattern(tuple(dict.fromkeys(fields)), compiled)
+    return Pattern(tuple(dict.fromkeys(fields)), compiled, choices)
 
 
 def _closing_brace(text: str, opening: int, option: str) -> int:

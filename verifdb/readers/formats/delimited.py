@@ -5,10 +5,9 @@ DuckDB reads a regular file by itself. At the first irregular line, Python reads
 
 from __future__ import annotations
 
-import csv
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,24 +20,20 @@ from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.patterns import path_fields
 from verifdb.readers.tables import loading
-from verifdb.readers.tables.header import (
-    CONVINCING,
-    SEARCHED_ROWS,
-    best_row,
-    clean_headers,
-    header_score,
-    title_notes,
+from verifdb.readers.tables.header import clean_headers, title_notes
+from verifdb.readers.tables.lines import (
+    BLANK,
+    COMMENT,
+    SPACE,
+    TextHeader,
+    find_header,
+    split_records,
 )
 from verifdb.readers.tables.stage import stage_table
 from verifdb.readers.tables.table import BrokenLine, Rows, Table, Wanted
 from verifdb.sqltext import literal
 from verifdb.staging import Staged, Workspace
 
-_SPACE = " "
-_DELIMITERS = (",", ";", "\t", "|")
-_BLANK = " \t\r\n\0\x1a\xa0"
-# A spreadsheet's `#N/A` or `#DIV/0!` opens no comment.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Excel file, or one with a password. Save it as plain .xlsx",
     b"BZh9": "compressed with bzip2. Expand it first",
@@ -50,23 +45,12 @@ _OTHER_FORMATS = {
 }
 
 
-@dataclass(frozen=True)
-class _Header:
-    cells: list[str]
-    delimiter: str
-    # Its first and last line: a quoted header may run over several.
-    line: int
-    last_line: int
-    score: int
-    titles: int = 0
-
-
 @dataclass
 class _Text:
     """A UTF-8 file whose header has been found."""
 
     path: Path
-    header: _Header
+    header: TextHeader
     options: IngestOptions
     workspace: Workspace
     broken: list[BrokenLine] = field(default_factory=list)
@@ -74,7 +58,7 @@ class _Text:
     commented_rows: list[int] = field(default_factory=list)
 
     def fetch(self, wanted: Wanted) -> Rows:
-        if self.header.delimiter != _SPACE:
+        if self.header.delimiter != SPACE:
             try:
                 return self._fetch_regular(wanted)
             except (duckdb.InvalidInputException, duckdb.NotImplementedException):
@@ -107,7 +91,8 @@ class _Text:
             sql = workspace.new_table(query)
         else:
             copy = loading.copy_to_parquet(wanted.select(source, {}), workspace)
-            sql = f"(select *, file_row_number as record from {loading.parquet_rows(copy, workspace)})"
+            kept = loading.parquet_rows(copy, workspace)
+            sql = f"(select *, file_row_number as record from {kept})"
         return Rows(sql, small, lambda records: self._lines_of(records, sql))
 
     def _body(self) -> Path:
@@ -133,7 +118,7 @@ class _Text:
             return [self.header.last_line + 1 + record for record in records]
         wanted = set(records)
         body = itertools.islice(numbered_lines(self.path), self.header.last_line, None)
-        lines = (line for line, _, cells in _split(body, self.header.delimiter) if cells)
+        lines = (line for line, _, cells in split_records(body, self.header.delimiter) if cells)
         found = itertools.islice(enumerate(lines), max(records, default=0) + 1)
         return [line for record, line in found if record in wanted]
 
@@ -142,15 +127,18 @@ class _Text:
         width = len(header.cells)
         named = max((i + 1 for i, name in enumerate(header.cells) if name), default=0)
         body = itertools.islice(numbered_lines(self.path), header.last_line, None)
-        for line, text, cells in _split(body, header.delimiter):
+        for line, text, cells in split_records(body, header.delimiter):
             if cells is None:
                 self._refuse(line, "has a quote that is never closed", text)
-            elif _COMMENT.match(text):
-                if len(cells) == width > 1 and text[1:2] not in _BLANK:
+            elif COMMENT.match(text):
+                if len(cells) == width > 1 and text[1:2] not in BLANK:
                     self.commented_rows.append(line)
-            elif not "".join(cells).strip(_BLANK):
+            elif not "".join(cells).strip(BLANK):
                 continue
-            elif len(cells) < named or "".join(cells[width:]).strip(_BLANK):
+            elif len(cells) < named or "".join(cells[width:]).strip(BLANK):
+                if re.search("[\r\n]", "".join(cells)):
+                    # Setting it aside would take good lines with it, uncounted.
+                    raise InputError("a quote is not closed on its line", where=f"line {line}")
                 cause = f"has {counted(len(cells), 'field')}, but the header has {width}"
                 self._refuse(line, cause, text)
             elif cells[0] != header.cells[0] or clean_headers(cells) != header.cells:
@@ -166,109 +154,6 @@ class _Text:
                 where=f"line {line}",
             )
         self.broken.append(BrokenLine(line, cause, text[:1000]))
-
-
-def _split(
-    lines: Iterable[tuple[int, str]], delimiter: str
-) -> Iterator[tuple[int, str, list[str] | None]]:
-    """Each record's line number, first line and cells. The cells are None if a quote stays open."""
-    lines = iter(lines)
-    for number, text in lines:
-        if '"' not in text or _COMMENT.match(text):
-            bare = text.rstrip("\r\n")
-            yield (
-                number,
-                text,
-                bare.split(None if delimiter == _SPACE else delimiter) if bare else [],
-            )
-            continue
-        # The reader asks for this last line only from inside a quote.
-        ran_out: list[str] = []
-        rest = itertools.chain([text], (line for _, line in lines), _on_end(ran_out))
-        if delimiter == _SPACE:
-            rest = itertools.chain([text.replace("\t", " ").strip()], _on_end(ran_out))
-        csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
-        try:
-            cells = next(csv.reader(rest, delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            raise limits.line_too_long(number) from None
-        if (
-            ran_out
-            and delimiter != _SPACE
-            and next(csv.reader([text], delimiter=delimiter)) != cells
-        ):
-            raise InputError("a quote is never closed", where=f"line {number}")
-        yield number, text, None if ran_out else cells
-
-
-def _on_end(ran_out: list[str]) -> Iterator[str]:
-    ran_out.append("")
-    yield from ()
-
-
-def _find_header(path: Path, options: IngestOptions) -> _Header:
-    lines: list[tuple[int, str]] = []
-    comment, size = None, 0
-    for number, text in numbered_lines(path):
-        if _COMMENT.match(text) and not re.match("#[,;\t|]", text):
-            comment = comment if lines else (number, text.lstrip("# "))
-        elif text.strip(_BLANK):
-            lines.append((number, text))
-            size += len(text)
-            if len(lines) == SEARCHED_ROWS or size > limits.LINE_CHARACTERS:
-                break
-    if not lines and not comment:
-        raise InputError("the file holds no table")
-    # The last comment above the rows may be the header, as NumPy writes it.
-    headers = [
-        _header_among(each, options) for each in (lines, [comment] if comment else []) if each
-    ]
-    header = headers[0] if headers[0].score >= CONVINCING else max(headers, key=lambda h: h.score)
-    limits.check_columns(len(header.cells))
-    return header
-
-
-def _header_among(lines: Sequence[tuple[int, str]], options: IngestOptions) -> _Header:
-    found = []
-    for delimiter in [options.delimiter] if options.delimiter else (*_DELIMITERS, _SPACE):
-        if delimiter == _SPACE and any(each.score >= CONVINCING for each in found):
-            break
-        if delimiter == _SPACE or options.delimiter or any(delimiter in t for _, t in lines):
-            found.append(_header_with(lines, delimiter, options))
-    # Words are split at spaces only where that finds more fields.
-    return max(found, key=lambda each: (each.score, each.delimiter != _SPACE, len(each.cells)))
-
-
-def _header_with(
-    lines: Sequence[tuple[int, str]], delimiter: str, options: IngestOptions
-) -> _Header:
-    def cells_from(index: int, most: int) -> list[str]:
-        texts = [text for _, text in lines[index : index + most]]
-        if delimiter == _SPACE:
-            texts = [texts[0].replace("\t", " ").strip()]
-        csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
-        return next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [])
-
-    rows = [cells_from(index, 1) for index in range(len(lines))]
-    index, _ = best_row(rows, options)
-    # A header cell with a line break in it: go back to where its quote opens.
-    while (
-        index and sum(text.count('"') for _, text in lines[:index]) % 2 and '"' in lines[index][1]
-    ):
-        index -= 1
-    cells = cells_from(index, 20)
-    line = lines[index][0]
-    breaks = len(re.findall(r"\r\n|\r|\n", "".join(cells)))
-    below = rows[index + 1 :]
-    # R leaves the header one short, above a column of row names.
-    if below and all(len(row) == len(cells) + 1 for row in below) and _counts_up(below):
-        cells = ["", *cells]
-    score = header_score(cells, options)
-    return _Header(clean_headers(cells), delimiter, line, line + breaks, score, index)
-
-
-def _counts_up(rows: Sequence[Sequence[str]]) -> bool:
-    return [row[0] for row in rows] == [str(number) for number in range(1, len(rows) + 1)]
 
 
 def _check_is_text(source: Source) -> None:
@@ -287,7 +172,7 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
     if not options.encoding:
         _check_is_text(source)
     path, notes = as_utf8(source, options.encoding, workspace)
-    header = _find_header(path, options)
+    header = find_header(path, options)
     notes += title_notes(header.titles, "line")
     table = Table(
         header.cells, _Text(path, header, options, workspace).fetch, {}, True, notes=notes

@@ -12,7 +12,6 @@ from typing import Any
 from verifdb.errors import InputError, listing
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
-from verifdb.readers.fields import field_of
 from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.patterns import path_fields
@@ -118,7 +117,7 @@ def _listed(document: Any, depth: int) -> list[Any]:
         rows = dict.fromkeys(row for column in values for row in column)
         return [{name: column.get(row) for name, column in document.items()} for row in rows]
     # Fields beside the rows hold for all of them.
-    shared = {k: v for k, v in document.items() if isinstance(v, str) and field_of(k)}
+    shared = {k: v for k, v in document.items() if isinstance(v, str)}
     tables = {key: value for key, value in document.items() if _holds_rows(value, depth)}
     if len(tables) > 1:
         raise _Invalid(f"holds several tables: {listing(tables)}. Save each in a file of its own")

@@ -86,12 +86,11 @@ def _assign_matches(columns: Columns, name: str, text: str, named: set[int]) -> 
     pattern, taken = header_pattern(text), columns.taken
     # `forecast={model}` must leave `date` and `obs` alone, unless other columns stand in for them.
     free = {None, name, "value", *columns.mapped, *columns.constants, *pattern.fields}
-    listed = {plain_header(word) for word in text.replace(":", "|").split("|")[1:]}
     matches = {
         i: captured
         for i, header in enumerate(columns.headers)
         if header and i not in named and i not in taken and not header.startswith("Unnamed: ")
-        if field_of(header) in free or plain_header(header) in listed
+        if field_of(header) in free or header.lower() in pattern.choices
         if not _is_clock_of_date(columns, i)
         if (captured := pattern.captures(header)) is not None
     }

@@ -14,8 +14,10 @@ from verifdb.readers.tables.zones import OFFSET, parse_offset
 
 EARLIEST, LATEST = datetime(1700, 1, 1), datetime(2300, 1, 1)
 OUT_OF_RANGE = Unreadable(f"is not between the years {EARLIEST.year} and {LATEST.year - 1}")
-# What DuckDB's own cast reads just as `parse_moment` does.
-PLAIN_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?(Z|\+00:00)?)?)?", re.A)
+_PLAIN = re.compile(
+    r"\d{4}-\d\d-\d\d(?:([ T])(?:[01]\d|2[0-3]):\d\d(:\d\d)?((?:\.0{1,6})?(?:Z|\+00(?::00)?)?))?",
+    re.A,
+)
 
 # Formats that count from a fixed moment: that moment, and the seconds in one step.
 _COUNTED = {
@@ -81,12 +83,21 @@ def checked_format(date_format: str) -> str:
     return date_format
 
 
+def plain_format(text: str) -> str | None:
+    """The strptime format of an ISO time that needs no shifting, or None for any other text."""
+    if not (match := _PLAIN.fullmatch(text)):
+        return None
+    return (
+        f"%Y-%m-%d{match[1]}%H:%M{':%S' if match[2] else ''}{match[3]}" if match[1] else "%Y-%m-%d"
+    )
+
+
 def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
     """Whether 01/02/2025 is in February, by the format or else by the file's other dates."""
     if date_format and "%d" in date_format and "%m" in date_format:
         return date_format.index("%d") < date_format.index("%m")
     examples: dict[str, str] = {}
-    for text in texts:
+    for text in (text for text in texts if not _PLAIN.fullmatch(text)):
         match = _EITHER_WAY.fullmatch(_lower(text))
         if match and (a := int(match["a"])) != (b := int(match["b"])) and 0 < min(a, b) <= 12:
             proof = "either" if max(a, b) <= 12 else "day" if a > b else "month"
@@ -149,6 +160,9 @@ def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | No
 
 
 def _usual_moment(text: str, day_first: bool) -> tuple[datetime, bool]:
+    if _PLAIN.fullmatch(text):
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=None), moment.tzinfo is not None
     text = re.sub(r"^(\d+)\.0+$", r"\1", _lower(text))
     # Seconds since 1970 up to 2028 cannot be taken for YYYYMMDDHH, nor milliseconds for anything.
     if re.fullmatch(r"1\d{12}", text) or (re.fullmatch(r"1\d{9}", text) and text < "185"):
@@ -187,8 +201,8 @@ def _clock(text: str) -> tuple[float, bool]:
     if not match or (match["half"] and int(match["h"]) > 12):
         raise ValueError(text)
     hours = int(match["h"]) % 12 + 12 * (match["half"] == "p") if match["half"] else int(match["h"])
-    seconds = hours * 3600 + int(match["m"] or 0) * 60
-    seconds += float((match["s"] or "0").replace(",", "."))
+    minutes = hours * 60 + int(match["m"] or 0)
+    seconds = minutes * 60 + float((match["s"] or "0").replace(",", "."))
     if seconds > 86400:
         raise ValueError(text)
     return seconds - parse_offset(match["zone"] or "").total_seconds(), bool(match["zone"])

@@ -6,19 +6,23 @@ from collections.abc import Sequence
 
 from verifdb.errors import counted, listing
 from verifdb.readers.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
+from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.columns import Columns
 from verifdb.readers.tables.layout import Part
 from verifdb.staging import DEFAULT_SITE, Staged
 
 _VALUE_KINDS = ("forecasts", "observations", "probabilities")
+_ZONE_HEADERS = ("timezone", "tz", "utcoffset")
 
 
-def explain(columns: Columns, parts: Sequence[Part], staged: Staged) -> None:
+def explain(
+    columns: Columns, parts: Sequence[Part], options: IngestOptions, staged: Staged
+) -> None:
     """Fill in `understood`, and note what was assumed or passed over."""
     meanings = _meanings(parts)
     ignored = []
     for index, header in enumerate(columns.headers):
-        name = field_of(header)
+        name = field_of(header) or ""
         if index in meanings:
             staged.understood.append((header, "; ".join(meanings[index])))
         elif name in columns.constants:
@@ -29,6 +33,11 @@ def explain(columns: Columns, parts: Sequence[Part], staged: Staged) -> None:
             ignored += [header] if header else []
     if ignored:
         staged.notes.append(f"Ignored {counted(len(ignored), 'column')}: {listing(ignored)}.")
+    zones = [header for header in ignored if plain_header(header) in _ZONE_HEADERS]
+    if zones and not options.timezone and parts[0].measures:
+        staged.warnings.append(
+            f"'{zones[0]}' is ignored: times with no offset were read as UTC. See --timezone."
+        )
     staged.notes += dict.fromkeys(note for part in parts for note in _assumptions(columns, part))
     if labels := [part.label for part in parts if part.kind in ("site_labels", "day_labels")]:
         whose = "sites" if "site" in parts[0].origins else "days"

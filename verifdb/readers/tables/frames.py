@@ -1,8 +1,12 @@
-"""pandas, Polars and Arrow tables in memory. None of those libraries is imported here."""
+"""pandas, Polars and Arrow tables in memory. None of those libraries is imported here.
+
+Each is copied to a Parquet file, which keeps the rows in order and as they are now.
+"""
 
 from __future__ import annotations
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -22,36 +26,21 @@ def stage_frame(frame: Any, options: IngestOptions, workspace: Workspace) -> Sta
         raise UsageError("A data frame has no path to capture fields from. Give them with `set`.")
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
     if pandas and isinstance(frame, pandas.DataFrame):
-        headers, rows = _from_pandas(frame)
+        headers, path = _from_pandas(frame, workspace)
     elif polars and isinstance(frame, polars.DataFrame | polars.LazyFrame):
-        frame = frame.lazy().collect()
-        # Polars writes Parquet by itself, and would need pyarrow to hand its rows to DuckDB.
-        path = workspace.new_file(".parquet")
-        if not frame.columns:
-            raise InputError("the data frame has no columns")
-        spans = polars.col(polars.Duration).dt.total_seconds().cast(polars.String) + "s"
-        frame = frame.with_columns(spans)
-        frame.rename({name: f"c{i}" for i, name in enumerate(frame.columns)}).write_parquet(path)
-        return stage_table(parquet_table(path, workspace, frame.columns), {}, options, workspace)
+        headers, path = _from_polars(frame.lazy().collect(), polars, workspace)
     elif hasattr(frame, "__arrow_c_stream__"):
-        headers, rows = getattr(getattr(frame, "schema", None), "names", None), frame
+        headers = getattr(getattr(frame, "schema", None), "names", [])
+        path = _copied(frame, workspace)
     else:
         raise UsageError(
             f"A {type(frame).__name__} cannot be loaded. Give a path, or a pandas, Polars or Arrow "
             "table."
         )
-    # A copy keeps the rows in order and as they are now, and a stream can be read only once.
-    try:
-        workspace.connection.register(_VIEW, rows)
-        path = copy_to_parquet(f"from {_VIEW}", workspace)
-    except (duckdb.DataError, duckdb.ProgrammingError, duckdb.NotSupportedError) as error:
-        raise InputError(f"the data frame cannot be read: {error}") from None
-    finally:
-        workspace.connection.unregister(_VIEW)
     return stage_table(parquet_table(path, workspace, headers), {}, options, workspace)
 
 
-def _from_pandas(frame: Any) -> tuple[list[str], Any]:
+def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if levels:
         frame = frame.reset_index(level=levels)
@@ -63,4 +52,28 @@ def _from_pandas(frame: Any) -> tuple[list[str], Any]:
     # DuckDB would judge a column of mixed objects by a sample of it.
     mixed = [name for name, type_ in frame.dtypes.items() if type_.kind in "Oc"]
     halves = [name for name, type_ in frame.dtypes.items() if type_.name == "float16"]
-    return headers, frame.astype(dict.fromkeys(mixed, "string") | dict.fromkeys(halves, "float32"))
+    types = dict.fromkeys(mixed, "string") | dict.fromkeys(halves, "float32")
+    return headers, _copied(frame.astype(types), workspace)
+
+
+def _from_polars(frame: Any, polars: Any, workspace: Workspace) -> tuple[list[str], Path]:
+    """Polars writes the file by itself: it would need pyarrow to hand its rows to DuckDB."""
+    if not frame.columns:
+        raise InputError("the data frame has no columns")
+    spans = polars.col(polars.Duration).dt.total_seconds().cast(polars.String) + "s"
+    path = workspace.new_file(".parquet")
+    try:
+        frame.with_columns(spans).write_parquet(path, compression="lz4")
+    except polars.exceptions.PolarsError as error:
+        raise InputError(f"the data frame cannot be read: {error}") from None
+    return frame.columns, path
+
+
+def _copied(rows: object, workspace: Workspace) -> Path:
+    try:
+        workspace.connection.register(_VIEW, rows)
+        return copy_to_parquet(f"from {_VIEW}", workspace)
+    except (duckdb.DataError, duckdb.ProgrammingError, duckdb.NotSupportedError) as error:
+        raise InputError(f"the data frame cannot be read: {error}") from None
+    finally:
+        workspace.connection.unregister(_VIEW)

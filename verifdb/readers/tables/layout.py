@@ -75,9 +75,10 @@ def _settle_measures(columns: Columns) -> None:
                 raise _lacking(columns, "the values have a lead but no 'model'", advice)
             measures[name] = values
     others = {"forecast", "observed"} & measures.keys()
-    if "probability" not in columns.mapped and not columns.has("event"):
-        if "forecast" in others or not (others or columns.has("model")):
-            measures.pop("probability", None)
+    # `pop` beside a site is as likely to be its population.
+    is_aside = "forecast" in others or not (others or columns.has("model"))
+    if is_aside and "probability" not in columns.mapped and not columns.has("event"):
+        measures.pop("probability", None)
     if others and not columns.mapped & set(COUNTS) and not measures.keys() >= set(COUNTS):
         for name in COUNTS:
             measures.pop(name, None)
@@ -190,7 +191,7 @@ def _label_parts(columns: Columns) -> list[Part]:
         key, used = "day", {"day"}
     for name in used:
         columns.check_uncontested(name)
-    taken = {origins.get(name) for name in used}
+    taken = {origins.get(name) for name in (*used, "units")}
     for index, header in enumerate(columns.headers):
         label = re.sub(r"\s+", "_", header.lower())
         if key and index not in taken and label and not label.startswith("unnamed:"):

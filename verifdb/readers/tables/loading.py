@@ -21,6 +21,8 @@ _SMALL_BYTES = 2 * limits.MIB
 class Number(str):
     """A number that the file stores as a number, written with a point."""
 
+    __slots__ = ()
+
 
 def path_literal(path: Path, workspace: Workspace) -> str:
     """A path as SQL. DuckDB takes some marks for wildcards, so such a file gets another name."""

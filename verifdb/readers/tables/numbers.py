@@ -50,7 +50,10 @@ def is_missing(text: str, declared: tuple[str, ...]) -> bool:
 def declared_numbers(declared: tuple[str, ...]) -> list[float]:
     """The numbers among the spellings that `--missing` gave."""
     readings = [_readings(text) for text in declared]
-    return [each.get(".", each.get(",", 0.0)) for each in readings if each]
+    infinite = [
+        float(text) for text in declared if re.fullmatch(r"[-+]?inf(inity)?", text, re.I | re.A)
+    ]
+    return [each.get(".", each.get(",", 0.0)) for each in readings if each] + infinite
 
 
 def decimal_mark_of(text: str) -> str | None:

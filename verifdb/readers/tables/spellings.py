@@ -5,6 +5,7 @@ That takes the whole table to tell: `no` among amounts of rain is a fault, and a
 
 from __future__ import annotations
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -67,7 +68,7 @@ def subject(cells: Cells, measure: str) -> str:
 
 def is_among(number: str, listed: Sequence[float]) -> str:
     """SQL that matches in single precision, and a fill value by its first three digits."""
-    near = [each for each in listed if abs(each) >= numbers.FILL_VALUES]
+    near = [each for each in listed if numbers.FILL_VALUES <= abs(each) < math.inf]
     exact = literals(each for each in listed if each not in near)
     tests = [f"list_contains([{exact}]::float[], try_cast({number} as float))"]
     tests += [f"abs({number} / {literal(each)} - 1) < 0.005" for each in near]
@@ -179,7 +180,7 @@ def _word_meanings(
 ) -> dict[str, Meaning]:
     certain = set(words.values()) - set(_MISSING_OR_WORD)
     yes_no = next((each for each in _INITIALS if certain == each.keys()), _YES_NO)
-    if certain - {*yes_no, *_TRACE} and not has_numbers and not certain >= {"true", "false"}:
+    if certain - {*yes_no, *_TRACE} and not has_numbers and not certain & {"true", "false"}:
         shown = listing(sorted(set(words.values())))
         reading.note(f"The values of '{variable}' are words: {shown}.")
         return dict(words)
@@ -205,7 +206,7 @@ def _sentinels(
     reading: Reading, name: str, variable: Variable, meanings: dict[str, Meaning]
 ) -> list[float]:
     def near(number: float, listed: Sequence[float]) -> bool:
-        return any(abs(number - each) <= 1e-6 * abs(each) for each in listed)
+        return any(abs(number - each) <= 5e-6 * abs(each) for each in listed)
 
     refused = []
     parsed = {each for each in meanings.values() if isinstance(each, float)}

@@ -52,7 +52,7 @@ def _stage(
     numbers = {i for part in parts for indices in part.measures.values() for i in indices}
     rows = table.fetch(Wanted(sorted(keys), sorted(numbers), decimal_mark))
     staged = Staged(notes=list(table.notes), warnings=list(rows.warnings))
-    explain(columns, parts, staged)
+    explain(columns, parts, options, staged)
     survey = take_survey(table, rows, parts, workspace)
     reading = Reading(table, rows, survey, options, workspace, staged)
     if not survey.rows:

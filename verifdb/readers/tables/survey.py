@@ -45,11 +45,13 @@ def typed_date(index: int, type_: str) -> str:
 
 
 def take_survey(table: Table, rows: Rows, parts: Sequence[Part], workspace: Workspace) -> Survey:
-    texts, dates = set(), set()
+    texts: set[int] = set()
+    dates: set[int] = set()
     for part in parts:
         for name, origin in part.origins.items():
             if isinstance(origin, int):
-                typed = name in DATES and is_time(table.types.get(origin, ""))
+                is_date = name in DATES and (name != "day" or "year" not in part.origins)
+                typed = is_date and is_time(table.types.get(origin, ""))
                 (dates if typed else texts).add(origin)
     groups = {indices for part in parts for indices in part.measures.values()}
     distinct = "list_distinct(list(c{0}))" if rows.small else "list(distinct c{0})"

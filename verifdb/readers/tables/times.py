@@ -12,7 +12,7 @@ from verifdb.durations import LONGEST_LEAD_SECONDS
 from verifdb.readers.fields import LEAD_SECONDS
 from verifdb.readers.tables import dates, zones
 from verifdb.readers.tables.cells import Cells, Key
-from verifdb.readers.tables.numbers import is_missing, plain_text
+from verifdb.readers.tables.numbers import decimal_mark_of, is_missing, plain_text
 from verifdb.readers.tables.survey import typed_date
 from verifdb.readers.tables.table import Unreadable
 from verifdb.sqltext import literal
@@ -120,10 +120,12 @@ def _date(cells: Cells, field: str, conventions: Conventions) -> Key:
     date_format = reading.options.date_format
 
     def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> Sequence[str] | None:
-        stated = {each[1] for each in found.values()}
-        if date_format or len(stated) > 1 or not all(map(dates.PLAIN_MOMENT.fullmatch, found)):
+        formats = set(map(dates.plain_format, found))
+        if date_format or len(formats) != 1 or (shared := formats.pop()) is None:
             return None
-        return [f"try_cast({column}::varchar as timestamp)", literal(True in stated)]
+        # Unlike a cast, a function is worked out once for each entry of a Parquet dictionary.
+        stated = any(each[1] for each in found.values())
+        return [f"try_strptime({column}::varchar, {literal(shared)})", literal(stated)]
 
     def parse(text: str) -> tuple[datetime, bool]:
         return dates.parse_moment(text, date_format, conventions.day_first)
@@ -148,7 +150,9 @@ def _calendar_part(cells: Cells, field: str) -> str:
         except (KeyError, ValueError):
             number = 0
         if number not in _CALENDAR[field] or (field != "month" and text.strip().isalpha()):
-            raise Unreadable(f"is not a {field}")
+            raise Unreadable(
+                f"is not a {field}", "If it is a date, name it with --map valid_time=."
+            )
         return (number,)
 
     key = cells.read(field, _unless_missing(cells, parse), ["integer"], lambda *_: None)
@@ -206,12 +210,11 @@ def _lead_seconds(cells: Cells, field: str, conventions: Conventions) -> str:
     as_text = isinstance(origin, int) and origin not in cells.reading.table.types
 
     def parse(text: str) -> tuple[int]:
-        # A lead is written with a point in many a file whose values have commas.
-        mark = conventions.decimal_mark if as_text and "," in text else None
+        mark = (decimal_mark_of(text) or conventions.decimal_mark) if as_text else None
         return (dates.parse_lead(text, unit, mark),)
 
     def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> list[str] | None:
-        whole = all(re.fullmatch(r"[0-9]+(\.0+)?", text) for text in found)
+        whole = all(re.fullmatch(r"[0-9]+(\.00?)?", text) for text in found)
         return [f"(try_cast({column} as integer) * {unit})"] if whole else None
 
     key = cells.read(field, _unless_missing(cells, parse), ["integer"], shortcut)

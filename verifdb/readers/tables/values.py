@@ -76,7 +76,10 @@ def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str
 
 
 def _infinite() -> Unreadable:
-    return Unreadable("is infinite or too large to be a value", "Correct it, or leave it empty.")
+    return Unreadable(
+        "is infinite or too large to be a value",
+        "If it stands for a missing value, give it to --missing.",
+    )
 
 
 def _code(cells: Cells, measure: str, meaning: object) -> int | None:

@@ -1,0 +1,153 @@
+"""Lines of text as cells: the delimiter, the header, quotes and comments."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from verifdb.errors import InputError
+from verifdb.readers import limits
+from verifdb.readers.encodings import numbered_lines
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.tables.header import (
+    CONVINCING,
+    SEARCHED_ROWS,
+    best_row,
+    clean_headers,
+    header_score,
+)
+
+# As a delimiter, it stands for any run of spaces and tabs.
+SPACE = " "
+BLANK = " \t\r\n\0\x1a\xa0"
+# A spreadsheet's `#N/A` or `#DIV/0!` opens no comment.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
+
+_DELIMITERS = (",", ";", "\t", "|")
+_MOST_HEADER_LINES = 200
+
+Line = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class TextHeader:
+    cells: list[str]
+    delimiter: str
+    # Its first and last line: a quoted header may run over several.
+    line: int
+    last_line: int
+    score: int
+    titles: int = 0
+
+
+def split_records(
+    lines: Iterable[Line], delimiter: str
+) -> Iterator[tuple[int, str, list[str] | None]]:
+    """Each record's line number, first line and cells.
+
+    The cells are None where a quote opens and the line is the last that could close it.
+    """
+    lines = iter(lines)
+    for number, text in lines:
+        if '"' not in text or COMMENT.match(text):
+            bare = text.rstrip("\r\n")
+            cells = bare.split(None if delimiter == SPACE else delimiter) if bare else []
+            yield number, text, cells
+            continue
+        further: list[str | None] = []
+        rest = _continued(lines if delimiter != SPACE else iter(()), number, further)
+        try:
+            cells = _cells(itertools.chain([text], rest), delimiter)
+        except csv.Error:
+            raise limits.line_too_long(number) from None
+        if None in further[1:]:
+            raise InputError("a quote is never closed", where=f"line {number}")
+        yield number, text, None if None in further else cells
+
+
+def _continued(lines: Iterator[Line], first: int, given: list[str | None]) -> Iterator[str]:
+    """The lines that an open quote takes in. `given` gets them too, and None if they run out."""
+    size = 0
+    for _, text in lines:
+        if (size := size + len(text)) > limits.LINE_CHARACTERS:
+            raise limits.line_too_long(first)
+        given.append(text)
+        yield text
+    given.append(None)
+
+
+def _cells(texts: Iterable[str], delimiter: str) -> list[str]:
+    """The cells of the record that the first of these lines begins."""
+    if delimiter == SPACE:
+        texts = (text.replace("\t", " ").strip() for text in texts)
+    csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.LINE_CHARACTERS))
+    return next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [])
+
+
+def find_header(path: Path, options: IngestOptions) -> TextHeader:
+    """The row of a UTF-8 file, and the delimiter, that name the most fields."""
+    lines: list[Line] = []
+    comment, size = None, 0
+    for number, text in numbered_lines(path):
+        if COMMENT.match(text) and not re.match("#[,;\t|]", text):
+            comment = comment if lines else (number, text.lstrip("# "))
+        elif text.strip(BLANK):
+            lines.append((number, text))
+            size += len(text)
+            if len(lines) == SEARCHED_ROWS or size > limits.LINE_CHARACTERS:
+                break
+    header = _header_among(lines, options) if lines else None
+    if comment and (header is None or header.score < CONVINCING):
+        # The last comment above the rows may be the header, as NumPy writes it.
+        above = _header_among([comment], options)
+        fits = not lines or len(_cells([lines[0][1]], above.delimiter)) == len(above.cells)
+        if fits and above.score > (header.score if header else 0):
+            header = above
+    if header is None:
+        raise InputError("the file holds no table")
+    return header
+
+
+def _header_among(lines: Sequence[Line], options: IngestOptions) -> TextHeader:
+    if options.delimiter:
+        return _header_with(lines, options.delimiter, options)
+    present = [each for each in _DELIMITERS if any(each in text for _, text in lines)]
+    found = [_header_with(lines, delimiter, options) for delimiter in present]
+    # Words are split at spaces only where nothing else gives a header: a title has spaces too.
+    if all(each.score < CONVINCING for each in found):
+        spaced = _header_with(lines, SPACE, options)
+        below = [text for number, text in lines if number > spaced.line]
+        if not found or all(len(_cells([text], SPACE)) == len(spaced.cells) for text in below[:3]):
+            found.append(spaced)
+    return max(found, key=lambda each: (each.score, each.delimiter != SPACE, len(each.cells)))
+
+
+def _header_with(lines: Sequence[Line], delimiter: str, options: IngestOptions) -> TextHeader:
+    # A title may hold a stray quote, so a row runs over several lines only if that ends well.
+    starts, rows, index = [], [], 0
+    while index < len(lines):
+        texts = [text for _, text in lines[index : index + _MOST_HEADER_LINES]]
+        cells = _cells(texts[: 1 if delimiter == SPACE else None], delimiter)
+        if (breaks := _line_breaks(cells)) and len(cells) < 2:
+            cells, breaks = _cells(texts[:1], delimiter), 0
+        limits.check_columns(len(cells))
+        starts.append((lines[index][0], breaks))
+        rows.append(cells)
+        index += 1 + breaks
+    index, _ = best_row(rows, options)
+    cells, below = rows[index], rows[index + 1 :]
+    # R leaves the header one short, above a column of row numbers.
+    numbered = [row[0] for row in below if len(row) == len(cells) + 1]
+    if below and numbered == [str(number + 1) for number in range(len(below))]:
+        cells = ["", *cells]
+    line, breaks = starts[index]
+    score = header_score(cells, options)
+    return TextHeader(clean_headers(cells), delimiter, line, line + breaks, score, index)
+
+
+def _line_breaks(cells: Sequence[str]) -> int:
+    return len(re.findall(r"\r\n|\r|\n", " ".join(cells)))

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -13,6 +15,7 @@ from tests.grids.writers import (
 )  # fmt: skip
 from verifdb.errors import InputError, VerifdbError
 from verifdb.grids import files
+from verifdb.grids.choice import choose
 
 FORECAST, OBSERVED = rain(1), rain(2)
 OPTIONS = {"events": ["precip>0", "precip>=0.7", "precip>2.3"], "windows": "1,3,5"}
@@ -128,3 +131,20 @@ def test_a_file_that_is_cut_short(tmp_path):
     path = write_grib(tmp_path / "a", grib_message(FORECAST), grib_message(FORECAST)[:-20])
     with pytest.raises(InputError, match=r"message 2: .*cut short"):
         files.scan(str(path))
+
+
+def test_a_damaged_count_of_values_is_refused_before_it_is_allocated(tmp_path):
+    message = bytearray(grib_message(FORECAST))
+    message[message.rindex(FORECAST.size.to_bytes(4), 0, 200)] = 0x70
+    with pytest.raises(InputError, match="number of values"):
+        read(tmp_path, bytes(message))
+
+
+def test_each_candidate_in_the_error_picks_one_field(reference):
+    fields = files.scan(str(reference / "data/grib/wrfprs_ruc13_03.tm00_G212"))
+    with pytest.raises(InputError, match="'t@level=850'") as refusal:
+        choose(fields, "Temperature", [], "--field")
+    picked = [choose(fields, each, [], "") for each in re.findall("'(t@.*?)'", str(refusal.value))]
+    assert sorted(each.address for (each,) in picked) == [
+        each.address for each in fields if each.name == "t"
+    ]

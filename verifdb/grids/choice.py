@@ -107,11 +107,10 @@ def _selectors(layers: list[_Layer]) -> list[str]:
     tables = [{name: dict(layer).get(name, "none") for name in dimensions} for layer in layers]
     written = []
     for table in tables:
-        rivals, parts = tables, []
-        for name, value in table.items():
-            left = [each for each in rivals if each[name] == value]
-            if len(left) < len(rivals):
-                parts.append(f"{name}={value}")
-            rivals = left
-        written.append(",".join(parts))
+        needed = dict(table)
+        for name in reversed(dimensions):
+            rest = {key: value for key, value in needed.items() if key != name}
+            if sum(rest.items() <= each.items() for each in tables) == 1:
+                needed = rest
+        written.append(",".join(f"{name}={value}" for name, value in needed.items()))
     return written

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -20,7 +21,7 @@ eccodes = require("eccodes", extra="grid", purpose="Reading GRIB")
 # ecCodes' own marker is 9999, which is a fine visibility or height.
 _MISSING = 3e38
 _LAYER_KEYS = {
-    "level_type": "typeOfLevel", "level": "level", "bottom": "bottomLevel", "step_type": "stepType",
+    "level": "level", "level_type": "typeOfLevel", "bottom": "bottomLevel", "step_type": "stepType",
     "member": "perturbationNumber", "derived": "derivedForecast", "percentile": "percentileValue",
     "probability": "probabilityType", "lower": "lowerLimit", "upper": "upperLimit",
 }  # fmt: skip
@@ -79,6 +80,8 @@ def digest(file: Path, fields: list[Field]) -> list[str]:
 def read_values(file: Path, field: Field) -> Floats:
     """Rows and columns in the order of scanning, with NaN for what is missing."""
     with _opened(file, field) as message:
+        if eccodes.codes_get_size(message.handle, "values") != math.prod(message.shape()):
+            raise ValueError("the number of values is not that of the grid")
         eccodes.codes_set(message.handle, "missingValue", _MISSING)
         flat = np.asarray(eccodes.codes_get_values(message.handle), float)
         flat[flat == _MISSING] = np.nan
@@ -145,7 +148,7 @@ def _header(message: _Message, path: str) -> Field:
         valid=issue + timedelta(seconds=end),
         issue=issue,
         lead=end,
-        period=end - start if end > start or step_type == "accum" else None,
+        period=end - start if end > start or (step_type == "accum" and end == 0) else None,
         summable=step_type not in _UNSUMMABLE,
     )
 

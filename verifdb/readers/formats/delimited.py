@@ -1,13 +1,14 @@
 """CSV, TSV and other text with a header and a row to a line.
 
-DuckDB reads a regular file by itself. At the first irregular line, Python reads it instead.
+DuckDB reads a regular file by itself. If any line is irregular, Python splits the lines instead.
 """
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -59,10 +60,9 @@ class _Text:
 
     def fetch(self, wanted: Wanted) -> Rows:
         if self.header.delimiter != SPACE:
-            try:
-                return self._fetch_regular(wanted)
-            except (duckdb.InvalidInputException, duckdb.NotImplementedException):
-                pass
+            with contextlib.suppress(duckdb.InvalidInputException, duckdb.NotImplementedException):
+                if regular := self._fetch_regular(wanted):
+                    return regular
         self.broken, self.commented_rows = [], []
         rows = loading.load_records(self._records(), wanted, self.workspace)
         warnings = [
@@ -72,8 +72,14 @@ class _Text:
         ]
         return replace(rows, broken=self.broken, warnings=warnings)
 
-    def _fetch_regular(self, wanted: Wanted) -> Rows:
+    def _fetch_regular(self, wanted: Wanted) -> Rows | None:
+        """The rows as DuckDB reads them, provided that it gives one for every line.
+
+        It drops some faulty lines without a word, such as those after a quote that stays open.
+        """
         header, workspace, path = self.header, self.workspace, self.path
+        if (lines := _regular_lines(path)) is None:
+            return None
         if header.last_line > 1:
             path = self._body()
         small = loading.is_small(path)
@@ -93,7 +99,10 @@ class _Text:
             copy = loading.copy_to_parquet(wanted.select(source, {}), workspace)
             kept = loading.parquet_rows(copy, workspace)
             sql = f"(select *, file_row_number as record from {kept})"
-        return Rows(sql, small, lambda records: self._lines_of(records, sql))
+        ((count,),) = workspace.connection.execute(f"select count(*) from {sql}").fetchall()
+        if count != lines - header.last_line:
+            return None
+        return Rows(sql, small, lambda records: [header.last_line + 1 + each for each in records])
 
     def _body(self) -> Path:
         """A copy of the lines below the header: DuckDB counts the lines to skip in its own way."""
@@ -106,21 +115,6 @@ class _Text:
                 file.readline()
             out.writelines(iter(lambda: file.read(limits.MIB), ""))
         return body
-
-    def _lines_of(self, records: Sequence[int], sql: str) -> list[int]:
-        """The lines of a regular file's records, which count from 0."""
-        ((total,),) = self.workspace.connection.execute(f"select count(*) from {sql}").fetchall()
-        ends, last = 0, b""
-        with self.path.open("rb") as file:
-            for last in iter(lambda: file.read(limits.MIB), b""):
-                ends += last.count(b"\n")
-        if ends + (not last.endswith(b"\n")) == self.header.last_line + total:
-            return [self.header.last_line + 1 + record for record in records]
-        wanted = set(records)
-        body = itertools.islice(numbered_lines(self.path), self.header.last_line, None)
-        lines = (line for line, _, cells in split_records(body, self.header.delimiter) if cells)
-        found = itertools.islice(enumerate(lines), max(records, default=0) + 1)
-        return [line for record, line in found if record in wanted]
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         header = self.header
@@ -154,6 +148,22 @@ class _Text:
                 where=f"line {line}",
             )
         self.broken.append(BrokenLine(line, cause, text[:1000]))
+
+
+def _regular_lines(path: Path) -> int | None:
+    """How many lines there are up to the last that is not empty, or None if any is irregular."""
+    ends, lines, last = 0, 0, b""
+    with path.open("rb") as file:
+        while chunk := file.read(limits.MIB // 4):
+            chunk += (rest := file.readline(limits.LINE_CHARACTERS))
+            # DuckDB takes a quote for text after more than one space.
+            if len(rest) == limits.LINE_CHARACTERS or (b'"' in chunk and b'  "' in chunk):
+                return None
+            ends += chunk.count(b"\n")
+            if filled := chunk.rstrip(b"\r\n"):
+                lines = ends - chunk.count(b"\n", len(filled)) + 1
+                last = filled[filled.rfind(b"\n") + 1 :]
+    return None if last.count(b'"') % 2 else lines
 
 
 def _check_is_text(source: Source) -> None:

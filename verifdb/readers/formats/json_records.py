@@ -149,7 +149,7 @@ def _holds_rows(value: Any, depth: int) -> bool:
 
 
 def _zipped(names: list[Any], rows: list[Any]) -> list[dict[str, Any]]:
-    if not all(isinstance(name, str) for name in names):
+    if not all(type(name) is str for name in names):
         raise _Invalid("holds lists with no row of column names above them")
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list | tuple) or len(row) != len(names):

@@ -53,7 +53,12 @@ def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:
     mixed = [name for name, type_ in frame.dtypes.items() if type_.kind in "Oc"]
     halves = [name for name, type_ in frame.dtypes.items() if type_.name == "float16"]
     types = dict.fromkeys(mixed, "string") | dict.fromkeys(halves, "float32")
-    return headers, _copied(frame.astype(types), workspace)
+    frame = frame.astype(types)
+    # DuckDB would turn 30 days into a month.
+    for name in [name for name, type_ in frame.dtypes.items() if type_.kind == "m"]:
+        spans = frame[name].astype("timedelta64[us]").astype("category")
+        frame[name] = spans.cat.rename_categories(str)
+    return headers, _copied(frame, workspace)
 
 
 def _from_polars(frame: Any, polars: Any, workspace: Workspace) -> tuple[list[str], Path]:

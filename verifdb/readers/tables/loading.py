@@ -82,7 +82,7 @@ def load_records(
     longest = min(8 * limits.LINE_CHARACTERS, path.stat().st_size + 100)
     settings = (
         f"header=false, delim=',', new_line='\\n', max_line_size={longest}, "
-        f"buffer_size={2 * longest}"
+        f"buffer_size={2 * longest}, parallel=false"
     )
     source = csv_rows(path, names, settings, workspace)
     query = wanted.select(f"from {source}", {}, "line::bigint as record")

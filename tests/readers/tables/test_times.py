@@ -1,0 +1,104 @@
+from datetime import datetime
+
+import pytest
+
+NOON = datetime(2025, 1, 31, 12)
+
+
+def forecasts(headers, *rows):
+    return f"model,forecast,{headers}\n" + "".join(f"m,1,{row}\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("headers", "row"),
+    [
+        ("valid_time,lead_hours", "2025-01-31T12:00:00.000Z,36"),
+        ("valid_time,lead_days", "2025-01-31 12:00:00+00:00,1.5"),
+        ("valid_time,issue_time", "2025-01-31 14:00:00+02:00,2025-01-30"),
+        ("issue_time,lead_minutes", "20250130,2160"),
+        ("valid_time,issue_time,lead_hours", "2025013112,2025013000,36"),
+        ("valid_time,lead_hours,lead_seconds", "2025013112,36,129600"),
+        ("date,hour,lead", "2025-01-31,12,36"),
+        ("Date,Time,lead", "31/01/2025,12:00 PM,36"),
+        ("date,time,lead", "2025-01-31,1200,36"),
+        ("valid_date,valid_time,lead", "2025-01-31,13:00+01:00,36"),
+        ("valid_time,hour,lead", "2025-01-31 12:00,12,36"),
+        ("init_date,cycle,fhr", "2025-01-29,24,036"),
+        ("year,month,day,hour,lead", "2025,Jan,31,12,36"),
+        ("year,month,valid_time,lead", "2024,12,2025-01-31 12:00,36"),
+    ],
+)
+def test_any_two_of_valid_time_issue_time_and_lead(stage_any, headers, row):
+    result = stage_any(forecasts(headers, row))
+    assert result.rows("forecasts", "valid_time, lead_seconds") == [(NOON, 36 * 3600)]
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "message"),
+    [
+        ("valid_time,issue_time", "2025-01-30,2025-01-31", "is after the valid time"),
+        ("valid_time,issue_time,lead", "2025-01-31,2025-01-30,12", "--map lead_hours=."),
+        ("valid_time,lead_days,lead_hours", "2025-01-31,1,6", "differs from lead_hours"),
+        ("valid_time,hour", "2025-01-31 12:00,6", "differs from the hour in the date"),
+        ("date,hour", "2025-01-31,36", "'36' is not a time of day"),
+        ("date,cycle,fhr", "2025-01-31,12,6", "no issue date"),
+        ("year,month,day", "2025,2,30", "'2025-2-30' is not a date"),
+        ("date,lead", "2025-01-31,", "an empty cell gives no lead_hours"),
+        ("date", "NA", "'NA' gives no valid_time"),
+        ("date", "45688", "--date-format excel"),
+        ("issue_time", "2025-01-31", "no 'valid_time'"),
+    ],
+)
+def test_times_that_do_not_add_up(refusal, headers, row, message):
+    assert message in refusal(forecasts(headers, row))
+
+
+def test_a_column_can_be_passed_over(stage_any):
+    content = forecasts("valid_time,issue_time,lead", "2025-01-31,2025-01-30,12")
+    assert stage_any(content, map="lead_hours=").rows("forecasts", "lead_seconds") == [86400]
+
+
+def test_an_offset_far_down_the_file_is_not_dropped(stage_any):
+    rows = [f"2025-01-{day:02} 12:00:00" for day in range(1, 31)] + ["2025-01-31 14:00:00+02:00"]
+    result = stage_any(forecasts("valid_time", *rows))
+    assert result.rows("forecasts", "valid_time") == [NOON.replace(day=d) for d in range(1, 32)]
+    assert "UTC offset" in result.staged.warnings[0]
+
+
+def test_day_or_month_first_is_proved_or_asked_for(stage_any, refusal):
+    def months(*rows, **options):
+        return stage_any(forecasts("date", *rows), **options).rows("forecasts", "month(valid_time)")
+
+    assert months("01/02/2025", "13/02/2025") == [2, 2]
+    assert months("01/02/2025", "1/13/2025") == [1, 1]
+    assert months("02/02/2025") == [2]
+    assert months("01/02/2025", date_format="%m/%d/%Y") == [1]
+    assert "'%d.%m.%Y' or '%m.%d.%Y'" in refusal(forecasts("date", "01.02.2025"), skip_bad=True)
+    assert "has the month first" in refusal(forecasts("date", "13/01/2025", "01/13/2025"))
+    assert "does not fit" in refusal(forecasts("date", "13/01/2025"), date_format="%m/%d/%Y")
+
+
+def test_local_times(stage_any):
+    content = forecasts("date", "2025-01-31 13:00", "2025-07-31 14:00", "2025-10-26 12:00Z")
+    found = stage_any(content, timezone="Europe/Oslo").rows("forecasts", "hour(valid_time)")
+    assert found == [12, 12, 12]
+    content = forecasts("date,hour", "2025-01-31,7")
+    assert stage_any(content, timezone="UTC-5").rows("forecasts", "valid_time") == [NOON]
+
+
+def test_a_lead_is_elapsed_time_across_a_change_of_the_clocks(stage_any):
+    content = forecasts("issue_time,valid_time", "2025-03-29 12:00,2025-03-30 12:00")
+    assert stage_any(content, timezone="Europe/Oslo").rows("forecasts", "lead_seconds") == [82800]
+
+
+@pytest.mark.parametrize(
+    ("time", "cause"), [("2025-10-26 02:30", "occurs twice"), ("2025-03-30 02:30", "never occurs")]
+)
+def test_a_local_time_that_is_not_one_instant(refusal, time, cause):
+    message = refusal(forecasts("date", "2025-01-01 00:00", time), timezone="Europe/Oslo")
+    assert message.startswith(f"line 3, column 'date': '{time}:00' {cause} in Europe/Oslo")
+
+
+def test_a_point_between_thousands_in_a_lead(stage_any):
+    content = "model;date;lead;forecast\nm;2025-01-31;1.000;0,5\n"
+    assert stage_any(content).rows("forecasts", "lead_seconds") == [3_600_000]

@@ -10,7 +10,7 @@ from typing import Any
 from alembic import context
 from sqlalchemy import Connection
 
-from verifdb.schema import definitions
+from verifdb.schema.installing import install_beside_users
 from verifdb.schema.tables import metadata
 from verifdb.schema.upgrade import engine_for
 
@@ -36,9 +36,9 @@ def migrate(connection: Connection) -> None:
     migration = context.get_context()
     is_upgrade = "destination_rev" in migration.opts
     if is_upgrade and migration.get_current_revision() == context.get_head_revision():
-        definitions.install(execute)
+        install_beside_users(execute)
 
 
 path = context.config.attributes.get("database") or os.environ.get("VERIFDB_DB", "verif.duckdb")
-with engine_for(Path(path)).begin() as opened:
+with engine_for(Path(path), context.config.attributes.get("settings")).begin() as opened:
     migrate(opened)

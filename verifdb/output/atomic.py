@@ -27,8 +27,8 @@ def replacing(path: Path | str) -> Iterator[Path]:
     with ExitStack() as cleanup:
         with writing(path):
             target = regular_target(path)
-            _clear_leftovers(target.parent)
-            partial = _claim_folder(target.parent, cleanup) / target.name
+            clear_leftovers(target.parent)
+            partial = claim_folder(target.parent, cleanup) / target.name
         yield partial
         with writing(path):
             with partial.open("rb+") as file:
@@ -59,7 +59,8 @@ def regular_target(path: Path | str) -> Path:
     return Path(path).resolve()
 
 
-def _claim_folder(parent: Path, cleanup: ExitStack) -> Path:
+def claim_folder(parent: Path, cleanup: ExitStack) -> Path:
+    """A hidden folder that goes with `cleanup` or, after a kill, with `clear_leftovers`."""
     import shutil
     import tempfile
 
@@ -71,7 +72,8 @@ def _claim_folder(parent: Path, cleanup: ExitStack) -> Path:
             return folder
 
 
-def _clear_leftovers(parent: Path) -> None:
+def clear_leftovers(parent: Path) -> None:
+    """Remove the hidden folders of writers that were killed."""
     import shutil
 
     for folder in parent.glob(f"{_PREFIX}*"):

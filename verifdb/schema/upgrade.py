@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Mapping
 from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import URL, Engine, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError
 
 from verifdb.schema import STORAGE_VERSION, shipped_folder
 
+# Alembic keeps the running migration in a global.
+_migrating = threading.Lock()
 
-def engine_for(path: Path) -> Engine:
+
+def engine_for(path: Path, settings: Mapping[str, str] | None = None) -> Engine:
+    config = {"storage_compatibility_version": STORAGE_VERSION, **(settings or {})}
     return create_engine(
         URL.create("duckdb", database=str(path.absolute())),
         poolclass=NullPool,
-        connect_args={"config": {"storage_compatibility_version": STORAGE_VERSION}},
+        connect_args={"config": config},
     )
 
 
-def alembic_config(path: Path) -> Config:
-    config = Config(attributes={"database": path})
+def alembic_config(path: Path, settings: Mapping[str, str] | None = None) -> Config:
+    config = Config(attributes={"database": path, "settings": settings})
     location = str(shipped_folder("migrations"))
     config.set_main_option("script_location", location.replace("%", "%%"))
     return config
 
 
-def upgrade(path: Path) -> None:
-    """Create the database, or bring it to the newest format, in one transaction."""
-    command.upgrade(alembic_config(path), "head")
+def upgrade(path: Path, settings: Mapping[str, str] | None = None) -> None:
+    """Create the database, or bring it to the newest format, in one transaction.
+
+    `settings` are DuckDB's, and so are the errors.
+    """
+    try:
+        with _migrating:
+            command.upgrade(alembic_config(path, settings), "head")
+    except DBAPIError as error:
+        raise error.orig or error from None

@@ -1,0 +1,152 @@
+"""Opens a file in DuckDB, once, with no waiting.
+
+Each connection is an in-memory instance with the file attached. `duckdb.connect(file)` would
+share an instance by its path, and so go on showing a file that has since been replaced.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from verifdb.access.location import Location, identity
+from verifdb.config import find_memory, memory_bytes
+from verifdb.schema import STORAGE_VERSION
+from verifdb.sqltext import identifier, literal
+
+# Each thread needs about this much of the memory limit, and some more outside it.
+_BYTES_PER_THREAD = 200_000_000
+_LOCKED = re.compile(r"Could not set lock|Conflicting lock|used by another process|already open in")
+_HOLDER = re.compile(r"(?:held in|already open in)\s+(?:(.*?) \()?PID (\d+)", re.DOTALL)
+_RESERVED = ("main", "memory", "system", "temp", "information_schema", "pg_catalog")
+_SESSION = "set TimeZone = 'UTC'; set enable_progress_bar = false"
+
+_opening = threading.RLock()
+# How many of verifdb's own connections this process has to each file.
+_ours: Counter[Path] = Counter()
+
+
+class BusyError(Exception):
+    """Another connection has the file."""
+
+    def __init__(self, holder: str, process: int | None = None) -> None:
+        self.holder, self.process = holder, process
+
+
+class OpenHereError(BusyError):
+    """That connection is the user's own, in this process: to wait for it would be in vain."""
+
+
+def engine_settings(location: Location, spill: Path | None = None) -> dict[str, str]:
+    memory = memory_bytes(find_memory(location.memory))
+    settings = {
+        "storage_compatibility_version": STORAGE_VERSION,
+        "memory_limit": f"{memory}B",
+        "temp_directory": str(spill or _private_folder()),
+        "autoinstall_known_extensions": "false",
+    }
+    if (threads := max(1, memory // _BYTES_PER_THREAD)) < (os.cpu_count() or 1):
+        settings["threads"] = str(threads)
+    return settings
+
+
+@contextmanager
+def attached(
+    location: Location, file: Path, *, read_only: bool, spill: Path | None = None
+) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection to the database or to a copy of it, or else BusyError."""
+    # Named as any client would name it, so that a user's views may say `verif.pairs`.
+    stem = next(filter(None, location.file.name.split(".")), "main")
+    name = identifier(f"{stem}_db" if stem.lower() in _RESERVED else stem)
+    mode = ", read_only" if read_only else ""
+    with ExitStack() as cleanup:
+        connection = duckdb.connect(config={**engine_settings(location, spill)})
+        cleanup.callback(connection.close)
+        before = identity(file)
+        with _opening:
+            try:
+                connection.execute(
+                    f"attach {literal(file)} as {name} (type duckdb{mode}); use {name}; {_SESSION}"
+                )
+            except duckdb.Error as error:
+                raise _busy(error, file, before) or error from None
+            _ours[file] += 1
+            cleanup.callback(_close, connection, file, before if read_only else None)
+            if read_only:
+                _pin_read_locks(before)
+        if identity(file) != before:
+            raise BusyError("a writer that has just replaced it")
+        yield connection
+
+
+@contextmanager
+def borrowed(file: Path, *, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A second connection to the instance that the user has open for writing in this process."""
+    try:
+        connection = duckdb.connect(file)
+    except duckdb.Error:
+        raise OpenHereError("a connection in this Python process") from None
+    with connection:
+        connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
+        yield connection
+
+
+def _busy(error: duckdb.Error, file: Path, before: tuple[int, int] | None) -> BusyError | None:
+    text = str(error)
+    if "Unique file handle conflict" in text:
+        if _ours[file]:
+            return BusyError("another thread of this process", os.getpid())
+        return OpenHereError("a connection in this Python process")
+    if _LOCKED.search(text) and "not supported" not in text:
+        if holder := _HOLDER.search(text):
+            return BusyError(f"{holder[1] or 'a program'} (PID {holder[2]})", int(holder[2]))
+        return BusyError("another program")
+    return BusyError("a writer that has just replaced it") if identity(file) != before else None
+
+
+def _close(connection: duckdb.DuckDBPyConnection, file: Path, read: tuple[int, int] | None) -> None:
+    with _opening:
+        try:
+            connection.close()
+        finally:
+            _ours[file] -= 1
+        if sys.platform not in ("linux", "win32"):
+            _pin_read_locks(read)
+
+
+def _pin_read_locks(file: tuple[int, int] | None) -> None:
+    """Keep writers off a file for as long as any connection in this process reads it.
+
+    DuckDB's locks belong to the process, and all go when it closes any one descriptor of the file.
+    Linux has locks that belong to a descriptor. Elsewhere they are taken again after each close.
+    """
+    if sys.platform == "win32" or file is None:
+        return
+    import fcntl
+    import struct
+
+    descriptors: list[str] = []
+    with suppress(OSError):
+        descriptors = os.listdir("/dev/fd")  # noqa: PTH208
+    for descriptor in (each for each in map(int, descriptors) if identity(each) == file):
+        with suppress(OSError):
+            if sys.platform == "linux":
+                whole_file = struct.pack("hhqqi4x", fcntl.F_RDLCK, os.SEEK_SET, 0, 0, 0)
+                fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, whole_file)
+            else:
+                fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+
+
+def _private_folder() -> Path:
+    """A name in the temporary folder. DuckDB makes it only if it spills, and then removes it."""
+    choices = [*map(os.environ.get, ("TMPDIR", "TEMP", "TMP")), "/tmp", "/var/tmp"]
+    usable = (each for each in choices if each and os.access(each, os.W_OK | os.X_OK))
+    return Path(next(usable, "."), f"verifdb-spill-{os.urandom(8).hex()}").absolute()

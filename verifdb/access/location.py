@@ -1,0 +1,79 @@
+"""Where a database is, and the files that go with it."""
+
+from __future__ import annotations
+
+import os
+import stat
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from verifdb.errors import VerifdbError
+from verifdb.observer import Observer
+
+
+@dataclass(frozen=True)
+class Location:
+    """A database file, and how to use it."""
+
+    path: Path
+    # Seconds to wait for another program to let go of it.
+    wait: float | None = None
+    # A limit on DuckDB's memory, such as '4GB'.
+    memory: str | None = None
+    observer: Observer = field(default_factory=Observer)
+
+    @property
+    def file(self) -> Path:
+        """Where its links lead. Being absolute, it is never `:memory:` or an address to DuckDB."""
+        file = Path(os.path.realpath(self.path))
+        # DuckDB puts the log of `a?b` at `a.wal?b`, and may take a backslash for a slash.
+        for mark in "?" if os.name == "nt" else "?\\":
+            if mark in str(file):
+                raise VerifdbError(
+                    f"DuckDB cannot safely keep a database at '{file}'. "
+                    f"Choose a path with no '{mark}' in it."
+                )
+        try:
+            str(file).encode()
+        except UnicodeEncodeError:
+            raise VerifdbError(f"The path {str(file)!a} is not UTF-8. Choose another.") from None
+        return file
+
+    def exists(self) -> bool:
+        """Whether there is a file. Anything else in its place is an error."""
+        try:
+            mode = self.file.stat().st_mode
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+        except OSError as error:
+            raise VerifdbError(f"Cannot open '{self.path}': {error.strerror}.") from None
+        if not stat.S_ISREG(mode):
+            kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or a device"
+            raise VerifdbError(f"'{self.path}' is {kind}. Give --db the name of a database file.")
+        return True
+
+    def require(self) -> None:
+        if not self.exists():
+            raise VerifdbError(
+                f"There is no database at '{self.path}'. Name one with --db, or make it with "
+                "verifdb ingest."
+            )
+
+
+def log_of(file: Path) -> Path:
+    """DuckDB's write-ahead log, which holds commits that are not yet in the file."""
+    return file.with_name(f"{file.name}.wal")
+
+
+def companion(file: Path, purpose: str) -> Path:
+    """A hidden file or folder that a writer keeps beside the database while it works."""
+    return file.with_name(f".{file.name}.{purpose}")
+
+
+def identity(file: Path | int) -> tuple[int, int] | None:
+    """What tells a file from another that has been renamed into its place."""
+    try:
+        status = os.stat(file)  # noqa: PTH116 (also takes a descriptor)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

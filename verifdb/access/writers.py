@@ -1,0 +1,241 @@
+"""The one connection that may write: to the file itself or, past a reader, to a copy."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from verifdb.access import copies
+from verifdb.access.engine import BusyError, OpenHereError, attached, borrowed, engine_settings
+from verifdb.access.faults import explained
+from verifdb.access.formats import Format, read_format
+from verifdb.access.location import Location, companion, log_of
+from verifdb.access.readers import holding, open_here
+from verifdb.access.turns import Patience, patiently, writers_turn
+from verifdb.errors import VerifdbError
+from verifdb.output.atomic import clear_leftovers, replacing
+from verifdb.schema import REVISION
+from verifdb.schema.installing import install_views
+
+# A reader that is just passing is waited for, but for no longer than a copy would take.
+_COPIED_BYTES_PER_SECOND = 300_000_000
+_LONGEST_GRACE_SECONDS = 3
+_IS_USED = (
+    "select id from loads union all select id from variables "
+    "union all select id from regions where id != 0 limit 1"
+)
+
+
+@contextmanager
+def writing(location: Location, *, create: bool = True) -> Iterator[DuckDBPyConnection]:
+    """The one connection that may write. A database that it creates and leaves empty is removed."""
+    with _writing(location, create=create) as (connection, _):
+        yield connection
+
+
+def migrate(location: Location) -> bool:
+    """Bring the file to this release's format and views. Gives whether anything changed."""
+    with _writing(location, create=False) as (_, found):
+        return not found.is_current
+
+
+@contextmanager
+def rehearsing(location: Location) -> Iterator[DuckDBPyConnection]:
+    """A connection that writes to a copy, which is then thrown away."""
+    with explained(location), tempfile.TemporaryDirectory(prefix="verifdb-") as folder:
+        copy = replace(location, path=Path(folder) / location.file.name)
+        if location.exists():
+            copies.write_copy(location, copy.path)
+            with holding(copy) as found:
+                pass
+            if not found.has_our_tables:
+                _run_migrations(location, copy.path)
+        with writing(copy) as connection:
+            yield connection
+
+
+@contextmanager
+def _writing(location: Location, *, create: bool) -> Iterator[tuple[DuckDBPyConnection, Format]]:
+    if not create:
+        location.require()
+    _check_writable(location)
+    with explained(location), writers_turn(location), ExitStack() as stack:
+        _clear_up(location.file)
+        is_new = create and not location.exists()
+        if is_new:
+            copies.create(location)
+        try:
+            found = Format(REVISION, has_our_views=True) if is_new else _inspect(location)
+        except OpenHereError:
+            connection, found = stack.enter_context(_users_own(location))
+        else:
+            if not found.has_our_tables:
+                _upgrade(location, found)
+            connection = stack.enter_context(_connection(location, is_new=is_new))
+        if found.has_our_tables and not found.has_our_views:
+            install_views(connection)
+        yield connection, found
+
+
+def _check_writable(location: Location) -> None:
+    file = location.file
+    if location.exists() and not os.access(file, os.W_OK):
+        raise VerifdbError(f"You have no permission to write '{location.path}'.")
+    if not file.parent.is_dir():
+        raise VerifdbError(
+            f"Cannot make '{location.path}': the folder '{file.parent}' does not exist. "
+            "Create it first."
+        )
+    if not os.access(file.parent, os.W_OK | os.X_OK):
+        raise VerifdbError(
+            f"You have no permission to write in the folder '{file.parent}', where "
+            f"'{file.name}' keeps its log."
+        )
+
+
+def _clear_up(file: Path) -> None:
+    """Remove what a killed writer left, but for its log, which DuckDB replays."""
+    clear_leftovers(file.parent)
+    shutil.rmtree(companion(file, "spill"), ignore_errors=True)
+
+
+def _inspect(location: Location) -> Format:
+    """Read-only, since even to open a file for writing can change it."""
+    location.require()
+    with patiently(location, lambda: attached(location, location.file, read_only=True)) as opened:
+        return read_format(location, opened)
+
+
+@contextmanager
+def _users_own(location: Location) -> Iterator[tuple[DuckDBPyConnection, Format]]:
+    with ExitStack() as stack:
+        try:
+            connection = stack.enter_context(borrowed(location.file, read_only=False))
+        except OpenHereError:
+            raise open_here(location) from None
+        found = read_format(location, connection)
+        if not found.has_our_tables:
+            raise open_here(location)
+        yield connection, found
+
+
+def _in_place(location: Location, file: Path) -> AbstractContextManager[DuckDBPyConnection]:
+    return attached(location, file, read_only=False, spill=companion(location.file, "spill"))
+
+
+@contextmanager
+def _connection(location: Location, *, is_new: bool = False) -> Iterator[DuckDBPyConnection]:
+    file, patience = location.file, Patience(location)
+    grace = min(file.stat().st_size / _COPIED_BYTES_PER_SECOND, _LONGEST_GRACE_SECONDS)
+    copy_from = time.monotonic() + grace
+    with ExitStack() as stack:
+        while True:
+            try:
+                connection = stack.enter_context(_in_place(location, file))
+                break
+            except BusyError as error:
+                busy = error
+            # Windows cannot replace a file that is open.
+            if sys.platform == "win32":
+                patience.pause(busy)
+            elif time.monotonic() < copy_from:
+                time.sleep(0.02)
+            else:
+                # Held until the copy is in place, so that nobody writes what the copy would lack.
+                with holding(location):
+                    if not log_of(file).exists():
+                        with _on_copy(location) as connection:
+                            yield connection
+                        return
+                    if isinstance(busy, OpenHereError):
+                        raise open_here(location)
+                    copies.shed_readers(location)
+        try:
+            yield connection
+        finally:
+            if is_new:
+                _remove_if_unused(connection, file)
+
+
+@contextmanager
+def _on_copy(location: Location) -> Iterator[DuckDBPyConnection]:
+    """What was committed lands even if the work then fails, as it would in the file itself."""
+    location.observer.progress("copying the database, which a reader has open")
+    failure: BaseException | None = None
+    try:
+        with (
+            explained(location),
+            copies.changing_copy(location) as copy,
+            _in_place(location, copy) as connection,
+        ):
+            try:
+                yield connection
+            except BaseException as error:
+                failure = error
+            else:
+                connection.execute("checkpoint")
+    except (VerifdbError, KeyboardInterrupt) as error:
+        raise VerifdbError(
+            f"{str(error) or 'Interrupted.'}\nA reader has '{location.path}' open, so the work was "
+            "done on a copy, and that was not finished. Nothing of this run has landed, even if "
+            "it was reported as loaded."
+        ) from error
+    if failure:
+        raise failure
+
+
+def _remove_if_unused(connection: DuckDBPyConnection, file: Path) -> None:
+    with suppress(duckdb.Error):
+        if not connection.execute(_IS_USED).fetchall():
+            if sys.platform == "win32":
+                connection.close()
+            file.unlink()
+            log_of(file).unlink(missing_ok=True)
+
+
+def _upgrade(location: Location, found: Format) -> None:
+    """Keep a backup, migrate a copy in one transaction, and put that in the file's place."""
+    file = location.file
+    backup = file.with_name(f"{file.name}.format-{found.revision}.backup")
+    while True:
+        if log_of(file).exists():
+            with _connection(location) as connection:
+                connection.execute("checkpoint")
+        with ExitStack() as held:
+            held.enter_context(holding(location))
+            if log_of(file).exists():
+                continue
+            with replacing(backup) as partial:
+                shutil.copy(file, partial)
+            with copies.changing_copy(location) as copy:
+                _run_migrations(location, copy)
+                if sys.platform == "win32":
+                    held.close()
+        break
+    location.observer.note(
+        f"Upgraded '{location.path}' from format {found.revision} to {REVISION}. "
+        f"The old file is kept as '{backup}'."
+    )
+
+
+def _run_migrations(location: Location, copy: Path) -> None:
+    from verifdb.schema.upgrade import upgrade
+
+    try:
+        upgrade(copy, engine_settings(location, copy.with_name("spill")))
+    except (duckdb.CatalogException, duckdb.DependencyException) as error:
+        raise VerifdbError(
+            f"'{location.path}' cannot be upgraded, and was left as it is: "
+            f"{str(error).splitlines()[0]} If that is an object of yours, rename or drop it in "
+            "a DuckDB client."
+        ) from error

@@ -23,6 +23,11 @@ _SHORT_HEADERS = {"correct_negatives": "correct_neg."}
 # The columns before the first of these say which group a row is in.
 _FIRST_WITHIN_GROUP = ("rank", "model", "score")
 _HIDDEN = f"No room for {', '.join(CELL_COUNTS)}: use --format csv."
+_TIED = "tied_with_leader"
+_TIES: dict[object, tuple[str, str]] = {
+    True: ("*", "the leader, or cannot be told from it"),
+    None: ("?", "too little data to test"),
+}
 
 
 class _Column:
@@ -55,12 +60,30 @@ def fitted_table(
     names: Sequence[str], rows: Rows, width: int | None, *, may_hide_counts: bool
 ) -> str:
     """A table of rounded values within a width, by default the terminal's."""
-    return _joined(_fitted(names, rows, width or _terminal_width(), may_hide_counts))
+    width = width or _terminal_width()
+    if not (names and names[-1] == _TIED and "rank" in names):
+        return _joined(_fitted(names, rows, width, may_hide_counts))
+    lines = _fitted(names[:-1], _with_marked_ranks(names, rows), width, may_hide_counts)
+    marks = {row[-1] for row in rows if row[names.index("rank")] is not None}
+    legend = "   ".join(f"{mark} {text}" for tied, (mark, text) in _TIES.items() if tied in marks)
+    return _joined([*lines, "", *wrap(legend, width)] if legend else lines)
 
 
 def whole_table(names: Sequence[str], rows: Rows) -> str:
     """A table of exact values, as wide as it needs to be."""
     return _joined(_grid([], _columns(names, rows, rounded=False), _ROOMY, 0))
+
+
+def _with_marked_ranks(names: Sequence[str], rows: Rows) -> Rows:
+    """Fold the last column, `tied_with_leader`, into the rank: `2*`."""
+    at = names.index("rank")
+    ranks = shown("rank", [row[at] for row in rows])
+    size = max([len("rank") - 1, *map(len, ranks)])
+    marks = (_TIES[row[-1]][0] if row[-1] in _TIES and row[at] else " " for row in rows)
+    return [
+        (*row[:at], f"{rank:>{size}}{mark}", *row[at + 1 : -1])
+        for row, rank, mark in zip(rows, ranks, marks, strict=True)
+    ]
 
 
 def _fitted(names: Sequence[str], rows: Rows, width: int, may_hide_counts: bool) -> list[str]:

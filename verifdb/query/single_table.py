@@ -36,4 +36,9 @@ def score_table(cells: Sequence[float], selection: Selection) -> Table:
     columns = ", ".join(dict.fromkeys(("n", *CELLS, *USUAL_SCORES, *TABLE_SCORES)))
     with score_macros() as connection:
         scored = f"select unnest(all_scores({literals(map(float, cells))}))"
-        return fetch_table(connection, f"select {columns} from ({scored})")
+        table = fetch_table(connection, f"select {columns} from ({scored})")
+        if not selection.ci:
+            return table
+        from verifdb.query.resampling.intervals import table_intervals
+
+        return table_intervals(connection, table, TABLE_SCORES, selection)

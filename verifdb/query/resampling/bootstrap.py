@@ -1,0 +1,197 @@
+"""Resamples each group of a ranking, a batch at a time so that memory stays bounded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from verifdb.query.ranking import Ranking
+from verifdb.query.resampling import inference
+from verifdb.query.resampling.draws import (
+    Blocks,
+    Floats,
+    choose_blocks,
+    day_weights,
+    drawn_cells,
+    too_little,
+)
+from verifdb.query.resampling.series import NO_DAY, Counts, Line, SeriesTables
+
+# How many resampled totals one query scores, and the most resamples among them.
+_ROWS_AT_ONCE = 500_000
+_RESAMPLES_AT_ONCE = 1000
+_SERIES_PER_MATRIX = 500
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """Lines that were given the same draws."""
+
+    lines: Sequence[Line]
+    # By line and column.
+    estimates: Floats
+    # By line, column and resample. None where there is a `why_not`.
+    draws: Floats | None
+    # None where the counts have no time, and their cases were drawn.
+    blocks: Blocks | None
+    why_not: str
+
+    def compared(
+        self, model: int, other: int, columns: slice, confidence: float
+    ) -> tuple[inference.Difference, bool]:
+        """The difference of two models in a score, and whether the first looks better.
+
+        `columns` are the score and its merit. Biases of 0.8 and 1.25 differ and are equally good,
+        so the p-value is the larger of those for the two.
+        """
+        ids = [each.model_id for each in self.lines]
+        pair = [ids.index(model), ids.index(other)]
+        estimates = self.estimates[pair, columns]
+        draws = None if self.draws is None else self.draws[pair, columns]
+        if draws is not None and model == other:
+            # Drawn cases count as unpaired, which a model and itself are not.
+            draws = draws * 0
+        score, merit = (
+            inference.difference(
+                estimates[:, each],
+                None if draws is None else draws[:, each],
+                confidence,
+                self.blocks,
+            )
+            for each in (0, 1)
+        )
+        if score.p_value is not None and merit.p_value is not None:
+            score = score._replace(p_value=max(score.p_value, merit.p_value))
+        return score, (merit.value or 0) > 0
+
+
+def with_merit(score: str) -> list[str]:
+    """The two columns that `Resampled.compared` needs."""
+    return [score, f"merit('{score}', {score})"]
+
+
+class Bootstrap:
+    """`columns` are SQL over a line's scores, and are worked out for each resample."""
+
+    def __init__(self, ranking: Ranking, columns: Sequence[str]) -> None:
+        self._selection = ranking.plan.selection
+        self._width = len(columns)
+        self._counts_cases = "windows" not in ranking.family.measures
+        self._tables = SeriesTables(ranking, columns)
+        self._lines = self._tables.lines()
+
+    def groups(self) -> Iterator[Resampled]:
+        """Each group, with all its models on the same draws."""
+        return self._resample([list(run) for _, run in groupby(self._lines, lambda x: x.group)])
+
+    def lines(self) -> Iterator[Resampled]:
+        """Each line by itself, on its own days."""
+        return self._resample([[each] for each in self._lines])
+
+    def _resample(self, units: list[list[Line]]) -> Iterator[Resampled]:
+        most = _ROWS_AT_ONCE // self._selection.resamples
+        batch: list[list[Line]] = []
+        for unit in units:
+            if batch and len(_series([batch[0][0], unit[-1]])) > most:
+                yield from self._batch(batch)
+                batch = []
+            batch.append(unit)
+        if batch:
+            yield from self._batch(batch)
+
+    def _batch(self, batch: list[list[Line]]) -> Iterator[Resampled]:
+        lines = [line for unit in batch for line in unit]
+        counts = self._tables.counts(_series(lines))
+        units = [self._unit(each, counts.of(_series(each))) for each in batch]
+        draws = np.full((len(lines), self._width, self._selection.resamples), np.nan)
+        if usable := [each for each in units if not each.why_not]:
+            series = np.concatenate([np.array(_series(each.lines)) for each in usable])
+            step = min(max(_ROWS_AT_ONCE // len(series), 1), _RESAMPLES_AT_ONCE)
+            for first in range(0, self._selection.resamples, step):
+                some = range(first, min(first + step, self._selection.resamples))
+                totals = np.concatenate([each.totals(some) for each in usable], axis=1)
+                line, resample, scores = self._tables.score(series, totals)
+                draws[line - lines[0].number, :, resample + first] = scores.T
+        if self._selection.sample == "own":
+            # A model with too little of its own is not helped by what the others have.
+            for row, own in zip(draws, lines, strict=True):
+                if self._unit([own], counts.of(own.series)).why_not:
+                    row[:] = np.nan
+        for unit in units:
+            start = unit.lines[0].number - lines[0].number
+            yield Resampled(
+                unit.lines,
+                np.array([each.estimates for each in unit.lines], dtype=float),
+                None if unit.why_not else draws[start : start + len(unit.lines)],
+                unit.blocks,
+                unit.why_not,
+            )
+
+    def _unit(self, lines: list[Line], counts: Counts) -> _ByDays | _ByCases:
+        seed = self._selection.seed
+        if not (counts.days == NO_DAY).any():
+            return _ByDays(lines, counts, seed, self._selection.block_days)
+        unit = _ByCases(lines, counts, seed)
+        if not self._counts_cases:
+            unit.why_not = "the sums have no time"
+        return unit
+
+
+class _ByDays:
+    def __init__(
+        self, lines: list[Line], counts: Counts, seed: int, block_days: int | None
+    ) -> None:
+        self.lines, self._counts, self._seed = lines, counts, seed
+        days, self._day = np.unique(counts.days, return_inverse=True)
+        events, cases = (
+            np.bincount(self._day, each) / len(lines) for each in (counts.events, counts.cases)
+        )
+        self.blocks = choose_blocks(days, events, cases, block_days)
+        self.why_not = too_little(events, cases, self.blocks)
+
+    def totals(self, resamples: range) -> Floats:
+        """By measure, series and resample."""
+        weights = day_weights(self.blocks, self._seed, resamples).astype(float)
+        measures, days = self._counts.measures, self.blocks.days
+        size = len(_series(self.lines))
+        series = self._counts.series - self.lines[0].series.start
+        if len(resamples) * len(series) < size * days:
+            # Continuous probabilities make a series of nearly every case.
+            sums = [
+                [np.bincount(series, each * row[self._day], size) for row in weights]
+                for each in measures
+            ]
+            return np.array(sums).transpose(0, 2, 1)
+        parts = []
+        for first in range(0, size, _SERIES_PER_MATRIX):
+            width = min(_SERIES_PER_MATRIX, size - first)
+            rows = slice(*np.searchsorted(series, [first, first + width]))
+            places = (series[rows] - first) * days + self._day[rows]
+            matrix = np.array([np.bincount(places, each[rows], width * days) for each in measures])
+            parts.append((matrix.reshape(-1, days) @ weights.T).reshape(len(measures), width, -1))
+        return np.concatenate(parts, axis=1)
+
+
+class _ByCases:
+    blocks = None
+
+    def __init__(self, lines: list[Line], counts: Counts, seed: int) -> None:
+        self.lines, self.why_not = lines, ""
+        self._tables = []
+        for line in lines:
+            own = counts.of(line.series)
+            cells = [np.bincount(own.series - line.series.start, each) for each in own.measures]
+            self._tables.append((np.array(cells, dtype=float), np.random.default_rng(seed)))
+            self.why_not = self.why_not or too_little(own.events, own.cases, None)
+
+    def totals(self, resamples: range) -> Floats:
+        """By measure, series and resample. Ranges must be asked for in order."""
+        drawn = [drawn_cells(cells, generator, len(resamples)) for cells, generator in self._tables]
+        return np.concatenate(drawn, axis=2).transpose(1, 2, 0)
+
+
+def _series(lines: Sequence[Line]) -> range:
+    return range(lines[0].series.start, lines[-1].series.stop)

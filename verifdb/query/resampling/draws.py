@@ -1,0 +1,102 @@
+"""What is drawn: blocks of days or, where counts have no time, their cases."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+FEWEST_DAYS = 10
+FEWEST_BLOCKS = 4
+# Both must hold for the event and for its absence.
+FEWEST_EVENTS = 10
+FEWEST_EVENT_DAYS = 5
+
+_BLOCKS_WHEN_CHOSEN = 5
+_MOST_CASES_DRAWN = 10**15
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Runs of consecutive days that have data, on a circle that steps over the gaps."""
+
+    # How many days have data, and how many of them a block holds.
+    days: int
+    length: int
+    # The usual step from one to the next: 7 for weekly forecasts.
+    spacing: int = 1
+
+    @property
+    def count(self) -> float:
+        return self.days / self.length
+
+    @property
+    def calendar_days(self) -> int:
+        return self.length * self.spacing
+
+
+def choose_blocks(days: Integers, events: Floats, cases: Floats, asked: int | None) -> Blocks:
+    """Blocks of `asked` calendar days, or else as long as the weather's memory calls for.
+
+    That is the best length for the mean of a first-order autoregression, fitted to the observed
+    events alone, so that it is the same whichever models are shown. Errors can persist where
+    the weather does not, hence the floor.
+    """
+    size = len(days)
+    spacing = int(np.median(np.diff(days))) if size > 1 else 1
+    if asked:
+        return Blocks(size, math.ceil(asked / spacing), spacing)
+    excess = events - cases * (events.sum() / (cases.sum() or 1))
+    spread = float(excess @ excess)
+    has_spread = spread > 1e-18 * float(events @ events)
+    memory = min(max(excess[1:] @ excess[:-1] / spread, 0), 0.999) if has_spread else 0
+    best = (1.5 * size * (2 * memory / (1 - memory**2)) ** 2) ** (1 / 3)
+    length = math.ceil(round(max(best, size ** (1 / 3)), 6))
+    return Blocks(size, max(1, min(length, size // _BLOCKS_WHEN_CHOSEN)), spacing)
+
+
+def too_little(events: Floats, cases: Floats, blocks: Blocks | None) -> str:
+    """Why an interval would mislead, given the events and cases by day; or else ''."""
+    if blocks and blocks.days < FEWEST_DAYS:
+        return f"fewer than {FEWEST_DAYS} days have data"
+    if blocks and blocks.count < FEWEST_BLOCKS:
+        return f"the days make fewer than {FEWEST_BLOCKS} blocks of that length (--block-days)"
+    if blocks and not cases.any():
+        # Sums for the fractions skill score need not say how often the event was observed.
+        return ""
+    for noun, amounts in (("events", events), ("non-events", cases - events)):
+        if round(amounts.sum(), 6) < FEWEST_EVENTS:
+            return f"fewer than {FEWEST_EVENTS} {noun} were observed"
+        if blocks and np.count_nonzero(amounts > 1e-12 * cases) < FEWEST_EVENT_DAYS:
+            return f"{noun} were observed on fewer than {FEWEST_EVENT_DAYS} days"
+    return ""
+
+
+@functools.lru_cache(maxsize=32)
+def day_weights(blocks: Blocks, seed: int, resamples: range) -> NDArray[np.uint8]:
+    """How often each resample holds each day. Resample k is the same in any range."""
+    size, per_resample = blocks.days, math.ceil(blocks.count)
+    bits = np.random.PCG64(seed)
+    bits.advance(resamples.start * per_resample)
+    starts = (np.random.Generator(bits).random((len(resamples), per_resample)) * size).astype(int)
+    # The last block is cut short, so that a resample has as many days as the data.
+    offsets = np.arange(size)
+    drawn = (starts[:, offsets // blocks.length] + offsets % blocks.length) % size
+    drawn += size * np.arange(len(resamples))[:, None]
+    return np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(np.uint8)
+
+
+def drawn_cells(cells: Floats, generator: np.random.Generator, resamples: int) -> Floats:
+    """Tables of the same shape and total, whose cases are drawn one by one from the cells."""
+    total = float(cells.sum())
+    if not total:
+        return np.zeros((resamples, *cells.shape))
+    size = min(max(round(total), 1), _MOST_CASES_DRAWN)
+    drawn = generator.multinomial(size, cells.ravel() / total, resamples)
+    return np.asarray(drawn * (total / size)).reshape(resamples, *cells.shape)

@@ -1,0 +1,176 @@
+"""A ranking's counts by day, laid out in temporary tables so that they can be read in batches.
+
+A line is one model in one group: a row of the leaderboard. A series is a line's counts for one
+stratum and one value of the cell keys. Both are numbered from 0, a group's one after another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from verifdb.query import steps
+from verifdb.query.groupings import DAY, Grain, Grouping
+from verifdb.query.plan import Plan
+from verifdb.query.ranking import Ranking, sampled_scoring, scoring_steps
+from verifdb.query.resampling.draws import Floats, Integers
+
+NO_DAY = -(2**31)
+_DRAW = ("_line", "_resample")
+_STRATUM = Grouping("_stratum", "_stratum", "")
+
+
+class Line(NamedTuple):
+    number: int
+    # The event and the groups, as the leaderboard shows them.
+    group: tuple[Any, ...]
+    model_id: int
+    series: range
+    estimates: tuple[float | None, ...]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Rows of a series' counts on one day, in the order of the series."""
+
+    series: Integers
+    days: Integers
+    # One row for each of the family's measures.
+    measures: Floats
+    # How often the event was observed, and of how many times.
+    events: Floats
+    cases: Floats
+
+    def of(self, series: range) -> Counts:
+        rows = slice(*np.searchsorted(self.series, [series.start, series.stop]))
+        return Counts(
+            self.series[rows],
+            self.days[rows],
+            self.measures[:, rows],
+            self.events[rows],
+            self.cases[rows],
+        )
+
+
+class SeriesTables:
+    """`columns` are SQL over a line's scores, such as `ets`."""
+
+    def __init__(self, ranking: Ranking, columns: Sequence[str]) -> None:
+        self._columns = columns
+        self._plan, self._family = ranking.plan, ranking.family
+        self._connection = ranking.plan.catalog.connection
+        for name, sql in (
+            ("resampled_lines", self._lines()),
+            ("resampled_series", self._series()),
+            ("resampled_days", self._days()),
+        ):
+            self._connection.execute(f"create or replace temp table {name} as {sql}")
+
+    def lines(self) -> list[Line]:
+        shown = steps.shown_keys(self._plan, "resampled_lines")
+        rows = self._plan.catalog.rows(f"""
+            select _line, model_id, _first, _last, {", ".join([*shown, *self._columns])}
+            from resampled_lines join (
+                select _line, min(_series) as _first, max(_series) as _last
+                from resampled_series group by _line) using (_line)
+            order by _line""")
+        size = len(shown)
+        return [
+            Line(number, tuple(rest[:size]), model, range(first, last + 1), tuple(rest[size:]))
+            for number, model, first, last, *rest in rows
+        ]
+
+    def counts(self, series: range) -> Counts:
+        found = self._connection.execute(
+            f"select * from resampled_days where {_within(series)} order by _series, _day"
+        ).fetchnumpy()
+        numbers, days, events, cases, *measures = map(np.asarray, found.values())
+        return Counts(numbers, days, np.stack(measures), events, cases)
+
+    def score(self, series: Integers, totals: Floats) -> tuple[Integers, Integers, Floats]:
+        """Score totals by measure, series and resample through the family's own SQL.
+
+        Gives rows of line and resample, and the columns' values for each.
+        """
+        resamples = totals.shape[2]
+        arrays = {
+            "_series": np.repeat(series, resamples),
+            "_resample": np.tile(np.arange(resamples), len(series)),
+            **dict(zip(self._family.measures, totals.reshape(len(totals), -1), strict=True)),
+        }
+        plan = replace(self._plan, by=[], strata=[_STRATUM] if self._plan.strata else [])
+        kept = ", ".join(("event", "model_id", "_line", "_stratum", *self._family.cell_keys))
+        joined = (
+            f"select resampled_totals.*, {kept} from resampled_totals join resampled_series "
+            f"using (_series) where {_within(range(series[0], series[-1] + 1))}"
+        )
+        scoring = {"drawn": joined, **scoring_steps(plan, self._family, "drawn", _DRAW)}
+        columns = ", ".join(
+            f"coalesce({sql}, 'nan'::double) as _{index}" for index, sql in enumerate(self._columns)
+        )
+        self._connection.register("resampled_totals", arrays)
+        try:
+            last = f"select _line, _resample, {columns} from scored"
+            found = self._connection.execute(steps.with_steps(scoring, last)).fetchnumpy()
+        finally:
+            self._connection.unregister("resampled_totals")
+        lines, numbers, *scores = map(np.asarray, found.values())
+        return lines, numbers, np.stack(scores)
+
+    def _lines(self) -> str:
+        order = ", ".join([*steps.group_keys(self._plan), "model_id"])
+        last = f"select *, row_number() over (order by {order}) - 1 as _line from scored"
+        return steps.with_steps(sampled_scoring(self._plan, self._family), last)
+
+    def _series(self) -> str:
+        line = [*steps.group_keys(self._plan), "model_id"]
+        stratum = [*line, *(each.key for each in self._plan.strata)]
+        return f"""
+            select *, dense_rank() over (order by {", ".join(line)}) - 1 as _line,
+                dense_rank() over (order by {", ".join(stratum)}) as _stratum,
+                row_number() over (order by {", ".join(self._series_keys)}) - 1 as _series
+            from (select distinct {", ".join(self._series_keys)}
+                from ({steps.sample(self._plan, "tallies", "model_sets")}))"""
+
+    def _days(self) -> str:
+        family = self._family
+        if self._plan.selection.sample == "common":
+            family = replace(family, source=self._common_source)
+        same = " and ".join(
+            f"sampled.{key} is not distinct from series.{key}" for key in self._series_keys
+        )
+        sums = ", ".join(f"coalesce({each}, 0)" for each in (*self._observed(), *family.measures))
+        return steps.with_steps(
+            {
+                "daily": steps.tally(self._plan, family, [DAY]),
+                "sampled": steps.sample(self._plan, "daily", "model_sets"),
+            },
+            f"select _series, coalesce(sampled.day - date '1970-01-01', {NO_DAY}) as _day, {sums} "
+            f"from sampled join resampled_series as series on {same} order by _series",
+        )
+
+    def _common_source(self, plan: Plan, grain: Grain) -> str:
+        """Most model sets are in no group's sample, and would multiply the rows by day."""
+        return (
+            f"select * from ({self._family.source(plan, grain)})\n"
+            "where model_set in (select model_set from model_sets where is_common)"
+        )
+
+    def _observed(self) -> tuple[str, str]:
+        """SQL for `Counts.events` and `Counts.cases`."""
+        measures = self._family.measures
+        if "with_event" in measures:
+            return "with_event", "with_rate"
+        return "hits + misses", " + ".join(measures)
+
+    @property
+    def _series_keys(self) -> list[str]:
+        strata = (each.key for each in self._plan.strata)
+        return [*steps.group_keys(self._plan), "model_id", *strata, *self._family.cell_keys]
+
+
+def _within(series: range) -> str:
+    return f"_series between {series.start} and {series.stop - 1}"

@@ -70,6 +70,8 @@ _SYNONYMS = {"lead_hours": "lead", "station": "site", "date": "day"}
 # A label of one of these names gets `_label` added, or it would be taken for the other.
 _TAKEN = {*CELLS, *SCORES, "event", "rank", "model", "n", "score", "model_id", "model_set"}
 _TAKEN |= {"probability", "difference", "low", "high", "p_value", "verdict", "lead_hours"}
+_TAKEN |= {"forecast_category", "observed_category", "observed_frequency", "cutoff", "amount"}
+_TAKEN |= {"best", "cost_loss", "value"}
 
 
 def find_groupings(catalog: Catalog, names: Sequence[str]) -> list[Grouping]:

@@ -125,7 +125,7 @@ def _name_regions(catalog: Catalog, targets: list[Target], models: Collection[in
             each.event_id
             for target in targets
             for each in target.ready_made
-            if each.kind == kind and target.is_categories == (kind == "category_counts")
+            if each.kind == kind and target.is_multiway == (kind == "category_counts")
         }
         chosen = f" and model_id in ({literals(models)})" if models else ""
         if events and catalog.rows(

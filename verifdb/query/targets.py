@@ -22,7 +22,10 @@ class Target:
     # How values are compared. A word stands as its id, and yes/no as `== 1`.
     operator: str | None
     threshold: float | None
+    # Whether it is scored as a K x K table. A yes/no event can be, as two categories.
     is_categories: bool
+    # Whether it has edges, words or ready-made K x K tables, and so no 2 x 2 table.
+    is_multiway: bool
     # Of the variable's forecasts and observations, and of this event's ready-made tables.
     forecasts: list[Holding]
     observations: list[Holding]
@@ -51,14 +54,19 @@ def find_targets(catalog: Catalog, selection: Selection) -> tuple[list[Target], 
         raise VerifdbError(
             "Categories and yes/no events have different columns: ask for each apart."
         )
-    if selection.score == "gerrity":
+    if "gerrity" in (selection.score, *selection.scores):
         return cuts, []
     return yes_no, [f"For {listing((each.name for each in cuts), 3)}, use --categories."]
 
 
 def _tracked(catalog: Catalog) -> list[tuple[str, bool]]:
-    if catalog.events:
-        return [(name, False) for name in catalog.events]
+    words = [
+        name
+        for name, each in catalog.variables.items()
+        if each.kind == "word" and catalog.holdings(each.id, FORECAST_KINDS)
+    ]
+    if catalog.events or words:
+        return [(name, False) for name in (*catalog.events, *words)]
     stored = {name: each.kind for name, each in catalog.variables.items() if each.kind}
     if not stored:
         raise VerifdbError("The database holds no forecasts yet. Load some with verifdb ingest.")
@@ -85,16 +93,15 @@ def _target(catalog: Catalog, text: str, as_categories: bool) -> Target:
         for each in catalog.holdings(variable.id, READY_MADE_KINDS)
         if stored and each.event_id == stored.id
     ]
-    is_categories = (
-        as_categories
-        or event.kind == "categories"
+    is_multiway = (
+        event.kind == "categories"
         or (event.kind == "yes_no" and variable.kind == "word")
         or {each.kind for each in ready_made} == {"category_counts"}
     )
     if stored:
         operator, threshold = stored.operator, stored.threshold
     else:
-        operator, threshold = _untracked_comparison(catalog, event)
+        operator, threshold = _untracked_comparison(catalog, event, as_categories)
     return Target(
         event,
         name,
@@ -102,14 +109,17 @@ def _target(catalog: Catalog, text: str, as_categories: bool) -> Target:
         stored.id if stored else None,
         operator,
         threshold,
-        is_categories,
+        as_categories or is_multiway,
+        is_multiway,
         catalog.holdings(variable.id, FORECAST_KINDS),
         catalog.holdings(variable.id, ["observations"]),
         ready_made,
     )
 
 
-def _untracked_comparison(catalog: Catalog, event: Event) -> tuple[str | None, float | None]:
+def _untracked_comparison(
+    catalog: Catalog, event: Event, as_categories: bool
+) -> tuple[str | None, float | None]:
     name, variable = event.variable, catalog.variables[event.variable]
     if event.kind == "named" or variable.kind is None:
         alike = [each for each, stored in catalog.events.items() if stored.variable == name]
@@ -122,7 +132,7 @@ def _untracked_comparison(catalog: Catalog, event: Event) -> tuple[str | None, f
     if event.kind == "word":
         raise VerifdbError(f"'{name}' holds numbers, so its events look like '{name}>=1'.")
     if event.kind == "yes_no":
-        _check_yes_no(catalog, name)
+        _check_yes_no(catalog, name, as_categories)
         return "==", 1.0
     return event.operator, event.thresholds[0]
 
@@ -147,7 +157,10 @@ def _word_comparison(catalog: Catalog, event: Event) -> tuple[str, float]:
     return event.operator, float(words[event.word])
 
 
-def _check_yes_no(catalog: Catalog, name: str) -> None:
+def _check_yes_no(catalog: Catalog, name: str, as_categories: bool) -> None:
+    remedy = f"Give the event a threshold, as in '{name}>=1'."
+    if as_categories:
+        remedy = f"Give the edges of its categories, as in '{name}>=1,5'."
     number = catalog.variables[name].id
     tables = {"forecasts": "forecast", "members": "member", "observations": "observation"}
     for kind in {each.kind for each in catalog.holdings(number, tables) if each.has_amounts}:
@@ -156,6 +169,5 @@ def _check_yes_no(catalog: Catalog, name: str) -> None:
             f"where variable_id = {number} and is_current and value not in (0, 1) limit 1"
         ):
             raise VerifdbError(
-                f"'{name}' is not a yes/no variable: its {kind} include {value:g}. "
-                f"Give the event a threshold, as in '{name}>=1'."
+                f"'{name}' is not a yes/no variable: its {kind} include {value:g}. {remedy}"
             )

@@ -1,0 +1,11 @@
+-- Internal: an aggregate over the tables of being above each category: the Gerrity score.
+--
+-- It equals the mean of pss at the K - 1 edges, and is NULL unless each of them has one. Nothing
+-- is above the last category, so that has none.
+create or replace macro category_gerrity(above, has_order) as
+case
+    when
+        bool_and(has_order)
+        and count(pss(above['h'], above['m'], above['f'], above['c'])) = count(*) - 1
+        then avg(pss(above['h'], above['m'], above['f'], above['c']))
+end;

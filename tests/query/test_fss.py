@@ -165,3 +165,18 @@ def test_a_perfect_case_from_met_scores_one_alone_and_bounds_the_pool(tmp_path):
     assert database.sql("select fss, perfect_cases from fss_scores").rows == [
         (pytest.approx(1 - 40 / 140), 1)
     ]
+
+
+def test_intervals_and_comparisons_of_fss_and_of_the_counts(tmp_path):
+    observed = [rain(seed) for seed in range(24)]
+    models = {
+        "good": [each + rain(50 + seed) / 3 for seed, each in enumerate(observed)],
+        "poor": [rain(100 + seed) for seed in range(24)],
+    }
+    database = load(tmp_path, models, observed, range(12, 24 * 24, 24), windows=3)
+    for score in ("fss", "ets"):
+        good, poor = database.leaderboard(score=score, ci=True)
+        assert poor[f"{score}_low"] < poor[score] < poor[f"{score}_high"] < good[f"{score}_low"]
+        (gap,) = database.compare("good", "poor", score=score)
+        assert gap["difference"] == pytest.approx(good[score] - poor[score])
+        assert gap["verdict"] == "better"

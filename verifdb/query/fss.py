@@ -87,7 +87,6 @@ def _check_options(selection: Selection) -> None:
     given = {
         "--baseline": selection.baselines,
         "--categories": selection.categories,
-        "--ci": selection.ci,
         "--cutoff": selection.cutoff is not None,
         "--scores": set(selection.scores) - {"fss", "all"},
     }

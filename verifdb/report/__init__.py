@@ -1,0 +1,73 @@
+"""The HTML report, and its plots one by one. Both need the `report` extra.
+
+`study` asks the queries, `plots` turns their rows into Vega-Lite charts, and `page` or
+`standalone` presents them. Nothing here works out a score.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from verifdb import access
+from verifdb.errors import UsageError, require, suggestion
+from verifdb.report.options import ReportOptions, make_request
+
+if TYPE_CHECKING:
+    import altair
+
+__all__ = ["ReportOptions", "check_plot_path", "make_plot", "save_plot", "write_report"]
+
+
+def write_report(location: access.Location, path: Path, options: ReportOptions) -> None:
+    """Write one self-contained page. An existing file is replaced whole, or not at all."""
+    for module in ("jinja2", "vl_convert"):
+        require(module, extra="report", purpose="The report")
+    from verifdb.report.files import check_path, write_file
+    from verifdb.report.page import render_page
+    from verifdb.report.study import Study
+
+    request = make_request(options)
+    check_path(path, (".html", ".htm"))
+    with access.reading(location) as connection:
+        study = Study(connection, request, location.observer)
+        page = render_page(study, location.path.name)
+    write_file(path, page.encode(errors="backslashreplace"))
+    if not study.panels:
+        location.observer.warning(f"The report has no scores. {' '.join(study.notes)}")
+
+
+def make_plot(location: access.Location, kind: str, options: ReportOptions) -> altair.TopLevelMixin:
+    """One of the report's plots. Its notes are in `usermeta`, and go to the observer."""
+    module = require("altair", extra="report", purpose="A plot")
+    from verifdb.report.plots import KINDS
+    from verifdb.report.standalone import standalone_spec
+    from verifdb.report.study import Study
+
+    if kind not in KINDS:
+        raise UsageError(f"There is no plot '{kind}'. {suggestion(kind, KINDS)}")
+    request = make_request(options)
+    if request.selection.by and not KINDS[kind].takes_by:
+        others = ", ".join(name for name, each in KINDS.items() if each.takes_by)
+        raise UsageError(f"The plot '{kind}' takes no --by. These do: {others}.")
+    with access.reading(location) as connection:
+        spec = standalone_spec(Study(connection, request, location.observer), kind)
+    for note in spec["usermeta"]["notes"]:
+        location.observer.note(note)
+    chart: altair.TopLevelMixin = module.Chart.from_dict(spec)
+    return chart
+
+
+def check_plot_path(path: Path) -> None:
+    """Refuse, before any work, a path that `save_plot` could not write."""
+    require("vl_convert", extra="report", purpose="A plot")
+    from verifdb.report.files import PICTURES, check_path
+
+    check_path(path, PICTURES)
+
+
+def save_plot(chart: altair.TopLevelMixin, path: Path) -> None:
+    """Write PNG, SVG or PDF, by the extension. An existing file is replaced whole."""
+    from verifdb.report.files import picture, write_file
+
+    write_file(path, picture(chart.to_dict(validate=False), path.suffix.lower()))

@@ -1,0 +1,251 @@
+"""What a plot consists of, and the pieces of Vega-Lite that plots share.
+
+Users' text reaches a chart only as data or as a literal title, never inside an expression.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from verifdb.output import plain
+from verifdb.output.cells import is_score
+from verifdb.query.scores import CELLS
+from verifdb.report.batches import Row
+from verifdb.report.styles import LOWEST_IS_BEST, Style, label
+
+Spec = dict[str, Any]
+COUNTS = ("n", *CELLS)
+INK, MUTED, FAINT = "#1d2733", "#5b6875", "#c5ccd4"
+FONT = "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif"
+_RATES = ("base_rate", "forecast_rate", "pofd", "brier", "p_value", "probability", "cutoff")
+_LIKE_SCORES = ("difference", "low", "high", "observed_frequency", "value", "useful_fss")
+CONFIG: Spec = {
+    "font": FONT,
+    "aria": False,
+    "background": "white",
+    "view": {"stroke": None},
+    "axis": {
+        "labelFontSize": 12, "labelColor": MUTED, "labelLimit": 150, "titleFontSize": 12,
+        "titleColor": INK, "titleFontWeight": "normal", "titlePadding": 8, "gridColor": "#edf0f3",
+        "domainColor": FAINT, "tickColor": FAINT,
+    },
+    "legend": {
+        "labelFontSize": 12, "labelColor": INK, "labelLimit": 240, "titleFontSize": 12,
+        "titleColor": INK, "titleFontWeight": "normal", "symbolLimit": 0, "symbolOpacity": 1,
+    },
+    "header": {"labelFontSize": 12, "labelFontWeight": "bold", "labelColor": INK},
+    "text": {"fontSize": 11, "color": MUTED},
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A plot that is a table at heart, as text for a page without JavaScript."""
+
+    caption: str
+    columns: Sequence[str]
+    rows: Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure:
+    # `{score}` stands for the name of the score that is drawn.
+    title: str
+    # How to read it.
+    guide: str
+    # The chart's data, which it knows as `rows`.
+    rows: list[Row]
+    # The chart of a score.
+    spec: Callable[[str], Spec]
+    # The scores that it can show. Asked for another, it shows the first.
+    scores: Sequence[str] = ("",)
+    notes: Sequence[str] = ()
+    # The models that only colour and shape tell apart.
+    legend: Sequence[str] = ()
+    grids: Sequence[Grid] = ()
+    is_wide: bool = False
+
+    def score_for(self, asked: str) -> str:
+        return asked if asked in self.scores else self.scores[0]
+
+    def title_for(self, score: str) -> str:
+        return self.title.replace("{score}", label(score), 1)
+
+
+def picked(rows: Iterable[Row], columns: Sequence[str]) -> list[Row]:
+    """Just these columns, where they exist, with any control characters spelt out."""
+    return [
+        {
+            name: plain(row[name]) if isinstance(row[name], str) else row[name]
+            for name in columns
+            if name in row
+        }
+        for row in rows
+    ]
+
+
+def with_intervals(scores: Iterable[str]) -> list[str]:
+    return [f"{score}{end}" for score in scores for end in ("", "_low", "_high")]
+
+
+def chart(
+    layers: Sequence[Spec],
+    columns: Sequence[str],
+    *,
+    width: float = 480,
+    height: float | Spec = 300,
+    encoding: Spec | None = None,
+    least_width: float = 0,
+) -> Spec:
+    """A chart whose numbers, for hovering and for the table beneath it, are `columns`."""
+    return {
+        "data": {"name": "rows"},
+        "params": [{"name": "focus", "value": ""}],
+        "width": width,
+        "height": height,
+        "encoding": encoding or {},
+        "layer": list(layers),
+        "usermeta": {
+            "columns": [[each, label(each), 3 * has_three_decimals(each)] for each in columns],
+            "least": least_width,
+        },
+    }
+
+
+def for_each_model(single: Spec, models: Sequence[str]) -> Spec:
+    """Small multiples of a chart, which keep its proportions when the page resizes them."""
+    inner = {key: single.pop(key) for key in ("width", "height", "encoding", "layer")}
+    single["usermeta"]["facets"] = len(models)
+    # By place, which `rows` must hold, since sorting by name would put names in an expression.
+    order = {"field": "place", "op": "min"}
+    header = {"title": None, "labelLimit": inner["width"], "labelPadding": 6}
+    return single | {
+        "facet": {"field": "model", "type": "nominal", "sort": order, "header": header},
+        "columns": min(len(models), 3),
+        "spacing": 16,
+        "spec": inner,
+    }
+
+
+def is_rate(column: str) -> bool:
+    """Whether it may be so small that three decimals would read 0.000."""
+    return column.removesuffix("_low").removesuffix("_high") in _RATES
+
+
+def has_three_decimals(column: str) -> bool:
+    return (is_score(column) or column in _LIKE_SCORES) and not is_rate(column)
+
+
+def number(column: str) -> str:
+    """An expression for a column's value as the leaderboard writes it."""
+    pattern = ".3f" if has_three_decimals(column) else ".3~r" if is_rate(column) else ",.12~r"
+    value = f"datum.{column}"
+    text = f"isNumber({value}) ? replace(format({value}, '{pattern}'), '−', '-') : {value}"
+    return f"(!isValid({value}) ? '-' : {text})"
+
+
+def tooltip(columns: Sequence[str]) -> Spec:
+    """A score's interval stands beside it."""
+    entries = []
+    for column in columns:
+        if not column.endswith(("_low", "_high")):
+            text = number(column)
+            if (low := f"{column}_low") in columns:
+                ends = f"{number(low)} + ' to ' + {number(f'{column}_high')}"
+                text += f" + (isValid(datum.{low}) ? ' (' + {ends} + ')' : '')"
+            entries.append(f"{json.dumps(label(column))}: {text}")
+    return {"expr": f"{{{', '.join(entries)}}}"}
+
+
+def amount(field: str, title: str | None, axis: Spec | None = None, **scale: object) -> Spec:
+    """A number along an axis."""
+    shown = {"field": field, "type": "quantitative", "title": title, "scale": scale}
+    return shown | {"axis": {"tickCount": 6, **(axis or {})}}
+
+
+def names(field: str, domain: Iterable[str], title: str | None = None, **axis: object) -> Spec:
+    """Text along an axis, in the given order."""
+    return {
+        "field": field,
+        "type": "nominal",
+        "title": title,
+        "scale": {"domain": [plain(each) for each in domain]},
+        "axis": {"ticks": False, "domain": False, "labelColor": INK, "labelPadding": 6, **axis},
+    }
+
+
+def in_focus(opacity: float = 1, dimmed: float = 0.12) -> Spec:
+    """The opacity of a model's marks, given the model that the reader has highlighted."""
+    return {"expr": f"focus === '' || datum.model === focus ? {opacity} : {dimmed}"}
+
+
+class Marks:
+    """Layers in which each model has its own colour, shape and dash."""
+
+    def __init__(self, styles: Mapping[str, Style], models: Sequence[str]) -> None:
+        self._styles = {plain(each): styles[each] for each in models}
+
+    def channel(self, part: str) -> Spec:
+        values = [getattr(each, part) for each in self._styles.values()]
+        scale = {"domain": list(self._styles), "range": json.loads(json.dumps(values))}
+        return {"field": "model", "type": "nominal", "title": None, "scale": scale}
+
+    def points(self, columns: Sequence[str], size: float = 70, **mark: object) -> Spec:
+        looks = {"filled": True, "size": size, "opacity": in_focus(), "tooltip": tooltip(columns)}
+        return {
+            "mark": {"type": "point", **looks, **mark},
+            "encoding": {"color": self.channel("colour"), "shape": self.channel("shape")},
+        }
+
+    def lines(self, order: str = "", **mark: object) -> Spec:
+        """They break wherever a value is undefined."""
+        encoding = {"strokeDash": self.channel("dash") | {"legend": None}}
+        if order:
+            encoding["order"] = {"field": order, "type": "quantitative"}
+        return self.layer("line", encoding, **{"strokeWidth": 1.8, "opacity": in_focus(), **mark})
+
+    def layer(self, kind: str, encoding: Spec, **mark: object) -> Spec:
+        return {
+            "mark": {"type": kind, **mark},
+            "encoding": {"color": self.channel("colour"), **encoding},
+        }
+
+
+def backdrop(values: Sequence[Row], kind: str, encoding: Spec, **mark: object) -> Spec:
+    """Geometry behind the data, such as a diagonal."""
+    return {"data": {"values": list(values)}, "mark": {"type": kind, **mark}, "encoding": encoding}
+
+
+def reference_line(channel: str, value: float) -> Spec:
+    position = {channel: {"field": "at", "type": "quantitative"}}
+    return backdrop([{"at": value}], "rule", position, color=MUTED, strokeDash=[3, 3])
+
+
+def shading(field: str, title: str, **scale: object) -> Spec:
+    legend = {"orient": "bottom", "gradientLength": 200, "gradientThickness": 10}
+    return {
+        "field": field,
+        "type": "quantitative",
+        "title": title,
+        "scale": scale,
+        "legend": legend,
+    }
+
+
+def score_shading(score: str) -> Spec:
+    """Darker is worse, whatever the score."""
+    if score == "bias":
+        colours = ["#542788", "#998ec3", "#f7f7f7", "#f1a340", "#7f3b08"]
+        shades = shading(score, "Bias", domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
+        return shades | {"legend": shades["legend"] | {"values": [0, 1, 2, 4]}}
+    scheme = {"name": "inferno", "extent": [0.15, 0.98]}
+    return shading(score, label(score), scheme=scheme, reverse=score in LOWEST_IS_BEST, zero=False)
+
+
+def legible_on(field: str) -> Spec:
+    """The colour of text on a cell that is shaded by `field`."""
+    shade = f"luminance(scale('color', datum.{field}))"
+    return {"expr": f"isValid(datum.{field}) && {shade} < 0.2 ? 'white' : '#111'"}

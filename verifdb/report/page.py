@@ -1,0 +1,113 @@
+"""Puts the report's page together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from verifdb.errors import VerifdbError
+from verifdb.output import plain
+from verifdb.report.batches import Panel
+from verifdb.report.figure import CONFIG, Figure
+from verifdb.report.files import vega_script
+from verifdb.report.payload import Pool, columns_of
+from verifdb.report.plots import KINDS
+from verifdb.report.plots.skill import level
+from verifdb.report.study import Study
+from verifdb.report.styles import label, long_label
+from verifdb.report.summary import Fact, Summary, facts, summary
+from verifdb.report.tables import Board, grouped_board, main_board
+from verifdb.version import __version__
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+@dataclass(frozen=True)
+class Section:
+    """All that the page shows of one panel."""
+
+    panel: Panel
+    heading: str
+    summaries: dict[str, Summary]
+    facts: list[Fact]
+    boards: list[Board]
+    figures: dict[str, Figure]
+    # Why a plot that has data could not be made.
+    refusals: list[str]
+
+
+def render_page(study: Study, database: str) -> str:
+    now = datetime.now(UTC)
+    sections = [_section(study, panel, now.date()) for panel in study.panels]
+    study.observer.progress("Writing the page")
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(plain=plain, label=label)
+    (loaded,) = study.catalog.column("select max(loaded_at) from loads where undone_at is null")
+    return environment.get_template("page.html").render(
+        title=study.request.title or "Forecast verification",
+        database=database,
+        study=study,
+        level=level(study),
+        sections=sections,
+        made=now,
+        loaded=loaded,
+        version=__version__,
+        vega=vega_script() if sections else "",
+        payload=_payload(sections),
+    )
+
+
+def _section(study: Study, panel: Panel, today: date) -> Section:
+    figures, refusals = {}, []
+    for name, kind in KINDS.items():
+        study.observer.progress(f"Plotting {name} for {panel.event}")
+        if name == "groups" and [each.name for each in study.by] == ["region"]:
+            continue
+        try:
+            if figure := kind.figure(study, panel):
+                figures[name] = figure
+        except VerifdbError as error:
+            refusals.append(f"The plot '{name}' is left out. {error}")
+    boards = [main_board(study, panel), grouped_board(study, panel)]
+    return Section(
+        panel,
+        study.heading(panel),
+        {score: summary(study, panel, score) for score in panel.batch.scores},
+        facts(study, panel, today),
+        [each for each in boards if each],
+        figures,
+        refusals,
+    )
+
+
+def _payload(sections: list[Section]) -> str:
+    def charts(figure: Figure) -> dict[str, object]:
+        return {
+            "rows": columns_of(figure.rows),
+            "views": {
+                score: {"title": figure.title_for(score), "spec": figure.spec(score)}
+                for score in figure.scores
+            },
+        }
+
+    panels = [
+        {
+            "name": section.heading,
+            "scores": {score: long_label(score) for score in section.summaries},
+            "models": [plain(each) for each in section.panel.models],
+            "figures": {name: charts(figure) for name, figure in section.figures.items()},
+        }
+        for section in sections
+    ]
+    # The page has legends of its own for the models, which wrap on a phone.
+    config = CONFIG | {"legend": CONFIG["legend"] | {"disable": True}}
+    return Pool().script({"config": config, "panels": panels})

@@ -1,0 +1,55 @@
+"""The plots, in the order of the page. Each gives None where it has no data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from verifdb.report.batches import Family, Panel
+from verifdb.report.figure import Figure
+from verifdb.report.plots import (
+    categories,
+    coverage,
+    fss,
+    heat_maps,
+    performance,
+    probabilities,
+    scorecard,
+    sites,
+    skill,
+)
+from verifdb.report.study import Study
+
+
+class Kind(NamedTuple):
+    make: Callable[[Study, Panel], Figure | None]
+    # What the data must hold, to finish the sentence "It needs ...".
+    needs: str
+    families: tuple[Family, ...] = ("yes_no", "categories")
+    takes_by: bool = False
+
+    def figure(self, study: Study, panel: Panel) -> Figure | None:
+        return self.make(study, panel) if panel.batch.family in self.families else None
+
+
+_EVENTS: tuple[Family, ...] = ("yes_no",)
+_ALL: tuple[Family, ...] = ("yes_no", "categories", "fss")
+_CHANCES = "an ensemble or probabilities"
+KINDS = {
+    "ranking": Kind(skill.ranking, "a score"),
+    "performance": Kind(performance.diagram, "a yes/no event that was observed", _EVENTS),
+    "categories": Kind(categories.tables, "categories: give --categories", ("categories",)),
+    "lead": Kind(skill.by_lead, "two leads or more"),
+    "threshold": Kind(skill.by_threshold, "two thresholds or more of one variable", _EVENTS),
+    "month": Kind(skill.by_month, "two months or more"),
+    "groups": Kind(heat_maps.by_group, "--by", takes_by=True),
+    "regions": Kind(heat_maps.by_region, "two regions or more"),
+    "map": Kind(sites.site_map, "two sites or more with lat and lon"),
+    "scorecard": Kind(scorecard.scorecard, "two models or more with common cases", takes_by=True),
+    "reliability": Kind(probabilities.reliability, _CHANCES, _EVENTS),
+    "roc": Kind(probabilities.roc, _CHANCES, _EVENTS),
+    "cutoff": Kind(probabilities.by_cutoff, _CHANCES, _EVENTS),
+    "value": Kind(probabilities.value, _CHANCES, _EVENTS),
+    "fss": Kind(fss.by_window, "sums from `verifdb grid --windows`, or MET's NBRCNT lines", _ALL),
+    "coverage": Kind(coverage.coverage, "data with valid times", _ALL),
+}

@@ -1,0 +1,113 @@
+"""How many cases each model has on each day."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import NamedTuple
+
+from verifdb.report.batches import Batch, Panel, Row
+from verifdb.report.figure import (
+    Figure,
+    Spec,
+    chart,
+    in_focus,
+    names,
+    picked,
+    shading,
+    tooltip,
+)
+from verifdb.report.study import Study
+
+# Beyond these a day is narrower than a pixel, or the page too large, so months are drawn.
+MOST_DAYS = 800
+MOST_CELLS = 60_000
+
+
+class Span(NamedTuple):
+    """A first and a last day, or a first month where the days are too many to list."""
+
+    first: str
+    last: date
+
+
+def coverage(study: Study, panel: Panel) -> Figure | None:
+    unit = _unit(study, panel.batch)
+    found = _cases(panel, unit)
+    if len({row[unit] for row in found}) < 2:
+        return None
+    models = list(dict.fromkeys([*panel.models, *(row["model"] for row in found)]))
+    rows = picked(found, ["model", unit, "n"])
+    start = f"toDate(datum.{unit}{'' if unit == 'day' else ' + ' + repr('-01')})"
+    columns = ["model", unit, "n"]
+    cells: Spec = {
+        "transform": [
+            {"calculate": start, "as": "start"},
+            {"calculate": f"utcOffset('{unit}', datum.start)", "as": "end"},
+        ],
+        "mark": {"type": "rect", "opacity": in_focus(dimmed=0.25), "tooltip": tooltip(columns)},
+        "encoding": {
+            "x": {
+                "field": "start",
+                "type": "temporal",
+                "title": None,
+                "scale": {"type": "utc"},
+                "axis": {"grid": False, "tickCount": min(8, len({row[unit] for row in rows}))}
+                | {"format": "%Y-%m-%d" if unit == "day" else "%Y-%m", "labelSeparation": 12},
+            },
+            "x2": {"field": "end"},
+            "y": names("model", models, labelLimit=110),
+            "color": shading("n", f"Cases in a {unit}", range=["#d6e6f4", "#0b4a80"], zero=True),
+        },
+    }
+    cells["encoding"]["y"]["scale"]["paddingInner"] = 0.2
+    spec = chart([cells], columns, width=720, height={"step": 28 if len(models) < 8 else 18})
+    spec["usermeta"]["crisp"] = True
+    return Figure(
+        title=f"Coverage by {unit}",
+        guide="Each model's own cases that have an observation. White is a gap. The common sample "
+        "loses whatever any one model lacks.",
+        rows=rows,
+        spec=lambda _: spec,
+        notes=[] if unit == "day" else ["The days are too many to draw. See them with --last 2y."],
+        is_wide=True,
+    )
+
+
+def spans(study: Study, panel: Panel) -> dict[str, Span]:
+    """When each model's cases begin and end."""
+    unit = _unit(study, panel.batch)
+    periods = _cases(panel, unit)
+    days = periods
+    if periods and unit == "month":
+        # Only the last months are asked for by day, and once for the whole batch.
+        own = panel.batch.split("month", sample="own", average_over=())
+        ends = {(row["event"], row["model"]): row["month"] for row in own.table if row["month"]}
+        start = max(
+            date.fromisoformat(f"{min(ends.values())}-01"), study.selection.start or date.min
+        )
+        days = _cases(panel, "day", start=start)
+    first = {row["model"]: row[unit] for row in reversed(periods)}
+    last = {row["model"]: date.fromisoformat(row["day"]) for row in days}
+    return {model: Span(first[model], last[model]) for model in panel.models if model in last}
+
+
+def _cases(panel: Panel, unit: str, **changes: object) -> list[Row]:
+    """In order of time. FSS has a row for each window, all of the same fields."""
+    answer = panel.batch.split(unit, sample="own", average_over=(), **changes)
+    cases: dict[tuple[str, str], float] = {}
+    for row in panel.rows(answer):
+        if row[unit] is not None:
+            key = (str(row[unit]), row["model"])
+            cases[key] = max(cases.get(key, 0), row["n"])
+    return [{"model": model, unit: time, "n": n} for (time, model), n in sorted(cases.items())]
+
+
+def _unit(study: Study, batch: Batch) -> str:
+    held = [each for target in batch.targets.values() for each in target.forecasts]
+    held += [each for target in batch.targets.values() for each in target.ready_made]
+    times = [time.date() for each in held for time in (each.first_time, each.last_time) if time]
+    if not times:
+        return "day"
+    first = max(min(times), study.selection.start or date.min)
+    days = (min(max(times), study.selection.end or date.max) - first).days + 1
+    return "day" if days <= MOST_DAYS and days * len(batch.board.table) <= MOST_CELLS else "month"

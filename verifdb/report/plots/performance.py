@@ -1,0 +1,103 @@
+"""Roebber's performance diagram."""
+
+from __future__ import annotations
+
+from verifdb.errors import listing
+from verifdb.report.batches import Panel
+from verifdb.report.figure import (
+    COUNTS,
+    FAINT,
+    MUTED,
+    Figure,
+    Marks,
+    Spec,
+    amount,
+    backdrop,
+    chart,
+    in_focus,
+    picked,
+    with_intervals,
+)
+from verifdb.report.study import Study
+
+_CONTOURS = [each / 10 for each in range(1, 10)]
+_BIASES = (0.3, 0.5, 0.8, 1, 1.3, 2, 3)
+_AXES = ("success_ratio", "pod")
+
+
+def diagram(study: Study, panel: Panel) -> Figure | None:
+    columns = ["model", *with_intervals(_AXES), "csi", "bias", *COUNTS]
+    placed = [row for row in panel.board if all(row[each] is not None for each in _AXES)]
+    if not placed:
+        return None
+    models = [row["model"] for row in placed]
+    marks = Marks(study.styles, models)
+    x = amount("success_ratio", "Success ratio (1 - FAR)", {"grid": False}, domain=[0, 1])
+    y = amount("pod", "Probability of detection", {"grid": False}, domain=[0, 1])
+    bars = [
+        marks.layer(
+            "rule",
+            {end: axis | {"field": f"{name}_low"}, f"{end}2": {"field": f"{name}_high"}},
+            opacity=in_focus(0.8),
+        )
+        for end, axis, name in (("x", x, "success_ratio"), ("y", y, "pod"))
+    ]
+    layers = [
+        *_background(),
+        *bars,
+        marks.points(columns, size=110, stroke="white", strokeWidth=0.7),
+    ]
+    spec = chart(layers, columns, width=380, height=380, encoding={"x": x, "y": y})
+    spec["usermeta"]["square"] = True
+    notes = []
+    if unplaced := [each for each in panel.models if each not in models]:
+        notes.append(f"Not drawn, having never forecast the event: {listing(unplaced)}.")
+    if panel.batch.selection.average_over:
+        notes.append("The points are means over strata, so the lines only roughly fit them.")
+    return Figure(
+        title="Performance diagram",
+        guide="The top right corner is perfect. Curves join equal CSI, and dashed lines equal bias: "
+        "a model above the diagonal forecasts the event too often. Crosses are intervals.",
+        rows=picked(placed, columns),
+        spec=lambda _: spec,
+        notes=notes,
+        legend=models,
+    )
+
+
+def _background() -> list[Spec]:
+    """On a contour 1 / CSI = 1 / POD + 1 / success ratio - 1, and bias is their ratio."""
+    contours = {
+        "data": {"values": [{"csi": each} for each in _CONTOURS]},
+        "transform": [
+            {"calculate": "sequence(0, 41)", "as": "step"},
+            {"flatten": ["step"]},
+            {"calculate": "pow(datum.csi, 1 - datum.step / 40)", "as": "success_ratio"},
+            {"calculate": "1 / (1 / datum.csi + 1 - 1 / datum.success_ratio)", "as": "pod"},
+        ],
+        "mark": {"type": "line", "color": FAINT, "strokeWidth": 1},
+        "encoding": {"detail": {"field": "csi", "type": "nominal"}},
+    }
+    # Each contour is named where it passes between two lines of bias.
+    between = 0.64
+    named = [
+        {"success_ratio": ratio, "pod": between * ratio, "text": f"{each:g}"}
+        for each in _CONTOURS
+        if (ratio := round((1 + 1 / between) / (1 + 1 / each), 4)) < 0.97
+    ]
+    named[0]["text"] = f"CSI {named[0]['text']}"
+    ends = [
+        {"success_ratio": min(1, 1 / each), "pod": min(1, each), "zero": 0, "text": f"{each:g}"}
+        for each in _BIASES
+    ]
+    ends[-1]["text"] = f"Bias {ends[-1]['text']}"
+    text = {"text": {"field": "text"}}
+    origin = {"x2": {"field": "zero"}, "y2": {"field": "zero"}}
+    return [
+        contours,
+        backdrop(ends, "rule", origin, color=MUTED, strokeDash=[3, 4], strokeWidth=0.6),
+        backdrop(named, "text", text, stroke="white", strokeWidth=4),
+        backdrop(named, "text", text),
+        backdrop([each for each in ends if each["pod"] == 1], "text", text, dy=-8),
+        backdrop([each for each in ends if each["pod"] < 1], "text", text, dx=4, align="left"),
+    ]

@@ -1,0 +1,164 @@
+"""Each model against one of them: better, worse or cannot tell."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from verifdb.errors import counted, listing
+from verifdb.output.cells import shown
+from verifdb.query.compare import compare
+from verifdb.query.groupings import Grouping, find_groupings
+from verifdb.report.batches import Batch, Panel, Row
+from verifdb.report.figure import (
+    INK,
+    Figure,
+    Grid,
+    Spec,
+    chart,
+    in_focus,
+    names,
+    number,
+    picked,
+    tooltip,
+)
+from verifdb.report.plots.heat_maps import group_name
+from verifdb.report.study import Study
+from verifdb.report.styles import label
+
+# Each pair of models is a query of its own.
+MOST_PAIRS = 40
+MOST_COLUMNS = 24
+_VERDICTS = {"better": ("▲", "#9ecae9"), "cannot tell": ("", "#f0f2f4"), "worse": ("▼", "#f6b98a")}
+_NO_BETTER_OR_WORSE = ("base_rate", "forecast_rate", "chance_hits")
+
+
+def scorecard(study: Study, panel: Panel) -> Figure | None:
+    batch, against = panel.batch, _against(study, panel)
+    rivals = [each for each in panel.models if each != against]
+    pairs = _pairs(study, batch)
+    by = _columns(study, panel)
+    # What `compare` is given: the user's own options, and any score that it can judge by.
+    asked = study.request.selection
+    scores = [each for each in (batch.score, "hss", "pss") if each not in _NO_BETTER_OR_WORSE]
+    scores += [each for each in asked.scores if each in batch.scores]
+    scores = [each for each in dict.fromkeys(scores) if each not in _NO_BETTER_OR_WORSE]
+    found: list[Row] = []
+    notes: list[str] = []
+    for model in (each for each in rivals if (each, against) in pairs):
+        selection = batch.varied(*(each.name for each in by), **batch.naming(pairs[model, against]))
+        selection = replace(selection, models=(), baselines=(), score=None, scores=tuple(scores))
+        answer = batch.ask(compare, model, against, selection)
+        rows = answer.rows[panel.event] if "region" in _named(by) else panel.rows(answer)
+        found += [row | {"model": model, "group": group_name(by, row) or "all"} for row in rows]
+        notes += [each for each in answer.notes(panel.event) if _is_about_all_pairs(each)]
+    if not found:
+        return None
+    groups = list(dict.fromkeys(row["group"] for row in _in_order(found, by)))
+    if groups[MOST_COLUMNS:]:
+        notes.append(
+            f"Only the first {MOST_COLUMNS} of {counted(len(groups), 'column')} are drawn."
+        )
+    groups = groups[:MOST_COLUMNS]
+    models = list(dict.fromkeys(row["model"] for row in found))
+    if rest := [each for each in rivals if each not in models]:
+        notes.append(f"Not compared: {listing(rest, 3)}. See verifdb compare.")
+    columns = ["model", "group", "score", "difference", "low", "high", "p_value", "verdict"]
+    rows = picked((row for row in found if row["group"] in groups), columns)
+    title = " and ".join(_named(by)).capitalize() or None
+    return Figure(
+        title=f"Scorecard: {{score}} against {against}",
+        guide=f"Each model's score less that of {against}, on the cases that the two share. "
+        "▲ is better and ▼ worse by more than chance, allowing for the many cells tested.",
+        rows=rows,
+        spec=lambda score: _chart(columns, score, models, groups, title),
+        scores=scores,
+        notes=notes,
+        grids=[_grid(found, scores[0], models, groups)],
+        is_wide=len(groups) > 6,
+    )
+
+
+def _against(study: Study, panel: Panel) -> str:
+    """The chosen model or else the first event's leader, wherever it takes part."""
+    first = next(each for each in study.panels if each.batch is panel.batch)
+    wanted = (study.request.against, first.models[0], panel.models[0])
+    return next(each for each in wanted if each is not None and each in panel.models)
+
+
+def _pairs(study: Study, batch: Batch) -> dict[tuple[str, str], list[str]]:
+    """The comparisons that the batch's panels need, and the events of each."""
+    pairs: dict[tuple[str, str], list[str]] = {}
+    for panel in (each for each in study.panels if each.batch is batch):
+        against = _against(study, panel)
+        for model in (each for each in panel.models if each != against):
+            if (model, against) in pairs or len(pairs) < MOST_PAIRS:
+                pairs.setdefault((model, against), []).append(panel.event)
+    return {pair: list(dict.fromkeys(events)) for pair, events in pairs.items()}
+
+
+def _columns(study: Study, panel: Panel) -> list[Grouping]:
+    """The groups of --by, unless they are far too many to resample; else the leads."""
+    if study.by and "site" not in _named(study.by) and "day" not in _named(study.by):
+        return study.by
+    return find_groupings(study.catalog, ["lead"])
+
+
+def _named(by: list[Grouping]) -> list[str]:
+    return [each.name for each in by]
+
+
+def _in_order(rows: list[Row], by: list[Grouping]) -> list[Row]:
+    """Models may have different leads. Other groups keep the order of the query."""
+    if _named(by) != ["lead"]:
+        return rows
+    return sorted(rows, key=lambda row: row["lead_hours"] or 0)
+
+
+def _is_about_all_pairs(note: str) -> bool:
+    """Each pair has its own count of cases left out, which would bury the rest."""
+    return note.startswith(("Counts without time", "A better", "No interval:"))
+
+
+def _chart(
+    columns: list[str], score: str, models: list[str], groups: list[str], title: str | None
+) -> Spec:
+    looks = {"opacity": in_focus(dimmed=0.25), "tooltip": tooltip(columns)}
+    colours = {"domain": list(_VERDICTS), "range": [colour for _, colour in _VERDICTS.values()]}
+    legend = {"orient": "bottom", "symbolType": "square"}
+    shade = {"field": "verdict", "type": "nominal", "title": None, "scale": colours}
+    sign = "(datum.verdict === 'better' ? '▲ ' : datum.verdict === 'worse' ? '▼ ' : '')"
+    text = {"expr": f"{sign} + (datum.difference > 0 ? '+' : '') + {number('difference')}"}
+    layers = [
+        {
+            "mark": {"type": "rect", "stroke": "white", "strokeWidth": 1.5, **looks},
+            "encoding": {"color": shade | {"legend": legend}},
+        },
+        {"mark": {"type": "text", "text": text, "color": INK, **looks}},
+    ]
+    is_slanted = max(map(len, groups)) > 9
+    slant: Spec = {"labelAngle": -35, "labelAlign": "left"} if is_slanted else {"labelAngle": 0}
+    spec = chart(
+        layers,
+        columns,
+        width=max(200, 72 * len(groups)),
+        height={"step": 36 if len(models) < 8 else 22},
+        encoding={
+            "x": names("group", groups, title, orient="top", **slant),
+            "y": names("model", models, labelLimit=130),
+        },
+        least_width=60 * len(groups) + 120,
+    )
+    spec["usermeta"] |= {"most": 130 * len(groups) + 140, "only": {"score": score}}
+    return spec | {"transform": [{"filter": {"field": "score", "equal": score}}]}
+
+
+def _grid(rows: list[Row], score: str, models: list[str], groups: list[str]) -> Grid:
+    cells = {
+        (row["model"], row["group"]): (
+            f"{_VERDICTS[row['verdict']][0]} {shown('difference', [row['difference']])[0]}".strip()
+        )
+        for row in rows
+        if row["score"] == score
+    }
+    lines = {model: [cells.get((model, group), "-") for group in groups] for model in models}
+    return Grid(f"Difference in {label(score)}", groups, lines)

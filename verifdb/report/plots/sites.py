@@ -1,0 +1,131 @@
+"""A map of each model's score at the sites."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from verifdb.errors import counted, listing
+from verifdb.query.results import fetch_table
+from verifdb.report.batches import Panel, Row
+from verifdb.report.figure import (
+    COUNTS,
+    FAINT,
+    MUTED,
+    Figure,
+    Spec,
+    amount,
+    chart,
+    for_each_model,
+    picked,
+    score_shading,
+    tooltip,
+)
+from verifdb.report.study import Study
+
+MOST_MAPS = 6
+# What all of a batch's maps may add to the page: points, and their scores.
+MOST_POINTS = 60_000
+MOST_SCORES = 200_000
+_WIDTH = 280
+
+
+def site_map(study: Study, panel: Panel) -> Figure | None:
+    batch = panel.batch
+    if panel.region not in (None, "all") or not panel.target.has_pairs:
+        return None
+    located = "select site, lat, lon from site_coordinates where lat + lon is not null"
+    places = {site: (lat, lon) for site, lat, lon in fetch_table(study.connection, located).rows}
+    if len(places) < 2:
+        return None
+    events = [name for name, target in batch.targets.items() if target.has_pairs]
+    most = min(MOST_MAPS, max(1, MOST_POINTS // (len(places) * len(events))))
+    # One pass over the pairs serves every event.
+    answer = batch.split(
+        "site", by=("site",), regions=study.selection.regions, **batch.naming(events)
+    )
+    scored = answer.rows[panel.event]
+    sites = list(dict.fromkeys(row["site"] for row in scored))
+    drawn = [each for each in sites if each in places]
+    if len(drawn) < 2:
+        return None
+    notes = answer.notes(panel.event)
+    if len(drawn) < len(sites):
+        notes.append(f"Not drawn: {counted(len(sites) - len(drawn), 'site')} without coordinates.")
+    if (every := math.ceil(len(drawn) * len(events) / MOST_POINTS)) > 1:
+        notes.append(f"Of {counted(len(drawn), 'site')}, one in {every} is drawn.")
+        drawn = drawn[::every]
+    present = {row["model"] for row in scored}
+    models = [each for each in panel.models if each in present]
+    if models[most:]:
+        notes.append(f"Not drawn: {listing(models[most:], 3)}. Choose others with --model.")
+    order = {model: place for place, model in enumerate(models[:most])}
+    scores = batch.scores
+    fitting = max(1, MOST_SCORES // (len(drawn) * len(order) * len(events)))
+    if scores[fitting:]:
+        notes.append(f"To keep the page small, the maps lack {listing(scores[fitting:], 4)}.")
+    scores = scores[:fitting]
+
+    longitudes = _unbroken([places[each][1] for each in drawn])
+    where = {
+        site: {"lat": round(places[site][0], 4), "lon": round(lon, 4)}
+        for site, lon in zip(drawn, longitudes, strict=True)
+    }
+    points = [
+        row | where[row["site"]] | {"place": order[row["model"]]}
+        for row in scored
+        if row["site"] in where and row["model"] in order
+    ]
+    # In one order for every event, so that the page holds the names and places once.
+    points.sort(key=lambda row: (row["model"], row["site"]))
+    rows = picked(points, ["site", "model", *scores, *COUNTS, "lat", "lon", "place"])
+    return Figure(
+        title="{score} at each site",
+        guide="Darker is worse, and a ring has no score. Look for patches: one site has few cases, "
+        "so its score is noisy.",
+        rows=rows,
+        spec=lambda score: for_each_model(_map(rows, len(drawn), score), list(order)),
+        scores=scores,
+        notes=notes,
+        is_wide=True,
+    )
+
+
+def _unbroken(longitudes: Sequence[float]) -> list[float]:
+    """From -180 or from 0, whichever keeps the sites closer together."""
+    ways = [[(each - first) % 360 + first for each in longitudes] for first in (-180, 0)]
+    return min(ways, key=lambda way: round(max(way) - min(way), 6))
+
+
+def _map(rows: list[Row], sites: int, score: str) -> Spec:
+    (south, north), (west, east) = (
+        (min(row[each] for row in rows), max(row[each] for row in rows)) for each in ("lat", "lon")
+    )
+    # A degree of longitude shrinks towards the poles. A thin strip of sites gets room around it.
+    shrink = max(0.2, math.cos(math.radians((south + north) / 2)))
+    tall, wide = max(north - south, 0.01) * 1.12, max(east - west, 0.01) * shrink * 1.12
+    tall, wide = max(tall, wide / 2), max(wide, tall / 1.2)
+
+    def axis(field: str, middle: float, span: float, degrees: str, sides: str) -> Spec:
+        side = f"({degrees} < 0 ? '°{sides[0]}' : '°{sides[1]}')"
+        labels = {"labelExpr": f"format(abs({degrees}), '.6~f') + {side}", "labelFontSize": 10}
+        domain = [round(middle - span / 2, 4), round(middle + span / 2, 4)]
+        return amount(field, None, labels | {"tickCount": 4}, domain=domain, nice=False, zero=False)
+
+    east_of = "(datum.value > 180 ? datum.value - 360 : datum.value)"
+    encoding = {
+        "x": axis("lon", (west + east) / 2, wide / shrink, east_of, "WE"),
+        "y": axis("lat", (south + north) / 2, tall, "datum.value", "SN"),
+    }
+    columns = [each for each in ("site", "model", score, *COUNTS) if each in rows[0]]
+    dots = {"size": min(90, max(8, 30_000 // sites)), "opacity": 1, "tooltip": tooltip(columns)}
+    edge = {"stroke": MUTED, "strokeWidth": 0.5 if sites < 500 else 0.1}
+    layers = [
+        {
+            "transform": [{"filter": f"!isValid(datum.{score})"}],
+            "mark": {"type": "point", "color": FAINT, "strokeWidth": 1, **dots},
+        },
+        {"mark": {"type": "circle", **dots, **edge}, "encoding": {"color": score_shading(score)}},
+    ]
+    height = round(_WIDTH * tall / wide)
+    return chart(layers, columns, width=_WIDTH, height=height, encoding=encoding)

@@ -1,0 +1,93 @@
+"""How models and scores look, the same in every plot."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from verifdb.query.catalog import Catalog
+from verifdb.query.plan import Plan
+
+# Okabe and Ito's colours for colour-blind readers, less the yellow, which is lost on white.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
+# Eight shapes against seven colours: no pair recurs before the 57th model.
+_SHAPES = (
+    "M-.9,0A.9,.9 0 1 0 .9,0A.9,.9 0 1 0 -.9,0Z",
+    "M-.8,-.8H.8V.8H-.8Z",
+    "M0,-1.1L1.05,.8H-1.05Z",
+    "M0,-1.15L1.15,0L0,1.15L-1.15,0Z",
+    "M0,1.1L1.05,-.8H-1.05Z",
+    "M-.38,-1H.38V-.38H1V.38H.38V1H-.38V.38H-1V-.38H-.38Z",
+    "M1.1,0L-.8,1.05V-1.05Z",
+    "M-1.1,0L.8,1.05V-1.05Z",
+)
+_DASHES = ((1, 0), (7, 3), (2, 3), (8, 3, 2, 3))
+_BASELINE_GREY = "#80868b"
+
+_WORDS = {
+    "ets": "equitable threat score", "hss": "Heidke skill score", "pss": "Peirce skill score",
+    "bias": "frequency bias", "pod": "probability of detection", "far": "false alarm ratio",
+    "pofd": "false alarm rate", "csi": "critical success index", "orss": "odds ratio skill score",
+    "edi": "extremal dependence index", "sedi": "symmetric extremal dependence index",
+    "bss": "Brier skill score", "fss": "fractions skill score",
+}  # fmt: skip
+_LABELS = {
+    "bias": "Bias", "roc_area": "ROC area", "n": "Cases", "lead_hours": "Lead (h)",
+    "cost_loss": "Cost / loss", "p_value": "p-value", "useful_fss": "Useful FSS",
+    "window_km": "Window (km)", "useful_km": "Useful from (km)", "useful_window": "Useful from",
+}  # fmt: skip
+LOWEST_IS_BEST = ("far", "pofd", "brier")
+# The value of a forecast that knows nothing, where that is one number.
+NO_SKILL = {
+    **dict.fromkeys(("ets", "hss", "pss", "orss", "edi", "sedi", "bss", "gerrity"), 0.0),
+    "odds_ratio": 1.0,
+    "roc_area": 0.5,
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    # An SVG path around the origin, about two units wide.
+    shape: str
+    dash: tuple[int, ...]
+
+
+def model_styles(catalog: Catalog, plan: Plan) -> dict[str, Style]:
+    """By order of arrival, so that a new model or another selection changes nobody's colour.
+
+    Only where the colours run out do the models that were named get the first ones.
+    """
+    named = plan.models if len(catalog.models) > len(_COLOURS) else {}
+    numbers = sorted(catalog.model_names, key=lambda number: (number not in named, number))
+    styles = {
+        catalog.model_names[number]: Style(
+            _COLOURS[place % len(_COLOURS)],
+            _SHAPES[place % len(_SHAPES)],
+            _DASHES[place // len(_COLOURS) % len(_DASHES)],
+        )
+        for place, number in enumerate(numbers)
+    }
+    for number, name in plan.baselines.items():
+        styles[name] = Style(_BASELINE_GREY, _SHAPES[number], _DASHES[-number])
+    return styles
+
+
+def label(column: str) -> str:
+    """A column's name as a heading."""
+    if column.endswith(("_low", "_high")):
+        score, _, end = column.rpartition("_")
+        return f"{label(score)}, {end}"
+    if column in _LABELS:
+        return _LABELS[column]
+    return column.upper() if column in _WORDS else column.replace("_", " ").capitalize()
+
+
+def long_label(score: str) -> str:
+    """A score's name, spelt out."""
+    return f"{label(score)}, {_WORDS[score]}" if score in _WORDS else label(score)
+
+
+def best_is(score: str) -> str:
+    if score == "bias":
+        return "1 is best"
+    return "lower is better" if score in LOWEST_IS_BEST else "higher is better"

@@ -1,0 +1,153 @@
+"""The answer in words: who leads, by how much, how surely, on what sample, and how lately."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from verifdb.errors import counted
+from verifdb.output import plain
+from verifdb.output.cells import shown
+from verifdb.report.batches import Panel, Row
+from verifdb.report.plots.coverage import spans
+from verifdb.report.plots.skill import level
+from verifdb.report.standings import standings
+from verifdb.report.study import Study
+from verifdb.report.styles import label
+
+
+@dataclass(frozen=True)
+class Fact:
+    heading: str
+    gist: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    headline: str
+    detail: str
+    chance: Fact | None = None
+
+
+def summary(study: Study, panel: Panel, score: str) -> Summary:
+    if panel.batch.family == "fss":
+        return _by_window(panel.board)
+    rows = standings(panel, score)
+    ranked = [row for row in rows if row["rank"] is not None]
+    name = _in_a_sentence(score)
+    if not ranked:
+        return Summary(f"No model has a defined {name}", _why_undefined(rows[0]))
+    best, leaders = ranked[0], [row["model"] for row in ranked if row["rank"] == 1]
+    value = _number(score, best[score])
+    if best.get(f"{score}_low") is not None:
+        low, high = (_number(score, best[f"{score}_{end}"]) for end in ("low", "high"))
+        value += f" ({level(study)} interval {low} to {high})"
+    if len(ranked) == 1:
+        which = "model" if len(rows) == 1 else f"model with a defined {name}"
+        return Summary(f"{_joined(leaders)} is the only {which}", f"Its {name} is {value}.")
+    chance = _chance(study, ranked)
+    if len(leaders) > 1:
+        return Summary(f"{_joined(leaders)} share the lead", f"Their {name} is {value}.", chance)
+    second = ranked[1]
+    theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
+    margin = _number(score, abs(best[score] - second[score]))
+    gap = "nearer to 1 than" if score == "bias" else f"{margin} better than"
+    is_close = any(row.get("tied_with_leader") for row in ranked[1:])
+    headline = f"{_joined(leaders)} leads" + (", but not clearly" if is_close else "")
+    return Summary(headline, f"Its {name} is {value}, {gap} {theirs}.", chance)
+
+
+def facts(study: Study, panel: Panel, today: date) -> list[Fact]:
+    """What holds whatever the score."""
+    return [_sample(study, panel), _freshness(study, panel, today)]
+
+
+def _chance(study: Study, ranked: Sequence[Row]) -> Fact:
+    heading = "Is the lead real?"
+    others = ranked[1:]
+    if tied := [row["model"] for row in others if row.get("tied_with_leader")]:
+        detail = f"{_joined(tied)} cannot be told from the leader at the {level(study)} level."
+        return Fact(heading, "It may be chance", detail)
+    if any(row.get("tied_with_leader") is None for row in others):
+        return Fact(heading, "Not known", "The data allow no test. The notes say why.")
+    detail = f"Every other model is behind by more than chance, at the {level(study)} level."
+    return Fact(heading, "Yes", detail)
+
+
+def _sample(study: Study, panel: Panel) -> Fact:
+    sizes = sorted({row["n"] for row in panel.board})
+    noun = "field" if panel.batch.family == "fss" else "case"
+    gist = (f"{sizes[0]:,.0f} to " if len(sizes) > 1 else "") + counted(sizes[-1], noun)
+    if len(panel.models) == 1:
+        detail = f"All of the model's {noun}s that have an observation."
+    elif study.selection.sample == "own":
+        detail = "Each model's own cases. Where they differ, the ranking is not like for like."
+    elif len(sizes) > 1:
+        detail = "The models were matched by time and lead, but their totals differ."
+    else:
+        detail = f"The common sample of all {len(panel.models)} models."
+    observed = {f"{row['hits'] + row['misses']:,.0f}" for row in panel.board if "hits" in row}
+    if len(observed) == 1:
+        detail += f" The event happened in {observed.pop()}."
+    return Fact("Sample", gist, detail)
+
+
+def _freshness(study: Study, panel: Panel, today: date) -> Fact:
+    found = spans(study, panel)
+    if not found:
+        return Fact("Latest data", "No dates", "These counts came without a time.")
+    first, last = min(each.first for each in found.values()), max(e.last for e in found.values())
+    age = (today - last).days
+    detail = f"{counted(age, 'day')} before this report" if age > 0 else "Up to date"
+    detail += f". The data begin {'on' if len(first) > len('2025-01') else 'in'} {first}."
+    if early := {model: each.last for model, each in found.items() if each.last < last}:
+        model = min(early, key=lambda each: early[each])
+        detail += f" {plain(model)} ends on {early[model]}"
+        detail += ", and so does the common sample." if study.selection.sample == "common" else "."
+    return Fact("Latest data", str(last), detail)
+
+
+def _by_window(rows: Sequence[Row]) -> Summary:
+    rows = [row for row in rows if row["edges"] == rows[0]["edges"]]
+    windows = {row["window"] for row in rows if row["rank"] is not None}
+    if not windows:
+        return Summary("No model has a defined FSS", "The event was neither forecast nor observed.")
+    wins = Counter(row["model"] for row in rows if row["rank"] == 1)
+    most = max(wins.values())
+    leaders = [model for model, count in wins.items() if count == most]
+    if len({row["model"] for row in rows}) == 1:
+        headline = f"{_joined(leaders)} is the only model"
+    else:
+        verb = "leads" if len(leaders) == 1 else "each lead"
+        headline = f"{_joined(leaders)} {verb} at {most} of {counted(len(windows), 'window')}"
+    best = next(row for row in rows if row["model"] == leaders[0])
+    if best["useful_window"] is None:
+        return Summary(headline, f"{plain(leaders[0])} is useful at none of the stored windows.")
+    size = f" ({best['useful_km']:,.4g} km)" if best["useful_km"] else ""
+    window = counted(best["useful_window"], "cell")
+    return Summary(headline, f"{plain(leaders[0])} is useful from a window of {window}{size}.")
+
+
+def _why_undefined(row: Row) -> str:
+    if "hits" in row and not row["hits"] + row["misses"]:
+        return "The event never happened in this sample."
+    return "On these counts its formula divides by zero."
+
+
+def _in_a_sentence(score: str) -> str:
+    name = label(score)
+    return name if name[1].isupper() else name.lower()
+
+
+def _number(score: str, value: float) -> str:
+    return shown(score, [value])[0]
+
+
+def _joined(models: Sequence[str], most: int = 3) -> str:
+    names = [plain(each) for each in models]
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} others"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -1,0 +1,123 @@
+"""Leaderboards as the page's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from verifdb.errors import counted
+from verifdb.output import render
+from verifdb.output.cells import exact, shown
+from verifdb.report.batches import Answer, Panel, Row
+from verifdb.report.figure import COUNTS
+from verifdb.report.plots.heat_maps import grouped, grouped_rows
+from verifdb.report.standings import standings
+from verifdb.report.study import Study
+from verifdb.report.styles import label
+from verifdb.table import Table
+
+# Of all the tables of --by together, and of any one.
+MOST_GROUPED_ROWS = 1500
+MOST_ROWS = 300
+_OF_FSS = ("useful_fss", "window_km", "useful_window", "useful_km")
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    # What it sorts by; empty where undefined.
+    value: str
+    interval: str = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    model: str
+    cells: dict[str, Cell]
+    # For each score that the page can rank by: the rank, and whether it may be the leader's equal.
+    ranks: dict[str, tuple[int | None, bool]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Board:
+    title: str
+    columns: list[str]
+    lines: list[Line]
+    # The same rows at full precision, as the address of a CSV file.
+    csv: str
+    notes: list[str]
+
+    @property
+    def has_intervals(self) -> bool:
+        return any(cell.interval for line in self.lines for cell in line.cells.values())
+
+
+def main_board(study: Study, panel: Panel) -> Board:
+    answer, scores = panel.batch.board, panel.batch.scores
+    keys = ["edges", "window"] if panel.batch.family == "fss" else []
+    board = _board("Leaderboard", answer, panel.board, keys, scores, answer.notes(panel.event))
+    for score in () if keys else scores:
+        ranked = {row["model"]: row for row in standings(panel, score)}
+        for line in board.lines:
+            row = ranked[line.model]
+            line.ranks[score] = (
+                row["rank"],
+                bool(row.get("tied_with_leader") and row["rank"] != 1),
+            )
+    return board
+
+
+def grouped_board(study: Study, panel: Panel) -> Board | None:
+    """The leaderboard within the groups of --by."""
+    if not (study.by and (rows := grouped_rows(study, panel))):
+        return None
+    answer = grouped(study, panel)
+    notes = answer.notes(panel.event)
+    most = max(len(panel.models), min(MOST_ROWS, MOST_GROUPED_ROWS // len(study.panels)))
+    if len(rows) > most:
+        notes.append(
+            f"These are the first {most} of {counted(len(rows), 'row')}. "
+            "`verifdb leaderboard -o FILE` writes them all."
+        )
+    keys = [each.column for each in study.by]
+    keys += ["edges", "window"] if panel.batch.family == "fss" else []
+    by = " and ".join(each.name for each in study.by)
+    title = f"Leaderboard by {by}, ranked by {label(panel.batch.score)}"
+    return _board(title, answer, rows[:most], keys, panel.batch.scores, notes)
+
+
+def _board(
+    title: str,
+    answer: Answer,
+    rows: list[Row],
+    keys: Sequence[str],
+    scores: Sequence[str],
+    notes: list[str],
+) -> Board:
+    wanted = (*keys, "rank", "model", *scores, *(_OF_FSS if "fss" in scores else ()), *COUNTS)
+    columns = [each for each in wanted if each in answer.table.columns]
+    cells = {name: _cells(name, rows) for name in columns}
+    lines = [
+        Line(row["model"], {name: cells[name][place] for name in columns})
+        for place, row in enumerate(rows)
+    ]
+    text = render(Table(answer.table.columns, [tuple(row.values()) for row in rows]), "csv")
+    address = "data:text/csv;charset=utf-8," + quote(text, safe=",", errors="backslashreplace")
+    return Board(title, columns, lines, address, notes)
+
+
+def _cells(column: str, rows: list[Row]) -> list[Cell]:
+    def texts(name: str) -> list[str]:
+        return shown(name, [row.get(name) for row in rows], separators=True)
+
+    return [
+        Cell(
+            text,
+            "" if row[column] is None else exact(row[column]),
+            "" if row.get(f"{column}_low") is None else f"{low} to {high}",
+        )
+        for row, text, low, high in zip(
+            rows, texts(column), texts(f"{column}_low"), texts(f"{column}_high"), strict=True
+        )
+    ]

@@ -7,7 +7,8 @@ from verifdb.readers.options import make_options
 from verifdb.readers.patterns import header_pattern, path_fields, path_pattern
 
 PIECES = ["{", "}", "{{", ":", "site", "model", "{site}", "{model:", "{lead_days}", "(", ")", "[",
-          "]", "|", "*", "+", "?", "\\", "\\d", "{2}", "(?i)", "(?P<site>", "_", "/", "a", "1"]  # fmt: skip
+          "]", "|", "*", "+", "?", "\\", "\\d", "{2}", "(?i)",
+          "(?P<site>", "_", "/", "a", "1"]  # fmt: skip
 patterns = st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=8).map("".join)
 names = st.text(st.characters(categories=["L", "N"]), min_size=1, max_size=8)
 

@@ -11,12 +11,11 @@ from verifdb.readers import limits
 from verifdb.readers.format import Format, Source
 from verifdb.staging import Workspace
 
-_PLAIN_SUFFIXES = (
+# The extensions, in lower case and less any `.gz`, of the files that a folder stands for.
+SUFFIXES = (
     ".csv", ".tsv", ".tab", ".txt", ".dat", ".parquet", ".pq", ".json", ".jsonl", ".ndjson",
     ".xlsx", ".xlsm", ".stat", ".nc", ".nc4", ".grib", ".grib1", ".grib2", ".grb", ".grb2",
 )  # fmt: skip
-# The endings, in lower case, of the files that a folder stands for.
-SUFFIXES = (*_PLAIN_SUFFIXES, *(f"{suffix}.gz" for suffix in _PLAIN_SUFFIXES))
 
 _HEAD_BYTES = 65_536
 _GZIP = b"\x1f\x8b"

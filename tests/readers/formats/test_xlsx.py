@@ -80,6 +80,7 @@ def test_several_tables_need_a_choice(stage_any, refusal):
 
 def test_what_is_no_whole_workbook(refusal):
     assert "cut short or damaged" in refusal(workbook(a=[HEAD, ROW])[:-200])
+    assert "cut short or damaged" in refusal(workbook(a=[HEAD, ROW]).replace(b"xl/theme", b"", 1))
     assert "is empty" in refusal(workbook(a=[]))
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("a.csv", "site")

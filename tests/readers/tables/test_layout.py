@@ -99,8 +99,8 @@ def test_a_column_for_each_variable(stage_any):
 
 
 def test_one_model_with_several_kinds_of_forecast_is_several_models(stage_any):
-    content = "model,date,member,forecast,prob\nm,2025-01-31,,1,0.5\nm,2025-01-31,1,2,\nn,2025-01-31,1,3,\n"
-    result = stage_any(content, set=["variable=rain", "event=rain>=1"])
+    content = "model,member,forecast,prob\nm,,1,0.5\nm,1,2,\nn,1,3,\n"
+    result = stage_any(content, set=["variable=rain", "event=rain>=1", "valid_time=2025-01-31"])
     assert result.rows("forecasts", "model, value") == [("m", 1)]
     assert result.rows("members", "model, member, value") == [("m:ens", "1", 2), ("n", "1", 3)]
     assert result.rows("probabilities", "model, value")[0] == ("m:prob", 0.5)

@@ -66,6 +66,13 @@ def test_what_must_not_count_as_a_value(stage_any, refusal, cells, message):
     assert result.staged.rejected.values == 1
 
 
+@pytest.mark.parametrize("cells", [("0.5", "1,234"), ("0,5", "1.234")])
+def test_thousands_that_nothing_else_bears_out_are_spoken_of(stage_any, cells):
+    result = stage_any(column(*cells))
+    assert result.rows("observations", "value") == [0.5, 1234]
+    assert "between thousands" in result.staged.warnings[0]
+
+
 def test_a_doubtful_sentinel_and_a_trace_are_spoken_of(stage_any):
     assert "--missing=-99" in stage_any(column("-35", "-99")).staged.warnings[0]
     assert "'T', a trace, as 0" in stage_any(column("1", "T")).said

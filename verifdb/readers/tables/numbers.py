@@ -62,6 +62,10 @@ def decimal_mark_of(text: str) -> str | None:
     return next(iter(readings)) if len(readings) == 1 else None
 
 
+def is_number(text: str) -> bool:
+    return bool(_readings(text))
+
+
 def parse_number(text: str, decimal_mark: str | None) -> float | None:
     """The number that a text spells, or None where it is no number in any locale."""
     readings = _readings(text)

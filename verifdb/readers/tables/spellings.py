@@ -95,10 +95,25 @@ def read_spellings(reading: Reading, parts: Sequence[Cells], fetched_mark: str) 
     if not stated and "," in marks and not has_points:
         raise DecimalComma
     spellings = Spellings(stated or ("." if has_points else None))
+    if spellings.decimal_mark and not reading.options.decimal:
+        texts = {text for variable in variables.values() for text in variable.texts}
+        _warn_of_lone_thousands(reading, texts, spellings.decimal_mark)
     for name, variable in variables.items():
         spellings.meanings[name] = _meanings(reading, name, variable, spellings.decimal_mark)
         spellings.sentinels[name] = _sentinels(reading, name, variable, spellings.meanings[name])
     return spellings
+
+
+def _warn_of_lone_thousands(reading: Reading, texts: set[str], mark: str) -> None:
+    """Where no number has both marks, `1,234` may also be one cell typed in another locale."""
+    separator = "," if mark == "." else "."
+    grouped = [text for text in texts if separator in text and numbers.is_number(text)]
+    doubtful = [text for text in grouped if numbers.decimal_mark_of(text) is None]
+    if doubtful and mark not in map(numbers.decimal_mark_of, grouped):
+        reading.warn(
+            f"Read the '{separator}' in '{min(doubtful).strip()}' as standing between thousands. "
+            "If that is right, --decimal says so."
+        )
 
 
 def _gather(

@@ -45,7 +45,7 @@ def inspect_workbook(path: Path) -> dict[str, Flaws]:
             return flaws
     except (
         zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, ValueError,
-        RuntimeError, StopIteration,
+        RuntimeError, StopIteration, OSError,
     ) as error:  # fmt: skip
         raise InputError(
             f"the workbook is cut short or damaged ({error})", remedy="Save or fetch it again."

@@ -8,7 +8,9 @@ from typing import Literal
 from verifdb.errors import VerifdbError
 from verifdb.table import Table
 
-Status = Literal["loaded", "already loaded", "undone", "would load", "failed"]
+Status = Literal[
+    "loaded", "already loaded", "undone", "would load", "still being written", "failed"
+]
 TALLIES = ("new", "changed", "unchanged", "missing", "skipped", "rejected")
 
 

@@ -52,8 +52,12 @@ def tally_text(loads: list[Load]) -> str:
 class Console(Observer):
     """Prints a line per file. Progress shows on a terminal only, and is gone afterwards."""
 
-    def __init__(self, *, quiet: bool = False, prints_loads: bool = True) -> None:
-        self.quiet, self.prints_loads = quiet, prints_loads and not quiet
+    def __init__(
+        self, *, quiet: bool = False, prints_loads: bool = True, prints_notes: bool = True
+    ) -> None:
+        self.quiet = quiet
+        self.prints_loads = prints_loads and not quiet
+        self.prints_notes = prints_notes and not quiet
         self._status: Status | None = None
         self._noted: set[str] = set()
 
@@ -76,7 +80,7 @@ class Console(Observer):
         self._status.update(Text(plain(step)))
 
     def note(self, text: str) -> None:
-        if not self.quiet:
+        if self.prints_notes:
             self._clear()
             say("Note", text)
 
@@ -111,6 +115,8 @@ def _outcome(load: Load) -> str:
             return f"already loaded, as load {load.id}"
         case "undone":
             return f"left out, since load {load.id} was undone"
+        case "still being written":
+            return "still being written, and left for the next run"
         case "would load":
             return f"would load {tally_text([load])}; nothing was stored"
     return f"load {load.id}, {tally_text([load])}"

@@ -14,6 +14,7 @@ from verifdb.cli.console import say
 from verifdb.errors import UsageError, VerifdbError
 
 Parameters = ParamSpec("Parameters")
+_INTERRUPTED = "Interrupted. What was reported as loaded has landed, and nothing by halves."
 
 
 def reporting_failures(command: Callable[Parameters, None]) -> Callable[Parameters, None]:
@@ -25,9 +26,14 @@ def reporting_failures(command: Callable[Parameters, None]) -> Callable[Paramete
         except VerifdbError as error:
             _stop(str(error), 2 if isinstance(error, UsageError) else 1)
         except KeyboardInterrupt:
-            _stop(
-                "Interrupted. What was reported as loaded has landed, and nothing by halves.", 130
-            )
+            _stop(_INTERRUPTED, 130)
+        except RuntimeError as error:
+            # Ctrl-C during a query that runs on no database.
+            if str(error) != "Query interrupted":
+                raise
+            _stop(_INTERRUPTED, 130)
+        except MemoryError:
+            _stop("The machine is out of memory. Free some, or give a lower --memory.", 1)
         except BrokenPipeError:
             # The reader, such as `head`, has what it wants. Python would flush again at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""What runs with nobody watching: verifdb.toml, and the `sync` that carries it out."""

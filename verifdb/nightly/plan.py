@@ -1,0 +1,192 @@
+"""All of verifdb.toml, checked before anything is loaded."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from verifdb.config.settings import (
+    Settings,
+    beside,
+    check_keys,
+    located,
+    read_settings,
+    seconds,
+    text,
+    texts,
+)
+from verifdb.durations import parse_duration
+from verifdb.errors import UsageError, suggestion
+from verifdb.events import parse_event
+from verifdb.grids.options import GRID_KEYS, GridOptions, MaskFile, make_grid_options
+from verifdb.nightly.exports import Export, make_export
+from verifdb.readers.options import IngestOptions, make_options
+
+DEFAULT_SETTLE_SECONDS = 2
+_ORDERS = ("time", "name")
+_INGEST_KEYS = tuple(each.name for each in fields(IngestOptions))
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Feed:
+    """What [[source]] and [[grid]] share."""
+
+    patterns: tuple[str, ...]
+    # Its patterns and options as JSON, under which its files are remembered.
+    key: str
+    # Seconds within which a new file is expected.
+    fresh: int | None
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.patterns)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Feed):
+    options: IngestOptions
+    order: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid(Feed):
+    observed: tuple[str, ...]
+    options: GridOptions
+
+
+@dataclass(frozen=True)
+class Declaration:
+    units: str | None
+    order: tuple[str, ...] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    settings: Settings
+    settle: float
+    events: tuple[str, ...]
+    variables: dict[str, Declaration]
+    boxes: dict[str, tuple[float, ...]]
+    sources: list[Source]
+    grids: list[Grid]
+    exports: list[Export]
+
+
+def read_plan(file: Path) -> Plan:
+    settings = read_settings(file)
+    content = settings.content
+    with located(file):
+        events = texts("events", content.get("events", []))
+        for event in events:
+            parse_event(event, ["variable"])
+        plan = Plan(
+            settings=settings,
+            settle=seconds("settle", content.get("settle", DEFAULT_SETTLE_SECONDS)),
+            events=events,
+            variables=_named(content, "variables", _declaration),
+            boxes=_named(content, "regions", _box),
+            sources=_numbered(content, "source", _source),
+            grids=_numbered(content, "grid", lambda given: _grid(file, given)),
+            exports=_numbered(content, "export", lambda given: make_export(file, given)),
+        )
+        targets = [each.file.absolute() for each in plan.exports]
+        for twice in (each for each in targets if targets.count(each) > 1):
+            raise UsageError(f"Two exports write '{twice.name}'. Give each a file of its own.")
+    return plan
+
+
+def _named(content: dict[str, Any], key: str, make: Callable[[Any], Item]) -> dict[str, Item]:
+    if not isinstance(table := content.get(key, {}), dict):
+        raise UsageError(f"'{key}' is a table: write [{key}] on a line of its own.")
+    made = {}
+    for name, given in table.items():
+        with located(f"[{key}] {name}"):
+            made[text("name", name).strip()] = make(given)
+    return made
+
+
+def _numbered(
+    content: dict[str, Any], key: str, make: Callable[[dict[str, Any]], Item]
+) -> list[Item]:
+    tables = content.get(key, [])
+    if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+        raise UsageError(f"Head each {key} with [[{key}]], in double brackets.")
+    made = []
+    for number, table in enumerate(tables, 1):
+        with located(f"[[{key}]] {number}"):
+            made.append(make({name.replace("-", "_"): value for name, value in table.items()}))
+    return made
+
+
+def _declaration(given: object) -> Declaration:
+    if not isinstance(given, dict):
+        raise UsageError('Write it like precip = { units = "mm" }.')
+    check_keys(given, ("units", "order"))
+    units, order = given.get("units"), given.get("order")
+    words = order.split(",") if isinstance(order, str) else order
+    return Declaration(
+        None if units is None else text("units", units),
+        None if words is None else texts("order", words),
+    )
+
+
+def _box(given: object) -> tuple[float, ...]:
+    is_box = isinstance(given, list) and len(given) == 4
+    if not (isinstance(given, list) and is_box and {*map(type, given)} <= {int, float}):
+        raise UsageError("A box is [south, north, west, east] in degrees, as in [45, 48, 5, 16].")
+    return tuple(map(float, given))
+
+
+def _source(given: dict[str, Any]) -> Source:
+    check_keys(given, ("files", "fresh", "order", *_INGEST_KEYS))
+    patterns, fresh = _patterns(given, "files"), _fresh(given)
+    if (order := given.pop("order", "time")) not in _ORDERS:
+        raise UsageError(f"'order' cannot be '{order}'. {suggestion(str(order), _ORDERS)}")
+    options = make_options(**given)
+    return Source(
+        patterns=patterns, key=_key(patterns, given), fresh=fresh, options=options, order=order
+    )
+
+
+def _grid(file: Path, given: dict[str, Any]) -> Grid:
+    # The command line's names for them.
+    for alias in given.keys() & {"event", "region"}:
+        given[f"{alias}s"] = given.pop(alias)
+    check_keys(given, ("forecasts", "observed", "fresh", *GRID_KEYS))
+    forecasts, observed = _patterns(given, "forecasts"), _patterns(given, "observed")
+    fresh = _fresh(given)
+    options = make_grid_options(**given)
+    regions = tuple(
+        replace(each, path=str(beside(file, each.path))) if isinstance(each, MaskFile) else each
+        for each in options.regions
+    )
+    stored = {name: value for name, value in given.items() if name not in ("scheduler", "workers")}
+    return Grid(
+        patterns=forecasts,
+        observed=observed,
+        key=_key((forecasts, observed), stored),
+        fresh=fresh,
+        options=replace(options, regions=regions),
+    )
+
+
+def _patterns(given: dict[str, Any], key: str) -> tuple[str, ...]:
+    if not given.get(key):
+        raise UsageError(f'It names no files. Add a line such as: {key} = "incoming/*"')
+    return texts(key, given.pop(key))
+
+
+def _fresh(given: dict[str, Any]) -> int | None:
+    if (value := given.pop("fresh", None)) is None:
+        return None
+    with located("'fresh'"):
+        return parse_duration(str(value))
+
+
+def _key(patterns: object, options: dict[str, Any]) -> str:
+    return json.dumps({"files": patterns, "options": options}, sort_keys=True, default=str)

@@ -1,0 +1,111 @@
+"""Renames, merges and removes stored models."""
+
+from __future__ import annotations
+
+import json
+import unicodedata
+
+from verifdb.errors import UsageError, VerifdbError, counted, suggestion
+from verifdb.sqltext import literal, literals
+from verifdb.store.facts import FACTS, Fact
+from verifdb.store.names import drop_unused_names
+from verifdb.store.session import Session
+from verifdb.store.variables import settle_variable
+
+_WITH_MODEL = [fact for fact in FACTS.values() if "model_id" in fact.key]
+_NOW = "date_trunc('second', now()::timestamp)"
+
+
+def rename_model(session: Session, name: str, new_name: str) -> None:
+    """Onto a stored name, merge the two as if their files had always used that name."""
+    number = _model_id(session, name)
+    # As the readers would spell it.
+    new_name = unicodedata.normalize("NFC", new_name).strip()
+    if not new_name:
+        raise UsageError("The new name is empty.")
+    other = session.ids("models").get(new_name, number)
+    if other == number:
+        session.run(f"update models set name = {literal(new_name)} where id = {number}")
+        session.forget_names()
+        return
+    kinds = session.column(f"select distinct kind from load_contents where model_id = {number}")
+    for fact in (FACTS[kind] for kind in kinds):
+        _refuse_disagreement(session, fact, number, other)
+        session.run(f"""
+            update {fact.table} as stored set is_current = false from {fact.table} as later
+            where {_same_case(fact, "stored", "later")} and stored.is_current and later.is_current
+                and stored.model_id in ({number}, {other}) and later.model_id in ({number}, {other})
+                and later.load_id > stored.load_id;
+            update {fact.table} set model_id = {other} where model_id = {number}""")
+    variables = _variables_of(session, number)
+    session.run(f"update load_contents set model_id = {other} where model_id = {number}")
+    _settle(session, variables)
+
+
+def remove_model(session: Session, name: str) -> None:
+    """Its loads are undone, so that `ingest` would load their files again and `sync` will not.
+
+    A load that holds more is split: the rest stays under its number, and its file is recorded as
+    a further load, undone.
+    """
+    number = _model_id(session, name)
+    variables = _variables_of(session, number)
+    loads = session.column(f"select distinct load_id from load_contents where model_id = {number}")
+    for table in [*(fact.table for fact in _WITH_MODEL), "load_contents"]:
+        session.run(f"delete from {table} where model_id = {number}")
+    kept = f"id in ({literals(loads)}) and id in (select load_id from load_contents)"
+    without = literal(json.dumps({"removed_models": {name: True}}))
+    session.run(f"""
+        insert into loads
+        select (select max(id) from loads) + row_number() over (order by id), file, checksum,
+            options, loaded_at, {_NOW}, 0, 0, 0, 0, 0, 0, 0
+        from loads where {kept} and not json_exists(options, '$.removed_models');
+        update loads set options = json_merge_patch(options, {without}) where {kept};
+        update loads set undone_at = {_NOW} where id in ({literals(loads)}) and not ({kept});
+        delete from rejected_rows
+        where load_id in (select id from loads where undone_at is not null)""")
+    _settle(session, variables)
+
+
+def _model_id(session: Session, name: str) -> int:
+    known = session.ids("models")
+    if name not in known:
+        raise VerifdbError(f"There is no model '{name}'. {suggestion(name, known)}")
+    return known[name]
+
+
+def _variables_of(session: Session, model: int) -> set[int]:
+    return set(session.column(f"select variable_id from load_contents where model_id = {model}"))
+
+
+def _settle(session: Session, variables: set[int]) -> None:
+    """The other models' counts change too, since each is kept by who else forecast the case."""
+    session.stale.variables |= variables
+    for variable in variables:
+        settle_variable(session, variable)
+    drop_unused_names(session)
+
+
+def _same_case(fact: Fact, one: str, other: str) -> str:
+    equals = "is not distinct from" if fact.is_ready_made else "="
+    return " and ".join(
+        f"{one}.{each} {equals} {other}.{each}" for each in fact.key if each != "model_id"
+    )
+
+
+def _refuse_disagreement(session: Session, fact: Fact, number: int, other: int) -> None:
+    """A merge cannot be undone, so it must never choose between two values."""
+    differ = f"{fact.comparable('one')} is distinct from {fact.comparable('two')}"
+    ((clashes, first),) = session.rows(f"""
+        select count(*), min(one.valid_time)
+        from {fact.table} as one join {fact.table} as two on {_same_case(fact, "one", "two")}
+        where one.model_id = {number} and two.model_id = {other}
+            and (one.load_id = two.load_id or one.is_current and two.is_current and {differ})""")
+    if clashes:
+        name, new_name = (session.name_of("models", each) for each in (number, other))
+        since = f", the first valid at {first}" if first else ""
+        raise VerifdbError(
+            f"'{new_name}' is a stored model, and cannot be merged with '{name}': they differ, or "
+            f"stand side by side in one file, in {counted(clashes, 'case')}{since}. "
+            "Choose another name, or remove one of them first."
+        )

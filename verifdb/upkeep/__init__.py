@@ -1,0 +1,1 @@
+"""Proving a database sound, and keeping copies of it."""

@@ -1,0 +1,194 @@
+"""Checks of what is worked out from the stored values, and can be worked out again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from verifdb.errors import counted, listing
+from verifdb.schema.definitions import definitions
+from verifdb.sqltext import literal, literals
+from verifdb.store.counts import by_day, by_month, counted_events, defined_counts
+from verifdb.store.facts import CELLS, FACTS, MEASUREMENTS, Fact
+from verifdb.store.regions import WANTED_REGIONS
+from verifdb.store.session import Session
+from verifdb.units import conversion
+from verifdb.upkeep.slices import day_runs, sizes_by_day, table_slices
+
+_HERE = "database_name = current_database() and schema_name = 'main'"
+_COUNT_KEY = "event_id, lead_seconds, group_id, model_set, model_id, probability"
+# Sums of weights depend on their order. Whole counts are exact far beyond this.
+_TOLERANCE = 1e-11
+
+
+def view_faults(session: Session) -> Iterator[str]:
+    """To replace a view or a macro drops its comment, which is how that shows."""
+    present = set(
+        session.rows(f"""
+            select view_name, comment from duckdb_views() where {_HERE}
+            union select function_name, comment from duckdb_functions() where {_HERE}""")
+    )
+    # Where another release's could not be replaced, this connection has ours in their place.
+    if session.rows("from duckdb_views() where temporary and view_name = 'contingency'"):
+        yield "they are another release's"
+    elif wrong := [
+        name for name, each in definitions().items() if (name, each.comment) not in present
+    ]:
+        yield f"missing or replaced: {listing(wrong)}"
+
+
+def current_faults(session: Session) -> Iterator[str]:
+    """Of the values of a key, the latest load's is current, and no other."""
+    for fact in FACTS.values():
+        if keys := sum(
+            session.column(f"select count(*) from ({_wrongly_current(fact, within)})")[0]
+            for within in table_slices(session, fact)
+        ):
+            yield f"in {fact.table}, the latest is not the current one for {counted(keys, 'key')}"
+
+
+def mark_current_values(session: Session) -> None:
+    for fact in FACTS.values():
+        for within in list(table_slices(session, fact)):
+            session.run(
+                f"update {fact.table} as stored set is_current = (load_id = latest) "
+                f"from ({_wrongly_current(fact, within)}) as wrong "
+                f"where {fact.same_key('stored', 'wrong')}"
+            )
+
+
+def _wrongly_current(fact: Fact, within: str) -> str:
+    key = ", ".join(fact.key)
+    return f"""
+        select {key}, max(load_id) as latest from {fact.table} where {within} group by {key}
+        having min(case when is_current then load_id end) is distinct from latest"""
+
+
+def conversion_faults(session: Session) -> Iterator[str]:
+    """Each value in other units than its variable's has its converted value, and no other has."""
+    converted = _converted(session)
+    for fact in MEASUREMENTS:
+        (wrong,) = session.column(
+            f"select count(*) from {fact.table} where converted is distinct from {converted}"
+        )
+        if wrong:
+            yield f"{fact.table} has {counted(wrong, 'value')} wrongly converted"
+    for name in session.column(f"select name from ({_OWN_UNITS}) where units is distinct from own"):
+        yield f"'{name}' is not in its declared units, or else its observations'"
+
+
+def convert_values(session: Session) -> None:
+    session.run(
+        f"update variables set units = own from ({_OWN_UNITS}) as found "
+        "where variables.id = found.id"
+    )
+    converted = _converted(session)
+    for fact in MEASUREMENTS:
+        session.run(
+            f"update {fact.table} set converted = {converted} "
+            f"where converted is distinct from {converted}"
+        )
+
+
+_OWN_UNITS = """
+    select id, name, units, coalesce(declared_units, (
+        select min(nullif(stated.name, '')) from load_contents
+        join units as stated on unit_id = stated.id
+        where load_contents.kind = 'observations' and variable_id = variables.id)) as own
+    from variables"""
+
+
+def _converted(session: Session) -> str:
+    cases = "".join(
+        f" when variable_id = {variable} and unit_id = {unit} "
+        f"then in_other_units(value, {literals(found)})"
+        for variable, unit, given, wanted in session.rows("""
+            select distinct variable_id, unit_id, stated.name, variables.units from load_contents
+            join variables on variable_id = variables.id join units as stated on unit_id = stated.id
+            where stated.name not in ('', variables.units)""")
+        if (found := conversion(given, wanted))
+    )
+    return f"(case{cases} end)" if cases else "null::double"
+
+
+def group_faults(session: Session) -> Iterator[str]:
+    """Each site has the group of its regions, and a bit of its own in a word of that group."""
+    (misplaced,) = session.column(f"""
+        select count(*) from ({WANTED_REGIONS}) as wanted
+        full join site_lanes using (site_id) left join site_groups on group_id = site_groups.id
+        where wanted.site_id is null or group_id is null
+            or group_id != 0 and site_groups.id is null
+            or wanted.region_ids is distinct from site_groups.region_ids""")
+    if misplaced:
+        yield f"the regions are wrong for {counted(misplaced, 'site')}"
+    if session.rows("""
+        select 1 from site_lanes group by site_id having count(*) > 1
+        union all
+        select 1 from site_lanes group by word
+        having count(distinct group_id) > 1 or count(distinct lane) < count(*)
+            or bool_or(bit_count(lane) != 1)"""):
+        yield "sites share a place in the bit masks"
+
+
+def daily_faults(session: Session) -> Iterator[str]:
+    """The kept counts equal a recount by the plain definition, which the loader seldom uses."""
+    events = counted_events(session)
+    for event in events:
+        ours = f"event_id = {event.id}"
+        ready = f"from ready_made_counts where {ours}"
+        days = _differing(
+            session, "day", by_day(ready, "valid_time is null"), f"{ours} and day is null"
+        )
+        for since, until in day_runs(session, _forecasts_by_day(event.variable_id)):
+            within = f"day is not null and on_days(day, {literals((since, until))})"
+            recounts = [ready, *([defined_counts(event, since, until)] if event.operator else [])]
+            recount = " union all ".join(
+                f"from ({by_day(each)}) where {within}" for each in recounts
+            )
+            days += _differing(session, "day", recount, f"{ours} and {within}")
+        if days:
+            name = session.name_of("events", event.id)
+            yield f"'{name}' differs from a recount on {_periods(days, 'day')}"
+    if session.rows(
+        f"from daily_counts where not list_contains({literal([each.id for each in events])}"
+        "::integer[], event_id) limit 1"
+    ):
+        yield "there are counts of an event that is not tracked"
+
+
+def monthly_faults(session: Session) -> Iterator[str]:
+    if months := _differing(session, "month", by_month(), "true"):
+        yield f"they differ from the daily counts in {_periods(months, 'month')}"
+
+
+def _forecasts_by_day(variable: int) -> str:
+    ours = f"variable_id = {variable}"
+    return " union all ".join(
+        sizes_by_day(table, condition)
+        for table, condition in (
+            ("forecast_values", ours),
+            ("member_values", ours),
+            ("probability_values", f"event_id in (select id from events where {ours})"),
+        )
+    )
+
+
+def _differing(session: Session, period: str, recount: str, condition: str) -> list[date | None]:
+    """The days or months on which a recount and the kept counts that meet a condition differ."""
+    table = {"day": "daily_counts", "month": "monthly_counts"}[period]
+    agree = " and ".join(
+        f"isfinite(sum({cell})) "
+        f"and abs(sum(side * {cell})) <= {literal(_TOLERANCE)} * sum(abs({cell}))"
+        for cell in CELLS
+    )
+    return session.column(f"""
+        select distinct {period} from (
+            select 1 as side, * from ({recount})
+            union all by name
+            select -1 as side, * from {table} where {condition})
+        group by {period}, {_COUNT_KEY} having not ({agree})""")
+
+
+def _periods(found: list[date | None], noun: str) -> str:
+    first = min(filter(None, found), default=None)
+    return counted(len(found), noun) + (f", from {first}" if first else "")

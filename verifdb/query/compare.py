@@ -37,7 +37,8 @@ def compare(connection: DuckDBPyConnection, model: str, other: str, selection: S
     sides = _side_ids(plan, [model, other])
     scores = _scores(ranking)
     remarks = Remarks(selection)
-    cells = _differences(ranking, sides, scores, remarks)
+    bootstrap = Bootstrap(ranking, [sql for each in scores for sql in with_merit(each)])
+    cells = _differences(bootstrap, sides, scores, remarks, selection.confidence)
     groups = list(dict.fromkeys(row[: 1 + len(plan.by)] for row in ranking.table.rows))
     compared = [
         (group, score, *cell)
@@ -54,7 +55,7 @@ def compare(connection: DuckDBPyConnection, model: str, other: str, selection: S
         (*group, score, *gap, ("better" if is_better else "worse") if is_real else "cannot tell")
         for (group, score, gap, is_better), is_real in zip(compared, are_real, strict=True)
     ]
-    notes = [*ranking.table.notes, *remarks.notes()]
+    notes = [*ranking.table.notes, *remarks.notes(), *bootstrap.notes]
     if alone := len(groups) - len(cells):
         notes.append(f"Left out {counted(alone, 'group')} that only one of the two has.")
     if remarks.drew_cases:
@@ -112,11 +113,14 @@ def _scores(ranking: Ranking) -> list[str]:
 
 
 def _differences(
-    ranking: Ranking, sides: Sequence[int], scores: Sequence[str], remarks: Remarks
+    bootstrap: Bootstrap,
+    sides: Sequence[int],
+    scores: Sequence[str],
+    remarks: Remarks,
+    confidence: float,
 ) -> Cells:
-    confidence = ranking.plan.selection.confidence
     cells: Cells = {}
-    for unit in Bootstrap(ranking, [sql for each in scores for sql in with_merit(each)]).groups():
+    for unit in bootstrap.groups():
         if not {each.model_id for each in unit.lines} >= {*sides}:
             continue
         remarks.add(len(scores), unit.blocks, unit.why_not)

@@ -13,6 +13,8 @@ from verifdb.query.resampling import inference
 from verifdb.query.resampling.draws import (
     Blocks,
     Floats,
+    block_starts,
+    block_totals,
     choose_blocks,
     day_weights,
     drawn_cells,
@@ -23,7 +25,7 @@ from verifdb.query.resampling.series import NO_DAY, Counts, Line, SeriesTables
 # How many resampled totals one query scores, and the most resamples among them.
 _ROWS_AT_ONCE = 500_000
 _RESAMPLES_AT_ONCE = 1000
-_SERIES_PER_MATRIX = 500
+_SERIES_PER_MATRIX = 25
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,11 @@ class Resampled:
     lines: Sequence[Line]
     # By line and column.
     estimates: Floats
-    # By line, column and resample. None where there is a `why_not`.
+    # By line, column and resample. None where there is too little to resample.
     draws: Floats | None
     # None where the counts have no time, and their cases were drawn.
     blocks: Blocks | None
+    # Why some lines, or all, have no draws.
     why_not: str
 
     def compared(
@@ -82,6 +85,7 @@ class Bootstrap:
         self._counts_cases = "windows" not in ranking.family.measures
         self._tables = SeriesTables(ranking, columns)
         self._lines = self._tables.lines()
+        self.notes = self._tables.notes()
 
     def groups(self) -> Iterator[Resampled]:
         """Each group, with all its models on the same draws."""
@@ -115,19 +119,17 @@ class Bootstrap:
                 totals = np.concatenate([each.totals(some) for each in usable], axis=1)
                 line, resample, scores = self._tables.score(series, totals)
                 draws[line - lines[0].number, :, resample + first] = scores.T
-        if self._selection.sample == "own":
-            # A model with too little of its own is not helped by what the others have.
-            for row, own in zip(draws, lines, strict=True):
-                if self._unit([own], counts.of(own.series)).why_not:
-                    row[:] = np.nan
         for unit in units:
-            start = unit.lines[0].number - lines[0].number
+            rows = draws[unit.lines[0].number - lines[0].number :][: len(unit.lines)]
+            why_not = unit.why_not
+            if self._selection.sample == "own" and len(unit.lines) > 1:
+                # A model with too little of its own is not helped by what the others have.
+                for row, own in zip(rows, unit.lines, strict=True):
+                    if reason := self._unit([own], counts.of(own.series)).why_not:
+                        row[:], why_not = np.nan, why_not or reason
+            estimates = np.array([each.estimates for each in unit.lines], dtype=float)
             yield Resampled(
-                unit.lines,
-                np.array([each.estimates for each in unit.lines], dtype=float),
-                None if unit.why_not else draws[start : start + len(unit.lines)],
-                unit.blocks,
-                unit.why_not,
+                unit.lines, estimates, None if unit.why_not else rows, unit.blocks, why_not
             )
 
     def _unit(self, lines: list[Line], counts: Counts) -> _ByDays | _ByCases:
@@ -154,12 +156,13 @@ class _ByDays:
 
     def totals(self, resamples: range) -> Floats:
         """By measure, series and resample."""
-        weights = day_weights(self.blocks, self._seed, resamples).astype(float)
+        starts = block_starts(self.blocks, self._seed, resamples)
         measures, days = self._counts.measures, self.blocks.days
         size = len(_series(self.lines))
         series = self._counts.series - self.lines[0].series.start
         if len(resamples) * len(series) < size * days:
-            # Continuous probabilities make a series of nearly every case.
+            # Fine strata and probabilities make many series of a few days each.
+            weights = day_weights(self.blocks, starts)
             sums = [
                 [np.bincount(series, each * row[self._day], size) for row in weights]
                 for each in measures
@@ -170,8 +173,10 @@ class _ByDays:
             width = min(_SERIES_PER_MATRIX, size - first)
             rows = slice(*np.searchsorted(series, [first, first + width]))
             places = (series[rows] - first) * days + self._day[rows]
-            matrix = np.array([np.bincount(places, each[rows], width * days) for each in measures])
-            parts.append((matrix.reshape(-1, days) @ weights.T).reshape(len(measures), width, -1))
+            daily = [np.bincount(places, each[rows], width * days) for each in measures]
+            matrix = np.array(daily, dtype=float)
+            totals = block_totals(matrix.reshape(-1, days).T, self.blocks, starts)
+            parts.append(totals.T.reshape(len(measures), width, -1))
         return np.concatenate(parts, axis=1)
 
 

@@ -79,17 +79,38 @@ def too_little(events: Floats, cases: Floats, blocks: Blocks | None) -> str:
 
 
 @functools.lru_cache(maxsize=32)
-def day_weights(blocks: Blocks, seed: int, resamples: range) -> NDArray[np.uint8]:
-    """How often each resample holds each day. Resample k is the same in any range."""
-    size, per_resample = blocks.days, math.ceil(blocks.count)
+def block_starts(blocks: Blocks, seed: int, resamples: range) -> Integers:
+    """The first day of each block, by block and resample. Resample k is the same in any range."""
+    per_resample = math.ceil(blocks.count)
     bits = np.random.PCG64(seed)
     bits.advance(resamples.start * per_resample)
-    starts = (np.random.Generator(bits).random((len(resamples), per_resample)) * size).astype(int)
-    # The last block is cut short, so that a resample has as many days as the data.
-    offsets = np.arange(size)
-    drawn = (starts[:, offsets // blocks.length] + offsets % blocks.length) % size
-    drawn += size * np.arange(len(resamples))[:, None]
-    return np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(np.uint8)
+    shares = np.random.Generator(bits).random((len(resamples), per_resample))
+    return np.ascontiguousarray((shares * blocks.days).astype(np.int64).T)
+
+
+def block_totals(daily: Floats, blocks: Blocks, starts: Integers) -> Floats:
+    """Each resample's sums of a matrix's rows, which are the days.
+
+    The last block is cut short, so that a resample has as many days as the data. A product with
+    `day_weights` would do, but its threads spin for seconds on a busy machine.
+    """
+    size, length = blocks.days, blocks.length
+    running = np.cumsum(np.concatenate([daily[:1] * 0, daily, daily[:length]]), axis=0)
+    whole, last = (
+        running[each : each + size] - running[:size]
+        for each in (length, size - length * (len(starts) - 1))
+    )
+    totals: Floats = last.take(starts[-1], axis=0)
+    for each in starts[:-1]:
+        totals += whole.take(each, axis=0)
+    return totals
+
+
+def day_weights(blocks: Blocks, starts: Integers) -> Integers:
+    """How often each resample holds each day."""
+    offsets = np.arange(blocks.days)
+    drawn = (starts.T[:, offsets // blocks.length] + offsets % blocks.length) % blocks.days
+    return np.array([np.bincount(each, minlength=blocks.days) for each in drawn])
 
 
 def drawn_cells(cells: Floats, generator: np.random.Generator, resamples: int) -> Floats:

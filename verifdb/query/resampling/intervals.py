@@ -66,7 +66,7 @@ def leaderboard_intervals(ranking: Ranking) -> Table:
         wide,
         columns=[*wide.columns, "tied_with_leader"],
         rows=[(*row, ties[key]) for row, key in zip(wide.rows, keys, strict=True)],
-        notes=[*table.notes, *remarks.notes()],
+        notes=[*table.notes, *remarks.notes(), *bootstrap.notes],
     )
 
 

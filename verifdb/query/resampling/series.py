@@ -19,7 +19,8 @@ from verifdb.query.ranking import Ranking, sampled_scoring, scoring_steps
 from verifdb.query.resampling.draws import Floats, Integers
 
 NO_DAY = -(2**31)
-_DRAW = ("_line", "_resample")
+# Probabilities are binned more finely towards 0 and 1.
+_BINS = 250
 _STRATUM = Grouping("_stratum", "_stratum", "")
 
 
@@ -64,6 +65,7 @@ class SeriesTables:
         self._connection = ranking.plan.catalog.connection
         for name, sql in (
             ("resampled_lines", self._lines()),
+            ("resampled_keys", self._keys()),
             ("resampled_series", self._series()),
             ("resampled_days", self._days()),
         ):
@@ -83,6 +85,12 @@ class SeriesTables:
             for number, model, first, last, *rest in rows
         ]
 
+    def notes(self) -> list[str]:
+        merged = "select (select count(*) from resampled_series) < count(*) from resampled_keys"
+        if not self._plan.catalog.column(merged)[0]:
+            return []
+        return [f"For resampling alone, probabilities were put in {_BINS + 1} narrow bins."]
+
     def counts(self, series: range) -> Counts:
         found = self._connection.execute(
             f"select * from resampled_days where {_within(series)} order by _series, _day"
@@ -98,22 +106,24 @@ class SeriesTables:
         resamples = totals.shape[2]
         arrays = {
             "_series": np.repeat(series, resamples),
-            "_resample": np.tile(np.arange(resamples), len(series)),
+            "_resample": np.tile(np.arange(resamples, dtype=np.int16), len(series)),
             **dict(zip(self._family.measures, totals.reshape(len(totals), -1), strict=True)),
         }
         plan = replace(self._plan, by=[], strata=[_STRATUM] if self._plan.strata else [])
-        kept = ", ".join(("event", "model_id", "_line", "_stratum", *self._family.cell_keys))
+        # The steps group by event and model. Small integers in their place are the quickest keys.
+        keys = ("_line::integer as event", "_resample as model_id", "_stratum")
         joined = (
-            f"select resampled_totals.*, {kept} from resampled_totals join resampled_series "
-            f"using (_series) where {_within(range(series[0], series[-1] + 1))}"
+            f"select {', '.join((*keys, *self._family.cell_keys, *self._family.measures))} "
+            "from resampled_totals join resampled_series using (_series) "
+            f"where {_within(range(series[0], series[-1] + 1))}"
         )
-        scoring = {"drawn": joined, **scoring_steps(plan, self._family, "drawn", _DRAW)}
+        scoring = {"drawn": joined, **scoring_steps(plan, self._family, "drawn")}
         columns = ", ".join(
             f"coalesce({sql}, 'nan'::double) as _{index}" for index, sql in enumerate(self._columns)
         )
         self._connection.register("resampled_totals", arrays)
         try:
-            last = f"select _line, _resample, {columns} from scored"
+            last = f"select event, model_id, {columns} from scored"
             found = self._connection.execute(steps.with_steps(scoring, last)).fetchnumpy()
         finally:
             self._connection.unregister("resampled_totals")
@@ -125,15 +135,33 @@ class SeriesTables:
         last = f"select *, row_number() over (order by {order}) - 1 as _line from scored"
         return steps.with_steps(sampled_scoring(self._plan, self._family), last)
 
-    def _series(self) -> str:
+    def _keys(self) -> str:
+        """The series of each value of the keys."""
         line = [*steps.group_keys(self._plan), "model_id"]
-        stratum = [*line, *(each.key for each in self._plan.strata)]
+        stratum = ", ".join([*line, *(each.key for each in self._plan.strata)])
+        # A series for each of a million probabilities would take hours, and change no digit shown.
+        binned = (
+            f"case when count(*) over (partition by {stratum}) <= {_BINS + 1} then probability "
+            f"else round(asin(sqrt(probability)) / asin(1) * {_BINS}) end"
+        )
+        cells = [binned if each == "probability" else each for each in self._family.cell_keys]
+        sampled = steps.sample(self._plan, "tallies", "model_sets")
         return f"""
-            select *, dense_rank() over (order by {", ".join(line)}) - 1 as _line,
-                dense_rank() over (order by {", ".join(stratum)}) as _stratum,
-                row_number() over (order by {", ".join(self._series_keys)}) - 1 as _series
-            from (select distinct {", ".join(self._series_keys)}
-                from ({steps.sample(self._plan, "tallies", "model_sets")}))"""
+            select * exclude (_cell),
+                dense_rank() over (order by {", ".join(line)}) - 1 as _line,
+                dense_rank() over (order by {stratum}) as _stratum,
+                dense_rank() over (order by {stratum}, _cell) - 1 as _series
+            from (select *, row({", ".join(["0", *cells])}) as _cell from (
+                select {", ".join(self._series_keys)}, sum({self._family.measures[0]}) as _size
+                from ({sampled}) group by all))"""
+
+    def _series(self) -> str:
+        cells = (
+            f"avg({each}) as {each}" if each == "probability" else each
+            for each in self._family.cell_keys
+        )
+        columns = ", ".join(("_series", "_line", "_stratum", *cells))
+        return f"select {columns} from resampled_keys group by all order by _series"
 
     def _days(self) -> str:
         family = self._family
@@ -142,14 +170,15 @@ class SeriesTables:
         same = " and ".join(
             f"sampled.{key} is not distinct from series.{key}" for key in self._series_keys
         )
-        sums = ", ".join(f"coalesce({each}, 0)" for each in (*self._observed(), *family.measures))
+        amounts = enumerate((*self._observed(), *family.measures))
+        sums = ", ".join(f"coalesce({sql}, 0) as _{index}" for index, sql in amounts)
         return steps.with_steps(
             {
                 "daily": steps.tally(self._plan, family, [DAY]),
                 "sampled": steps.sample(self._plan, "daily", "model_sets"),
             },
             f"select _series, coalesce(sampled.day - date '1970-01-01', {NO_DAY}) as _day, {sums} "
-            f"from sampled join resampled_series as series on {same} order by _series",
+            f"from sampled join resampled_keys as series on {same} order by _series",
         )
 
     def _common_source(self, plan: Plan, grain: Grain) -> str:
@@ -164,6 +193,13 @@ class SeriesTables:
         measures = self._family.measures
         if "with_event" in measures:
             return "with_event", "with_rate"
+        if "observed_index" in self._family.cell_keys:
+            # Among categories, the event is any but the commonest.
+            commonest = (
+                "select observed_index from resampled_keys as own where own._line = series._line "
+                "group by observed_index order by sum(_size) desc, observed_index limit 1"
+            )
+            return f"n * (sampled.observed_index != ({commonest}))::integer", "n"
         return "hits + misses", " + ".join(measures)
 
     @property

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -114,3 +115,26 @@ def run(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def shell(request, tmp_path):
+    """Run a bash script in the test's folder. There, `verifdb demo` copies the demo's database."""
+
+    def shell(script):
+        if "verifdb demo" in script:
+            copy = f"cp '{request.getfixturevalue('demo_file')}' demo.duckdb"
+            script = re.sub(r"(?m)^\s*verifdb demo\b *(#.*)?$", copy, script)
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        done = subprocess.run(
+            ["bash", "-exc", script],
+            cwd=tmp_path,
+            env=os.environ | {"PATH": path},
+            capture_output=True,
+            encoding="utf-8",
+            timeout=600,
+        )
+        assert done.returncode == 0, done.stderr[-3000:]
+        assert "Traceback" not in done.stderr, done.stderr
+
+    return shell

@@ -6,7 +6,7 @@ from verifdb.durations import parse_duration, parse_leads
 from verifdb.errors import UsageError
 
 HOUR, DAY = 3600, 86400
-TOO_LONG = pytest.param("9" * 400, id="400 digits", marks=pytest.mark.xfail(raises=OverflowError))
+TOO_LONG = pytest.param("9" * 400, id="400 digits")
 TEXTS = st.text("0123456789.-, minshdwy", max_size=14) | st.text(max_size=8)
 
 

@@ -10,7 +10,7 @@ from verifdb.errors import UsageError
 SECONDS = {"s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400, "w": 604800, "y": 31536000}
 LONGEST_LEAD_SECONDS = 2**31 - 1
 
-_DURATION = re.compile(r"([0-9]{1,12}\.?[0-9]*|\.[0-9]+)\s*(min|[smhdwy]|)")
+_DURATION = re.compile(r"([0-9]{1,12}(?:\.[0-9]*)?|\.[0-9]+)\s*(min|[smhdwy]|)")
 
 
 def parse_duration(text: str, *, default_unit: str = "h") -> int:

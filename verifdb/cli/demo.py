@@ -26,7 +26,7 @@ def command(
     from verifdb.demo.data import DEMO_MAIN_EVENT
     from verifdb.demo.stories import NEXT_COMMANDS, STORIES
 
-    with Console(prints_loads=False) as console:
+    with Console(prints_loads=False, prints_notes=False) as console:
         build_demo(db, console)
     database = Database(db)
     print(f"Built {db} from two years of synthetic forecasts.")

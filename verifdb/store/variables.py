@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -86,12 +87,13 @@ def settle_variable(session: Session, number: int) -> Variable:
 def _observed_units(name: str, holdings: list[Holding]) -> str | None:
     observed = [each for each in holdings if each.kind == "observations" and each.units]
     stated = list(dict.fromkeys(str(each.units) for each in observed))
-    if len(stated) > 1:
+    # Where declaring would not help, the conversion's own error says what would.
+    if len(stated) > 1 and all(conversion(each, stated[0]) for each in stated):
         raise VerifdbError(
             f"The observations of '{name}' come in several units ({listing(stated)}), so a "
-            f"threshold would be ambiguous. Declare its units: verifdb variable set {name} "
-            f"--units {stated[0]}. If a file's units are wrong, load it with --set units=..., "
-            "after undoing any load that stored them."
+            f"threshold would be ambiguous. Declare its units: verifdb variable set "
+            f"{shlex.quote(name)} --units {stated[0]}. If a file's units are wrong, load it with "
+            "--set units=..., after undoing any load that stored them."
         )
     return stated[0] if stated else None
 

@@ -87,7 +87,9 @@ select
     slots.slot, paired.valid_time, paired.lead_seconds, paired.word, paired.group_id,
     parts.model_set, paired.model_id, parts.cases,
     paired.says_yes[slots.slot] as says_yes,
-    paired.happened[slots.slot] as happened
+    paired.happened[slots.slot] as happened,
+    paired.says_yes as says_by_slot,
+    paired.happened as happened_by_slot
 from parts
 inner join paired
     on

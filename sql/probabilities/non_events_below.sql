@@ -1,4 +1,4 @@
--- For roc_area, a window over probability_counts: the cases of a stratum, such as row(model, event),
+-- For roc_area, a window over probability_counts: the cases of a stratum, such as its model,
 -- that had no event and a lower probability than this row. Those with the same one count half.
 create or replace macro non_events_below(stratum, probability, observed_no) as
 sum(observed_no) over (partition by stratum order by single(probability))

@@ -18,6 +18,8 @@ _SCORES = {
 }  # fmt: skip
 # For a rare event these are tiny, and 0.000 would say that it never happened.
 _RATES = {"base_rate", "forecast_rate", "pofd", "brier", "p_value"}
+# Users type these back in, and 2 of 3 members do not meet a cutoff of 0.667.
+_TYPED_BACK = {"cutoff", "amount"}
 _DECIMALS = 3
 _MOST_DECIMALS = 6
 
@@ -48,6 +50,9 @@ def shown(
     column: str, values: Sequence[object], *, rounded: bool = True, separators: bool = False
 ) -> list[str]:
     """A column for people to read, its numbers all to the same number of decimals."""
+    if column in _TYPED_BACK:
+        numbers = (each for each in values if isinstance(each, float))
+        rounded = rounded and all(round(each, _MOST_DECIMALS) == each for each in numbers)
     decimals = _decimals(column, values) if rounded else 0
     comma = "," if separators and column in COUNTS else ""
     keep_tiny = _score_name(column) not in _SCORES

@@ -15,6 +15,8 @@ from verifdb.query.targets import Target
 from verifdb.sqltext import literal, literals
 
 _INEQUALITIES = (">=", ">", "<=", "<")
+# As many edges, or words, as lanes_meeting.sql has slots for.
+_LANE_SLOTS = 8
 _CELL_KEYS = ("forecast_index", "observed_index", "category_count", "is_ordered")
 
 
@@ -115,9 +117,12 @@ def _multiway(plan: Plan, grain: Grain, target: Target, cut: Cut) -> Iterator[st
     question = f"{target.variable_id}, {literal(cut.comparison)}, {edges}"
     # Where there are no edges there are no pairs, but the query still needs its columns.
     only = "" if cut.edges else " where false"
+    is_quick = target.has_pairs and target.is_single_valued and 0 < len(cut.edges) <= _LANE_SLOTS
     if plan.baselines:
         contestants = literals(([*plan.models] or None, [*plan.baselines]))
         yield f"category_baseline_counts({question}, {days}, {contestants}){only}"
+    elif is_quick and not ready_made and grain < Grain.SITE:
+        yield f"lane_category_counts({question}, {days})"
     elif target.has_pairs or not ready_made:
         yield f"category_pair_counts(category_cut({question}, {literal(ready_made)}), {days}){only}"
 

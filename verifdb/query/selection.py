@@ -90,8 +90,8 @@ def make_selection(**given: Unpack[SelectionOptions]) -> Selection:
         models=_listed(given.get("model")),
         regions=_listed(given.get("region")),
         leads=parse_leads(_listed(given.get("lead"))),
-        start=_day(given.get("start"), "--from"),
-        end=_day(given.get("end"), "--to"),
+        start=parse_day(given.get("start"), "--from"),
+        end=parse_day(given.get("end"), "--to"),
         last_days=_days(given.get("last")),
         where=_conditions(given.get("where")),
         cutoff=given.get("cutoff"),
@@ -137,7 +137,7 @@ def _one_of(noun: str, given: str, known: Sequence[str]) -> str:
     return given.lower()
 
 
-def _day(given: str | date | None, option: str) -> date | None:
+def parse_day(given: str | date | None, option: str) -> date | None:
     if given is None or isinstance(given, date):
         return given.date() if isinstance(given, datetime) else given
     try:

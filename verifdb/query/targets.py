@@ -70,8 +70,8 @@ def _tracked(catalog: Catalog) -> list[tuple[str, bool]]:
     stored = {name: each.kind for name, each in catalog.variables.items() if each.kind}
     if not stored:
         raise VerifdbError("The database holds no forecasts yet. Load some with verifdb ingest.")
-    if words := [(name, True) for name, kind in stored.items() if kind == "word"]:
-        return words
+    if unforecast := [(name, True) for name, kind in stored.items() if kind == "word"]:
+        return unforecast
     example = f"'{min(stored)}>=1'"
     raise VerifdbError(
         f"No event is tracked. Name one, as in --event {example}, or track it with: verifdb event "

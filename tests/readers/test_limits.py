@@ -84,7 +84,7 @@ def test_past_a_limit(tmp_path, write, message):
 
 
 def test_a_column_for_each_of_many_sites_is_within_the_limits(stage_any):
-    sites = range(1100)
+    sites = range(2000)
     content = f"date,{','.join(f's{i}' for i in sites)}\n2025-01-01,{','.join(map(str, sites))}\n"
     found = stage_any(content, map="observed=s{site}").rows("observations", "site, value")
     assert found == [(str(i), i) for i in sites]

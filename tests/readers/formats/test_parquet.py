@@ -143,3 +143,10 @@ def test_ready_made_tables_pass_through(stage_any, kind):
 )
 def test_ready_made_tables_are_checked(refusal, kind, changed):
     assert refusal(parquet(**READY | READY_MADE[kind] | changed)).startswith("row 1: ")
+
+
+def test_a_wide_table_whose_columns_differ_in_type(stage_any):
+    single = pa.array([25.4, math.nan], pa.float32())
+    content = parquet(site=["x", "y"], date=[DAY] * 2, a=single, b=["2,5", "T"], c=[3, None])
+    found = stage_any(content, map="forecast={model}").rows("forecasts", "value")
+    assert found == [single_precision(25.4), 2.5, 3, None, 0, None]

@@ -89,14 +89,16 @@ class _Text:
         irregular = [
             "starts_with(c0, '#')",
             f"c0 = {literal(header.cells[0])}",
-            f"coalesce({', '.join(f'c{i}' for i in wanted.columns)}) is null",
+            f"coalesce({', '.join(f'c{i}' for i in wanted.keys or wanted.columns)}) is null",
         ]
         source = f"from {source} where if({' or '.join(irregular)}, error('irregular'), true)"
         if small:
             query = wanted.select(source, {}, "row_number() over () - 1 as record")
             sql = workspace.new_table(query)
         else:
-            copy = loading.copy_to_parquet(wanted.select(source, {}), workspace)
+            copy = loading.copy_to_parquet(
+                wanted.select(source, {}), len(wanted.columns), workspace
+            )
             kept = loading.parquet_rows(copy, workspace)
             sql = f"(select *, file_row_number as record from {kept})"
         ((count,),) = workspace.connection.execute(f"select count(*) from {sql}").fetchall()

@@ -10,7 +10,7 @@ from typing import Any
 from verifdb.errors import InputError
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.layout import Part
-from verifdb.readers.tables.survey import Survey
+from verifdb.readers.tables.survey import Extent, Survey
 from verifdb.readers.tables.table import Rows, Table, Unreadable
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Staged, Workspace
@@ -102,30 +102,32 @@ class Cells:
             *(f"c{i}" for i in keys),
             f"unnest(range(1, {self.width + 1})) as slot",
         ]
-        for name, indices in self.part.measures.items():
-            numbers, texts = (", ".join(f"{letter}{i}" for i in indices) for letter in "nt")
-            columns.append(f"unnest([{numbers}]) as n_{name}")
-            if self.reading.survey.extents[indices].has_text:
-                columns.append(f"unnest([{texts}]) as t_{name}")
+        for extent in {self.extent(measure) for measure in self.part.measures}:
+            columns.append(f"unnest(n{extent.group}) as n{extent.group}")
+            if extent.has_text:
+                columns.append(f"unnest(t{extent.group}) as t{extent.group}")
         return f"(select {', '.join(columns)} from {self.reading.rows.sql})"
 
     def select(self, columns: str) -> str:
         return f"select {columns} from {self._source}{''.join(self._joins)}"
 
+    def extent(self, measure: str) -> Extent:
+        return self.reading.survey.extents[self.part.measures[measure]]
+
     def number(self, measure: str) -> str:
         """A measure's cell where it is a plain number."""
-        return f"n_{measure}" if self.width > 1 else f"n{self.part.measures[measure][0]}"
+        return f"n{self.extent(measure).group}"
 
     def text(self, measure: str) -> str:
         """A measure's cell where it is anything else."""
-        indices = self.part.measures[measure]
-        if not self.reading.survey.extents[indices].has_text:
-            return "null::varchar"
-        return f"t_{measure}" if self.width > 1 else f"t{indices[0]}"
+        extent = self.extent(measure)
+        return f"t{extent.group}" if extent.has_text else "null::varchar"
 
     def by_slot(self, values: Sequence[object]) -> str:
         """The one of these that goes with the cell's column."""
-        return literal(values[0]) if len(set(values)) == 1 else f"[{literals(values)}][slot]"
+        if len(set(values)) == 1:
+            return literal(values[0])
+        return f"[{literals(values)}][slot]"
 
     @property
     def position(self) -> str:

@@ -31,7 +31,7 @@ def stage_frame(frame: Any, options: IngestOptions, workspace: Workspace) -> Sta
         headers, path = _from_polars(frame.lazy().collect(), polars, workspace)
     elif hasattr(frame, "__arrow_c_stream__"):
         headers = getattr(getattr(frame, "schema", None), "names", [])
-        path = _copied(frame, workspace)
+        path = _copied(frame, len(headers), workspace)
     else:
         raise UsageError(
             f"A {type(frame).__name__} cannot be loaded. Give a path, or a pandas, Polars or Arrow "
@@ -58,7 +58,7 @@ def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:
     for name in [name for name, type_ in frame.dtypes.items() if type_.kind == "m"]:
         spans = frame[name].astype("timedelta64[us]").astype("category")
         frame[name] = spans.cat.rename_categories(str)
-    return headers, _copied(frame, workspace)
+    return headers, _copied(frame, len(headers), workspace)
 
 
 def _from_polars(frame: Any, polars: Any, workspace: Workspace) -> tuple[list[str], Path]:
@@ -74,10 +74,10 @@ def _from_polars(frame: Any, polars: Any, workspace: Workspace) -> tuple[list[st
     return frame.columns, path
 
 
-def _copied(rows: object, workspace: Workspace) -> Path:
+def _copied(rows: object, columns: int, workspace: Workspace) -> Path:
     try:
         workspace.connection.register(_VIEW, rows)
-        return copy_to_parquet(f"from {_VIEW}", workspace)
+        return copy_to_parquet(f"from {_VIEW}", columns, workspace)
     except (duckdb.DataError, duckdb.ProgrammingError, duckdb.NotSupportedError) as error:
         raise InputError(f"the data frame cannot be read: {error}") from None
     finally:

@@ -16,6 +16,8 @@ from verifdb.staging import Workspace
 
 # A larger file is kept as Parquet, which needs no memory and is quicker to scan than a table.
 _SMALL_BYTES = 2 * limits.MIB
+# A row group is held whole while it is written.
+_CELLS_IN_MEMORY = 2_000_000
 
 
 class Number(str):
@@ -54,9 +56,10 @@ def is_small(path: Path) -> bool:
     return path.stat().st_size <= _SMALL_BYTES
 
 
-def copy_to_parquet(query: str, workspace: Workspace) -> Path:
+def copy_to_parquet(query: str, columns: int, workspace: Workspace) -> Path:
     path = workspace.new_file(".parquet")
-    settings = "format parquet, compression uncompressed, preserve_order true"
+    rows = min(122_880, max(2048, _CELLS_IN_MEMORY // max(columns, 1)))
+    settings = f"compression uncompressed, preserve_order true, row_group_size {rows}"
     workspace.connection.execute(f"copy ({query}) to {literal(path)} ({settings})")
     return path
 
@@ -66,7 +69,7 @@ def load_records(
 ) -> Rows:
     """Load rows that Python has split into cells, each with its line number."""
     path, columns = workspace.new_file(".csv"), wanted.columns
-    to_comma = set(wanted.numbers) if wanted.decimal_mark == "," else set()
+    to_comma = {i for group in wanted.groups for i in group if wanted.decimal_mark == ","}
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
         for line, cells in records:
@@ -88,4 +91,5 @@ def load_records(
     query = wanted.select(f"from {source}", {}, "line::bigint as record")
     if is_small(path):
         return Rows(workspace.new_table(query), small=True)
-    return Rows(parquet_rows(copy_to_parquet(query, workspace), workspace), small=False)
+    copy = copy_to_parquet(query, len(columns), workspace)
+    return Rows(parquet_rows(copy, workspace), small=False)

@@ -78,7 +78,7 @@ def is_among(number: str, listed: Sequence[float]) -> str:
 def read_spellings(reading: Reading, parts: Sequence[Cells], fetched_mark: str) -> Spellings:
     stated = reading.options.decimal or (fetched_mark if fetched_mark == "," else None)
     measures = [(cells, name) for cells in parts for name in cells.part.measures]
-    extents = [(name, reading.survey.extents[c.part.measures[name]]) for c, name in measures]
+    extents = [(name, cells.extent(name)) for cells, name in measures]
     if not any(
         each.has_text or each.low <= -99 or each.high >= (999 if name in _AMOUNTS else 1e20)
         for name, each in extents

@@ -49,11 +49,11 @@ def _stage(
     decimal_mark: str,
 ) -> Staged:
     keys = {origin for part in parts for origin in part.origins.values() if isinstance(origin, int)}
-    numbers = {i for part in parts for indices in part.measures.values() for i in indices}
-    rows = table.fetch(Wanted(sorted(keys), sorted(numbers), decimal_mark))
+    groups = sorted({indices for part in parts for indices in part.measures.values()})
+    rows = table.fetch(Wanted(sorted(keys), groups, decimal_mark))
     staged = Staged(notes=list(table.notes), warnings=list(rows.warnings))
     explain(columns, parts, options, staged)
-    survey = take_survey(table, rows, parts, workspace)
+    survey = take_survey(table, rows, parts, groups, workspace)
     reading = Reading(table, rows, survey, options, workspace, staged)
     if not survey.rows:
         reading.warn("The table has a header but no rows.")
@@ -73,7 +73,9 @@ def _stage(
 
     dropping = settle_faults(reading, all_cells)
     _check_yes_no_events(reading, all_cells)
-    staged.locate = locator(reading, with_column=parts[0].kind != "counts" or len(numbers) > 4)
+    # Four counts are one value, and no one column of them is at fault.
+    is_row = len(parts) == 1 and parts[0].kind == "counts" and all_cells[0].width == 1
+    staged.locate = locator(reading, with_column=not is_row)
     staged.batches = _apart_by_kind(reading, _batches(reading, all_cells, dropping))
     return staged
 

@@ -18,6 +18,8 @@ from verifdb.staging import Workspace
 class Extent:
     """What the columns of a measure hold."""
 
+    # Their place among the groups that were fetched.
+    group: int
     low: float
     high: float
     # Whether any cell is neither empty nor a plain number.
@@ -44,7 +46,13 @@ def typed_date(index: int, type_: str) -> str:
     return f"try_cast(c{index} as timestamp)"
 
 
-def take_survey(table: Table, rows: Rows, parts: Sequence[Part], workspace: Workspace) -> Survey:
+def take_survey(
+    table: Table,
+    rows: Rows,
+    parts: Sequence[Part],
+    groups: Sequence[tuple[int, ...]],
+    workspace: Workspace,
+) -> Survey:
     texts: set[int] = set()
     dates: set[int] = set()
     for part in parts:
@@ -53,7 +61,6 @@ def take_survey(table: Table, rows: Rows, parts: Sequence[Part], workspace: Work
                 is_date = name in DATES and (name != "day" or "year" not in part.origins)
                 typed = is_date and is_time(table.types.get(origin, ""))
                 (dates if typed else texts).add(origin)
-    groups = {indices for part in parts for indices in part.measures.values()}
     distinct = "list_distinct(list(c{0}))" if rows.small else "list(distinct c{0})"
     asked = ["count(*)"]
     for i in texts:
@@ -64,9 +71,11 @@ def take_survey(table: Table, rows: Rows, parts: Sequence[Part], workspace: Work
             f"count({date})",
             f"min({date}) < {literal(EARLIEST)} or max({date}) >= {literal(LATEST)}",
         ]
-    for indices in groups:
-        numbers, cells = (", ".join(f"{letter}{i}" for i in indices) for letter in "nt")
-        asked += [f"min(least({numbers}))", f"max(greatest({numbers}))", f"count(least({cells}))"]
+    for g, indices in enumerate(groups):
+        if len(indices) == 1:
+            asked += [f"min(n{g})", f"max(n{g})", f"count(t{g})"]
+        else:
+            asked += [f"min(list_min(n{g}))", f"max(list_max(n{g}))", f"sum(list_count(t{g}))"]
     row = workspace.connection.execute(f"select {', '.join(asked)} from {rows.sql}").fetchall()[0]
     answers: Any = iter(row)
     survey = Survey(next(answers))
@@ -75,8 +84,9 @@ def take_survey(table: Table, rows: Rows, parts: Sequence[Part], workspace: Work
         survey.texts[i] = [*found, *[None] * (filled < survey.rows)]
     for i in dates:
         survey.dates[i] = (next(answers) < survey.rows, bool(next(answers)))
-    for indices in groups:
-        survey.extents[indices] = Extent(next(answers) or 0, next(answers) or 0, next(answers) > 0)
+    for g, indices in enumerate(groups):
+        low, high, odd = next(answers), next(answers), next(answers)
+        survey.extents[indices] = Extent(g, low or 0, high or 0, bool(odd))
     return survey
 
 

@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 _NUMERIC_TYPES = ("DOUBLE", "FLOAT", "DECIMAL", "INT", "UINT", "TINYINT", "UTINYINT", "SMALLINT",
                   "USMALLINT", "BIGINT", "UBIGINT", "HUGEINT")  # fmt: skip
 
+# Not nullif: DuckDB drops that where Parquet statistics, which leave out NaN, allow it.
+_UNLESS_NAN = "if(isnan({0}), null, {0})"
+
 
 class Unreadable(Exception):
     """A cell that cannot be read. The cause follows its text: "'abc' is not a number"."""
@@ -21,30 +24,45 @@ class Wanted:
     """The columns to fetch, by index."""
 
     keys: Sequence[int]
-    numbers: Sequence[int]
+    # The columns of each measure.
+    groups: Sequence[tuple[int, ...]]
     decimal_mark: str
 
     @property
     def columns(self) -> list[int]:
-        return sorted({*self.keys, *self.numbers})
+        return sorted({*self.keys, *(i for group in self.groups for i in group)})
 
     def select(self, source: str, types: Mapping[int, str], *also: str) -> str:
         """Turn columns `c0`, `c1`... into those of `Rows.sql`."""
-        parsed = [f"{self._number(i, types.get(i, 'VARCHAR'))} as p{i}" for i in self.numbers]
-        columns = [*also, *(f"c{i}" for i in self.keys)]
-        for i in self.numbers:
-            # Not nullif: DuckDB drops that where Parquet statistics, which omit NaN, allow it.
-            columns.append(f"case when not isnan(p{i}) then p{i} end as n{i}")
-            if is_numeric(types.get(i, "VARCHAR")):
-                columns.append(f"null::varchar as t{i}")
+        inner = [*also, *(f"c{i}" for i in self.keys)]
+        outer = [each.rpartition(" ")[2] for each in inner]
+        for g, group in enumerate(self.groups):
+            numeric = [is_numeric(types.get(i, "")) for i in group]
+            cast = "" if all(numeric) else "::varchar"
+            cells = [
+                f"c{i}::double{cast}" if is_number else f"c{i}{cast if i in types else ''}"
+                for i, is_number in zip(group, numeric, strict=True)
+            ]
+            if self.decimal_mark == "," and not all(numeric):
+                cells = [
+                    f"replace({cell}, '.', ',')" if is_number else cell
+                    for cell, is_number in zip(cells, numeric, strict=True)
+                ]
+            number = "{0}" if all(numeric) else self._parsed("{0}")
+            if len(group) == 1:
+                inner += [f"{cells[0]} as raw{g}", f"{number.format(cells[0])} as p{g}"]
+                text = "null::varchar" if all(numeric) else f"if(p{g} is null, raw{g}, null)"
+                outer += [f"{_UNLESS_NAN.format(f'p{g}')} as n{g}", f"{text} as t{g}"]
             else:
-                columns.append(f"case when p{i} is null then c{i}::varchar end as t{i}")
-        return f"select {', '.join(columns)} from (select {', '.join(['*', *parsed])} {source})"
+                # One list, because planning a query slows with the square of its expressions.
+                inner.append(f"[{', '.join(cells)}] as raw{g}")
+                parsed = f"[{number.format('x')} for x in raw{g}]" if cast else f"raw{g}"
+                texts = f"[if({number.format('x')} is null, x, null) for x in raw{g}]"
+                outer.append(f"[{_UNLESS_NAN.format('y')} for y in {parsed}] as n{g}")
+                outer.append(f"{texts if cast else 'null::varchar[]'} as t{g}")
+        return f"select {', '.join(outer)} from (select {', '.join(inner)} {source})"
 
-    def _number(self, index: int, type_: str) -> str:
-        if is_numeric(type_):
-            return f"c{index}::double"
-        text = f"c{index}::varchar"
+    def _parsed(self, text: str) -> str:
         if self.decimal_mark == ",":
             text = f"replace(replace({text}, '.', '?'), ',', '.')"
         return f"try_cast({text} as double)"
@@ -63,8 +81,9 @@ class BrokenLine:
 class Rows:
     """The wanted columns, ready to be scanned."""
 
-    # A relation. `record` rises through the file; `c3` is key column 3 as it stands; `n5` is
-    # column 5 where it is a plain number, and `t5` its text where it is not.
+    # A relation. `record` rises through the file; `c3` is key column 3 as it stands; `n0` is
+    # the first group where it is a plain number, and `t0` its text where it is not. For a group
+    # of several columns, both are lists.
     sql: str
     # Few enough rows that a statement's overhead matters more than its work.
     small: bool

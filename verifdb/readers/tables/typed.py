@@ -31,8 +31,8 @@ def parquet_table(path: Path, workspace: Workspace, headers: Sequence[str] | Non
     types |= dict.fromkeys(spans, "INTERVAL")
 
     def fetch(wanted: Wanted) -> Rows:
-        columns = (spans.get(i, f"c{i}") for i in wanted.columns)
-        used = ", ".join(["file_row_number + 1 as record", *columns])
+        replaced = f" replace ({', '.join(spans.values())})" if spans else ""
+        used = f"file_row_number + 1 as record, *{replaced}"
         query = wanted.select(
             f"from (select {used} from {source} as t({aliases}))", types, "record"
         )

@@ -36,7 +36,7 @@ def read_values(cells: Cells, spellings: Spellings) -> None:
 def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str, str | None]:
     """A measure's number and, if it has any, its word."""
     number, word, about = cells.number(measure), None, subject(cells, measure)
-    extent = cells.reading.survey.extents[cells.part.measures[measure]]
+    extent = cells.extent(measure)
     own = "=" if measure in ("forecast", "observed") else "counts" if measure in COUNTS else measure
     meanings = {
         f"{name}\x1f{text}": (
@@ -104,7 +104,7 @@ def _read_amount(cells: Cells, spellings: Spellings) -> None:
 def _read_probability(cells: Cells, spellings: Spellings) -> None:
     number, _ = _read_measure(cells, "probability", spellings)
     reading = cells.reading
-    extent = reading.survey.extents[cells.part.measures["probability"]]
+    extent = cells.extent("probability")
     top = 100 if reading.options.percent else 1
     if extent.low < 0 or extent.high > top or extent.has_text:
         remedy = "If the probabilities are percentages, add --percent." if top == 1 else ""

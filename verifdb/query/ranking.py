@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -66,14 +65,12 @@ def sampled_scoring(plan: Plan, family: Family) -> dict[str, str]:
     return {"sampled": sampled, **scoring_steps(plan, family, "sampled")}
 
 
-def scoring_steps(
-    plan: Plan, family: Family, counts: str, extra: Sequence[str] = ()
-) -> dict[str, str]:
-    """The steps from some counts to `scored`: a row for each group, model and `extra` key."""
-    scores = steps.stratum_scores(plan, family, counts, extra)
+def scoring_steps(plan: Plan, family: Family, counts: str) -> dict[str, str]:
+    """The steps from some counts to `scored`: a row for each group and model."""
+    scores = steps.stratum_scores(plan, family, counts)
     if not plan.strata:
         return {"scored": scores}
-    return {"strata": scores, "scored": steps.averaged(plan, family, "strata", extra)}
+    return {"strata": scores, "scored": steps.averaged(plan, family, "strata")}
 
 
 def _counting(plan: Plan, family: Family) -> dict[str, str]:

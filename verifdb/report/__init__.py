@@ -30,7 +30,7 @@ def write_report(location: access.Location, path: Path, options: ReportOptions) 
     request = make_request(options)
     check_path(path, (".html", ".htm"))
     with access.reading(location) as connection:
-        study = Study(connection, request, location.observer)
+        study = Study(connection, request, location.observer, is_for_page=True)
         page = render_page(study, location.path.name)
     write_file(path, page.encode(errors="backslashreplace"))
     if not study.panels:
@@ -51,7 +51,8 @@ def make_plot(location: access.Location, kind: str, options: ReportOptions) -> a
         others = ", ".join(name for name, each in KINDS.items() if each.takes_by)
         raise UsageError(f"The plot '{kind}' takes no --by. These do: {others}.")
     with access.reading(location) as connection:
-        spec = standalone_spec(Study(connection, request, location.observer), kind)
+        study = Study(connection, request, location.observer, is_for_page=False)
+        spec = standalone_spec(study, kind)
     for note in spec["usermeta"]["notes"]:
         location.observer.note(note)
     chart: altair.TopLevelMixin = module.Chart.from_dict(spec)

@@ -87,7 +87,7 @@ class Batch:
         """The selection within groups. What it is split by, it cannot be averaged over."""
         by = tuple(dict.fromkeys((*self.selection.by, *by)))
         strata = tuple(each for each in self.selection.average_over if each not in by)
-        return replace(self.selection, **({"by": by, "average_over": strata} | changes))
+        return replace(replace(self.selection, by=by, average_over=strata), **changes)
 
     def split(self, *by: str, **changes: Any) -> Answer:
         """The leaderboard within groups."""
@@ -121,6 +121,17 @@ class Panel:
     @property
     def models(self) -> list[str]:
         return list(dict.fromkeys(row["model"] for row in self.board))
+
+    def notes(self, answer: Answer) -> list[str]:
+        """The query's notes, less those on rows without an interval where it has none such."""
+        score = self.batch.score
+        is_whole = all(
+            row.get(f"{score}_low") is not None
+            for row in self.rows(answer)
+            if row[score] is not None
+        )
+        notes = answer.notes(self.event)
+        return [each for each in notes if not (is_whole and each.startswith("No interval in"))]
 
     def rows(self, answer: Answer, event: str | None = None) -> list[Row]:
         rows = answer.rows[event or self.event]

@@ -12,6 +12,7 @@ from typing import Any
 
 from verifdb.output import plain
 from verifdb.output.cells import is_score
+from verifdb.output.text import display_width
 from verifdb.query.scores import CELLS
 from verifdb.report.batches import Row
 from verifdb.report.styles import LOWEST_IS_BEST, Style, label
@@ -22,13 +23,14 @@ INK, MUTED, FAINT = "#1d2733", "#5b6875", "#c5ccd4"
 FONT = "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif"
 _RATES = ("base_rate", "forecast_rate", "pofd", "brier", "p_value", "probability", "cutoff")
 _LIKE_SCORES = ("difference", "low", "high", "observed_frequency", "value", "useful_fss")
+LABEL_LETTERS = 24
 CONFIG: Spec = {
     "font": FONT,
     "aria": False,
     "background": "white",
     "view": {"stroke": None},
     "axis": {
-        "labelFontSize": 12, "labelColor": MUTED, "labelLimit": 150, "titleFontSize": 12,
+        "labelFontSize": 12, "labelColor": MUTED, "labelLimit": 0, "titleFontSize": 12,
         "titleColor": INK, "titleFontWeight": "normal", "titlePadding": 8, "gridColor": "#edf0f3",
         "domainColor": FAINT, "tickColor": FAINT,
     },
@@ -71,6 +73,10 @@ class Figure:
     def score_for(self, asked: str) -> str:
         return asked if asked in self.scores else self.scores[0]
 
+    def is_blank(self, score: str) -> bool:
+        """Whether the score is a column of the rows, and undefined in all of them."""
+        return score in self.rows[0] and all(row[score] is None for row in self.rows)
+
     def title_for(self, score: str) -> str:
         return self.title.replace("{score}", label(score), 1)
 
@@ -96,34 +102,40 @@ def chart(
     columns: Sequence[str],
     *,
     width: float = 480,
-    height: float | Spec = 300,
+    height: float = 300,
     encoding: Spec | None = None,
-    least_width: float = 0,
+    **fitting: object,
 ) -> Spec:
-    """A chart whose numbers, for hovering and for the table beneath it, are `columns`."""
+    """A chart whose numbers, for hovering and for the table beneath it, are `columns`.
+
+    `fitting` tells page.js how to resize it: `square`, the `least` and `most` width, and the
+    `margin` that its labels take.
+    """
     return {
         "data": {"name": "rows"},
-        "params": [{"name": "focus", "value": ""}],
+        "params": [{"name": "focus", "value": ""}, {"name": "letters", "value": LABEL_LETTERS}],
         "width": width,
         "height": height,
         "encoding": encoding or {},
         "layer": list(layers),
         "usermeta": {
             "columns": [[each, label(each), 3 * has_three_decimals(each)] for each in columns],
-            "least": least_width,
+            **fitting,
         },
     }
 
 
 def for_each_model(single: Spec, models: Sequence[str]) -> Spec:
-    """Small multiples of a chart, which keep its proportions when the page resizes them."""
+    """Small multiples of a chart, which keep its proportions when the page resizes them.
+
+    A row's `place` is that of its model: Vega cannot split by a name such as `constructor`.
+    """
     inner = {key: single.pop(key) for key in ("width", "height", "encoding", "layer")}
     single["usermeta"]["facets"] = len(models)
-    # By place, which `rows` must hold, since sorting by name would put names in an expression.
-    order = {"field": "place", "op": "min"}
-    header = {"title": None, "labelLimit": inner["width"], "labelPadding": 6}
+    single["params"].append({"name": "models", "value": [plain(each) for each in models]})
+    header = {"title": None, "labelExpr": "truncate(models[datum.value], 28, 'center', '…')"}
     return single | {
-        "facet": {"field": "model", "type": "nominal", "sort": order, "header": header},
+        "facet": {"field": "place", "type": "ordinal", "header": header | {"labelPadding": 6}},
         "columns": min(len(models), 3),
         "spacing": 16,
         "spec": inner,
@@ -173,8 +185,15 @@ def names(field: str, domain: Iterable[str], title: str | None = None, **axis: o
         "type": "nominal",
         "title": title,
         "scale": {"domain": [plain(each) for each in domain]},
-        "axis": {"ticks": False, "domain": False, "labelColor": INK, "labelPadding": 6, **axis},
+        "axis": {"ticks": False, "domain": False, "labelColor": INK, "labelPadding": 6}
+        # Long names mostly differ at their ends.
+        | {"labelExpr": "truncate(datum.label, letters, 'center', '…')", **axis},
     }
+
+
+def label_width(texts: Iterable[str]) -> int:
+    """About how many pixels the longest of an axis's labels takes."""
+    return 12 + 7 * min(LABEL_LETTERS, max(map(display_width, texts)))
 
 
 def in_focus(opacity: float = 1, dimmed: float = 0.12) -> Spec:
@@ -193,7 +212,7 @@ class Marks:
         scale = {"domain": list(self._styles), "range": json.loads(json.dumps(values))}
         return {"field": "model", "type": "nominal", "title": None, "scale": scale}
 
-    def points(self, columns: Sequence[str], size: float = 70, **mark: object) -> Spec:
+    def points(self, columns: Sequence[str], size: float | Spec = 70, **mark: object) -> Spec:
         looks = {"filled": True, "size": size, "opacity": in_focus(), "tooltip": tooltip(columns)}
         return {
             "mark": {"type": "point", **looks, **mark},
@@ -206,6 +225,16 @@ class Marks:
         if order:
             encoding["order"] = {"field": order, "type": "quantitative"}
         return self.layer("line", encoding, **{"strokeWidth": 1.8, "opacity": in_focus(), **mark})
+
+    def intervals(
+        self, rows: Sequence[Row], channel: str, axis: Spec, kind: str, **mark: object
+    ) -> list[Spec]:
+        """A layer from the low to the high end of the axis's score, if any row has them."""
+        low, high = (f"{axis['field']}_{end}" for end in ("low", "high"))
+        if all(row.get(low) is None for row in rows):
+            return []
+        ends = {channel: axis | {"field": low}, f"{channel}2": {"field": high}}
+        return [self.layer(kind, ends, **mark)]
 
     def layer(self, kind: str, encoding: Spec, **mark: object) -> Spec:
         return {
@@ -225,7 +254,7 @@ def reference_line(channel: str, value: float) -> Spec:
 
 
 def shading(field: str, title: str, **scale: object) -> Spec:
-    legend = {"orient": "bottom", "gradientLength": 200, "gradientThickness": 10}
+    legend = {"orient": "bottom", "gradientLength": 150, "gradientThickness": 10}
     return {
         "field": field,
         "type": "quantitative",
@@ -241,8 +270,8 @@ def score_shading(score: str) -> Spec:
         colours = ["#542788", "#998ec3", "#f7f7f7", "#f1a340", "#7f3b08"]
         shades = shading(score, "Bias", domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
         return shades | {"legend": shades["legend"] | {"values": [0, 1, 2, 4]}}
-    scheme = {"name": "inferno", "extent": [0.15, 0.98]}
-    return shading(score, label(score), scheme=scheme, reverse=score in LOWEST_IS_BEST, zero=False)
+    reverse = score not in LOWEST_IS_BEST
+    return shading(score, label(score), scheme="orangered", reverse=reverse, zero=False)
 
 
 def legible_on(field: str) -> Spec:

@@ -94,7 +94,10 @@ def _payload(sections: list[Section]) -> str:
         return {
             "rows": columns_of(figure.rows),
             "views": {
-                score: {"title": figure.title_for(score), "spec": figure.spec(score)}
+                score: {
+                    "title": figure.title_for(score),
+                    "spec": None if figure.is_blank(score) else figure.spec(score),
+                }
                 for score in figure.scores
             },
         }

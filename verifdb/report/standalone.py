@@ -21,6 +21,8 @@ def standalone_spec(study: Study, name: str) -> Spec:
     if figure is None:
         raise VerifdbError(f"There is nothing to plot: '{name}' needs {kind.needs}.")
     score = figure.score_for(panel.batch.score)
+    if figure.is_blank(score):
+        raise VerifdbError(f"There is nothing to plot: {score} is undefined for '{panel.event}'.")
     subject = study.heading(panel)
     others = [each for each in study.panels if each is not panel]
     if name == "regions":
@@ -29,7 +31,7 @@ def standalone_spec(study: Study, name: str) -> Spec:
     if name == "threshold":
         region = f" in {panel.region}" if panel.region not in (None, "all") else ""
         subject, others = panel.target.event.variable + region, []
-    notes = list(dict.fromkeys([*panel.batch.board.notes(panel.event), *figure.notes]))
+    notes = list(dict.fromkeys([*panel.notes(panel.batch.board), *figure.notes]))
     if others:
         notes.insert(
             0,

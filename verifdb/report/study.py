@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from verifdb.errors import VerifdbError, counted, listing, suggestion
 from verifdb.observer import Observer
@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 # For each batch, so that a folder of MET output still makes a page that can be mailed.
-MOST_EVENTS = 24
-MOST_PANELS = 72
+MOST_EVENTS = 40
+MOST_PANELS = 120
 _PROBABILISTIC = {"members", "probabilities", "binned_counts"}
 
 
@@ -34,9 +34,16 @@ class Study:
     """The panels of a request. The first is the one that the page opens on."""
 
     def __init__(
-        self, connection: DuckDBPyConnection, request: Request, observer: Observer
+        self,
+        connection: DuckDBPyConnection,
+        request: Request,
+        observer: Observer,
+        *,
+        is_for_page: bool,
     ) -> None:
         self.connection, self.request, self.observer = connection, request, observer
+        # A page has every event's plots, and must ration its time and its size.
+        self.is_for_page = is_for_page
         self.catalog = Catalog(connection)
         # What concerns the report as a whole: what it leaves out, and why.
         self.notes: list[str] = []
@@ -198,10 +205,12 @@ class Study:
         for event in events:
             for row in survey.rows[event]:
                 sizes[event][row.get("region")] += row["n"]
-        largest = sorted(events, key=lambda event: -max(sizes[event].values()))[:MOST_EVENTS]
+        models = {event: len({row["model"] for row in survey.rows[event]}) for event in events}
+        largest = sorted(events, key=lambda event: (-models[event], -max(sizes[event].values())))
+        largest = largest[:MOST_EVENTS]
         if rest := [each for each in events if each not in largest]:
             self.notes.append(
-                f"Shown are the {MOST_EVENTS} events with most cases. Left out: "
+                f"Shown are the {MOST_EVENTS} events with most models and cases. Left out: "
                 f"{listing(rest, 3)}. Choose others with --event."
             )
         most = MOST_PANELS // len(largest)
@@ -218,9 +227,9 @@ class Study:
 
     def _check_models(self) -> None:
         shown = {model for panel in self.panels for model in panel.models}
-        if lacking := [each for each in self.named_models.values() if each not in shown]:
-            if self.panels or not self.notes:
-                raise VerifdbError(f"The model '{lacking[0]}' has no data in this selection.")
+        lacking = [each for each in self.named_models.values() if each not in shown]
+        if lacking and (self.panels or not self.notes):
+            raise VerifdbError(f"The model '{lacking[0]}' has no data in this selection.")
         against = self.request.against
         if self.panels and against is not None and against not in shown:
             raise VerifdbError(
@@ -228,7 +237,7 @@ class Study:
             )
 
 
-def _naming(targets: Sequence[Target]) -> dict[str, tuple[str, ...]]:
+def _naming(targets: Sequence[Target]) -> dict[str, Any]:
     """A plan takes either yes/no events or categories."""
     events = tuple(each.name for each in targets if not each.is_categories)
     return {"events": events, "categories": () if events else tuple(t.name for t in targets)}

@@ -25,7 +25,7 @@ _BASELINE_GREY = "#80868b"
 
 _WORDS = {
     "ets": "equitable threat score", "hss": "Heidke skill score", "pss": "Peirce skill score",
-    "bias": "frequency bias", "pod": "probability of detection", "far": "false alarm ratio",
+    "pod": "probability of detection", "far": "false alarm ratio",
     "pofd": "false alarm rate", "csi": "critical success index", "orss": "odds ratio skill score",
     "edi": "extremal dependence index", "sedi": "symmetric extremal dependence index",
     "bss": "Brier skill score", "fss": "fractions skill score",

@@ -12,6 +12,7 @@ from verifdb.output import plain
 from verifdb.output.cells import shown
 from verifdb.report.batches import Panel, Row
 from verifdb.report.plots.coverage import spans
+from verifdb.report.plots.heat_maps import regional
 from verifdb.report.plots.skill import level
 from verifdb.report.standings import standings
 from verifdb.report.study import Study
@@ -29,7 +30,7 @@ class Fact:
 class Summary:
     headline: str
     detail: str
-    chance: Fact | None = None
+    facts: Sequence[Fact] = ()
 
 
 def summary(study: Study, panel: Panel, score: str) -> Summary:
@@ -48,21 +49,45 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
     if len(ranked) == 1:
         which = "model" if len(rows) == 1 else f"model with a defined {name}"
         return Summary(f"{_joined(leaders)} is the only {which}", f"Its {name} is {value}.")
-    chance = _chance(study, ranked)
     if len(leaders) > 1:
-        return Summary(f"{_joined(leaders)} share the lead", f"Their {name} is {value}.", chance)
+        return Summary(f"{_joined(leaders)} share the lead", f"Their {name} is {value}.")
+    doubts = [_chance(study, ranked)]
+    doubts += _everywhere(study, panel, leaders[0]) if score == panel.batch.score else []
     second = ranked[1]
     theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
     margin = _number(score, abs(best[score] - second[score]))
     gap = "nearer to 1 than" if score == "bias" else f"{margin} better than"
     is_close = any(row.get("tied_with_leader") for row in ranked[1:])
     headline = f"{_joined(leaders)} leads" + (", but not clearly" if is_close else "")
-    return Summary(headline, f"Its {name} is {value}, {gap} {theirs}.", chance)
+    return Summary(headline, f"Its {name} is {value}, {gap} {theirs}.", doubts)
 
 
 def facts(study: Study, panel: Panel, today: date) -> list[Fact]:
     """What holds whatever the score."""
     return [_sample(study, panel), _freshness(study, panel, today)]
+
+
+def _everywhere(study: Study, panel: Panel, leader: str) -> list[Fact]:
+    """An overall lead can hide a region where the model fails."""
+    if panel.region is not None:
+        return []
+    rows = [
+        row
+        for row in regional(study, panel).rows[panel.event]
+        if row["model"] == leader and row["region"] != "all" and row["rank"]
+    ]
+    if len(rows) < 2:
+        return []
+    score = panel.batch.score
+    worst = max(rows, key=lambda row: row["rank"])
+    gist = f"First in {sum(row['rank'] == 1 for row in rows):,} of {counted(len(rows), 'region')}"
+    detail = ""
+    if worst["rank"] > 1:
+        detail = (
+            f"Its worst rank is {worst['rank']}, in {plain(worst['region'])}, where its "
+            f"{_in_a_sentence(score)} is {_number(score, worst[score])}."
+        )
+    return [Fact("Does it lead everywhere?", gist, detail)]
 
 
 def _chance(study: Study, ranked: Sequence[Row]) -> Fact:

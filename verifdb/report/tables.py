@@ -56,7 +56,7 @@ class Board:
 def main_board(study: Study, panel: Panel) -> Board:
     answer, scores = panel.batch.board, panel.batch.scores
     keys = ["edges", "window"] if panel.batch.family == "fss" else []
-    board = _board("Leaderboard", answer, panel.board, keys, scores, answer.notes(panel.event))
+    board = _board("Leaderboard", answer, panel.board, keys, scores, panel.notes(answer))
     for score in () if keys else scores:
         ranked = {row["model"]: row for row in standings(panel, score)}
         for line in board.lines:

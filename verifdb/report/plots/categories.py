@@ -11,8 +11,10 @@ from verifdb.report.figure import (
     INK,
     Figure,
     Grid,
+    Spec,
     chart,
     for_each_model,
+    label_width,
     legible_on,
     names,
     number,
@@ -53,7 +55,7 @@ def tables(study: Study, panel: Panel) -> Figure | None:
     shade = shading("share", "Share of the column", domain=[0, 1], range=["#f7fafd", "#0b4a80"])
     shade["legend"]["format"] = ".0%"
     hover = {"tooltip": tooltip(columns)}
-    layers = [
+    layers: list[Spec] = [
         {"mark": {"type": "rect", "stroke": "white", **hover}, "encoding": {"color": shade}},
         {
             "transform": [{"filter": "datum.forecast_category === datum.observed_category"}],
@@ -68,7 +70,7 @@ def tables(study: Study, panel: Panel) -> Figure | None:
     slant = 0 if max(map(len, categories)) <= 8 else -35
     encoding = {
         "x": names("observed_category", categories, "Observed", labelAngle=slant),
-        "y": names("forecast_category", categories, "Forecast", labelLimit=80),
+        "y": names("forecast_category", categories, "Forecast"),
     }
     single = chart(
         layers,
@@ -76,9 +78,9 @@ def tables(study: Study, panel: Panel) -> Figure | None:
         width=max(220, 60 * size),
         height=max(130, 34 * size),
         encoding=encoding,
-        least_width=50 * size,
+        least=50 * size,
+        margin=label_width(categories) + 30,
     )
-    single["usermeta"]["axis"] = 110
     spec = for_each_model(single, models)
     return Figure(
         title="Forecast against observed category",

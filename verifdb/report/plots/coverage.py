@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import date
 from typing import NamedTuple
 
-from verifdb.report.batches import Batch, Panel, Row
+from verifdb.report.batches import Answer, Batch, Panel, Row
 from verifdb.report.figure import (
     Figure,
     Spec,
@@ -21,6 +21,7 @@ from verifdb.report.study import Study
 # Beyond these a day is narrower than a pixel, or the page too large, so months are drawn.
 MOST_DAYS = 800
 MOST_CELLS = 60_000
+_OWN = {"sample": "own", "average_over": (), "scores": ()}
 
 
 class Span(NamedTuple):
@@ -31,8 +32,8 @@ class Span(NamedTuple):
 
 
 def coverage(study: Study, panel: Panel) -> Figure | None:
-    unit = _unit(study, panel.batch)
-    found = _cases(panel, unit)
+    unit, answer = own_cases(study, panel.batch)
+    found = _cases(panel, unit, answer)
     if len({row[unit] for row in found}) < 2:
         return None
     models = list(dict.fromkeys([*panel.models, *(row["model"] for row in found)]))
@@ -55,13 +56,18 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
                 | {"format": "%Y-%m-%d" if unit == "day" else "%Y-%m", "labelSeparation": 12},
             },
             "x2": {"field": "end"},
-            "y": names("model", models, labelLimit=110),
+            "y": names("model", models),
             "color": shading("n", f"Cases in a {unit}", range=["#d6e6f4", "#0b4a80"], zero=True),
         },
     }
     cells["encoding"]["y"]["scale"]["paddingInner"] = 0.2
-    spec = chart([cells], columns, width=720, height={"step": 28 if len(models) < 8 else 18})
-    spec["usermeta"]["crisp"] = True
+    spec = chart(
+        [cells],
+        columns,
+        width=720,
+        height=len(models) * (28 if len(models) < 8 else 18),
+        crisp=True,
+    )
     return Figure(
         title=f"Coverage by {unit}",
         guide="Each model's own cases that have an observation. White is a gap. The common sample "
@@ -75,25 +81,27 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
 
 def spans(study: Study, panel: Panel) -> dict[str, Span]:
     """When each model's cases begin and end."""
-    unit = _unit(study, panel.batch)
-    periods = _cases(panel, unit)
-    days = periods
+    unit, answer = own_cases(study, panel.batch)
+    periods = days = _cases(panel, unit, answer)
     if periods and unit == "month":
         # Only the last months are asked for by day, and once for the whole batch.
-        own = panel.batch.split("month", sample="own", average_over=())
-        ends = {(row["event"], row["model"]): row["month"] for row in own.table if row["month"]}
-        start = max(
-            date.fromisoformat(f"{min(ends.values())}-01"), study.selection.start or date.min
-        )
-        days = _cases(panel, "day", start=start)
+        ends = {(row["event"], row["model"]): row["month"] for row in answer.table if row["month"]}
+        start = date.fromisoformat(f"{min(ends.values())}-01")
+        start = max(start, study.selection.start or start)
+        days = _cases(panel, "day", panel.batch.split("day", start=start, **_OWN))
     first = {row["model"]: row[unit] for row in reversed(periods)}
     last = {row["model"]: date.fromisoformat(row["day"]) for row in days}
     return {model: Span(first[model], last[model]) for model in panel.models if model in last}
 
 
-def _cases(panel: Panel, unit: str, **changes: object) -> list[Row]:
+def own_cases(study: Study, batch: Batch) -> tuple[str, Answer]:
+    """'day' or 'month', and each model's own cases by that."""
+    unit = _unit(study, batch)
+    return unit, batch.split(unit, **_OWN)
+
+
+def _cases(panel: Panel, unit: str, answer: Answer) -> list[Row]:
     """In order of time. FSS has a row for each window, all of the same fields."""
-    answer = panel.batch.split(unit, sample="own", average_over=(), **changes)
     cases: dict[tuple[str, str], float] = {}
     for row in panel.rows(answer):
         if row[unit] is not None:

@@ -14,6 +14,7 @@ from verifdb.report.figure import (
     Spec,
     chart,
     in_focus,
+    label_width,
     legible_on,
     names,
     number,
@@ -28,11 +29,7 @@ _CELL_WIDTH = 42
 
 
 def by_region(study: Study, panel: Panel) -> Figure | None:
-    if [each.name for each in study.by] == ["region"]:
-        answer = grouped(study, panel)
-    else:
-        # All of the regions, also where only some can be chosen on the page.
-        answer = panel.batch.split("region", regions=study.selection.regions)
+    answer = regional(study, panel)
     rows = [row | {"group": row["region"]} for row in answer.rows[panel.event]]
     if len({row["group"] for row in rows} - {"all"}) < 2:
         return None
@@ -51,6 +48,11 @@ def by_group(study: Study, panel: Panel) -> Figure | None:
     noun = " and ".join(each.name for each in study.by)
     guide = "Darker is worse. Compare the models along a row: each row has its own sample."
     return _heat_map(study, panel, rows, noun, guide, answer.notes(panel.event)) if rows else None
+
+
+def regional(study: Study, panel: Panel) -> Answer:
+    """The leaderboard of every region, also where only some can be chosen on the page."""
+    return panel.batch.split("region", regions=study.selection.regions)
 
 
 def grouped(study: Study, panel: Panel) -> Answer:
@@ -87,7 +89,7 @@ def _heat_map(
     models = [each for each in dict.fromkeys([*panel.models, *present]) if each in present]
     scores = panel.batch.scores
     rows = picked(found, ["group", "model", *scores, *COUNTS])
-    is_wide = len(models) > 7
+    is_wide = len(models) > 7 or len(groups) > 12
 
     def spec(score: str) -> Spec:
         columns = [each for each in ("group", "model", score, *COUNTS) if each in rows[0]]
@@ -98,14 +100,16 @@ def _heat_map(
             "encoding": {"color": score_shading(score)},
         }
         text = {"type": "text", "text": {"expr": number(score)}, "color": legible_on(score)}
-        x = names("model", models, orient="top", labelAngle=-35, labelAlign="left", labelLimit=110)
+        x = names("model", models, orient="top", labelAngle=-35, labelAlign="left")
         return chart(
             [cells, {"mark": text | fading}],
             columns,
             width=max(240, 64 * len(models)),
-            height={"step": 36 if len(groups) < 8 else 22},
-            encoding={"x": x, "y": names("group", groups, labelLimit=130)},
-            least_width=_CELL_WIDTH * len(models) + 110,
+            height=len(groups) * (36 if len(groups) < 8 else 22),
+            encoding={"x": x, "y": names("group", groups)},
+            least=_CELL_WIDTH * len(models),
+            most=160 * len(models),
+            margin=label_width(groups) + label_width(models[-1:]) // 2,
         )
 
     return Figure(

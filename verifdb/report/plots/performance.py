@@ -6,7 +6,6 @@ from verifdb.errors import listing
 from verifdb.report.batches import Panel
 from verifdb.report.figure import (
     COUNTS,
-    FAINT,
     MUTED,
     Figure,
     Marks,
@@ -35,20 +34,15 @@ def diagram(study: Study, panel: Panel) -> Figure | None:
     x = amount("success_ratio", "Success ratio (1 - FAR)", {"grid": False}, domain=[0, 1])
     y = amount("pod", "Probability of detection", {"grid": False}, domain=[0, 1])
     bars = [
-        marks.layer(
-            "rule",
-            {end: axis | {"field": f"{name}_low"}, f"{end}2": {"field": f"{name}_high"}},
-            opacity=in_focus(0.8),
-        )
-        for end, axis, name in (("x", x, "success_ratio"), ("y", y, "pod"))
+        *marks.intervals(placed, "x", x, "rule", opacity=in_focus(0.8)),
+        *marks.intervals(placed, "y", y, "rule", opacity=in_focus(0.8)),
     ]
     layers = [
         *_background(),
         *bars,
         marks.points(columns, size=110, stroke="white", strokeWidth=0.7),
     ]
-    spec = chart(layers, columns, width=380, height=380, encoding={"x": x, "y": y})
-    spec["usermeta"]["square"] = True
+    spec = chart(layers, columns, width=380, height=380, encoding={"x": x, "y": y}, square=True)
     notes = []
     if unplaced := [each for each in panel.models if each not in models]:
         notes.append(f"Not drawn, having never forecast the event: {listing(unplaced)}.")
@@ -56,8 +50,10 @@ def diagram(study: Study, panel: Panel) -> Figure | None:
         notes.append("The points are means over strata, so the lines only roughly fit them.")
     return Figure(
         title="Performance diagram",
-        guide="The top right corner is perfect. Curves join equal CSI, and dashed lines equal bias: "
-        "a model above the diagonal forecasts the event too often. Crosses are intervals.",
+        guide="The top right corner is perfect. Blue curves join equal CSI, and dashed lines equal "
+        "bias: a model above the diagonal forecasts the event too often."
+        + " Crosses are intervals."
+        * bool(bars),
         rows=picked(placed, columns),
         spec=lambda _: spec,
         notes=notes,
@@ -75,18 +71,18 @@ def _background() -> list[Spec]:
             {"calculate": "pow(datum.csi, 1 - datum.step / 40)", "as": "success_ratio"},
             {"calculate": "1 / (1 / datum.csi + 1 - 1 / datum.success_ratio)", "as": "pod"},
         ],
-        "mark": {"type": "line", "color": FAINT, "strokeWidth": 1},
+        "mark": {"type": "line", "color": "#b4d0e8", "strokeWidth": 1.2},
         "encoding": {"detail": {"field": "csi", "type": "nominal"}},
     }
     # Each contour is named where it passes between two lines of bias.
-    between = 0.64
-    named = [
-        {"success_ratio": ratio, "pod": between * ratio, "text": f"{each:g}"}
-        for each in _CONTOURS
-        if (ratio := round((1 + 1 / between) / (1 + 1 / each), 4)) < 0.97
-    ]
+    named = []
+    for each in _CONTOURS:
+        bias = 0.64 if each < 0.55 else 0.9
+        ratio = round((1 + 1 / bias) / (1 + 1 / each), 4)
+        if ratio < 0.97:
+            named.append({"success_ratio": ratio, "pod": bias * ratio, "text": f"{each:g}"})
     named[0]["text"] = f"CSI {named[0]['text']}"
-    ends = [
+    ends: list[Spec] = [
         {"success_ratio": min(1, 1 / each), "pod": min(1, each), "zero": 0, "text": f"{each:g}"}
         for each in _BIASES
     ]
@@ -97,7 +93,7 @@ def _background() -> list[Spec]:
         contours,
         backdrop(ends, "rule", origin, color=MUTED, strokeDash=[3, 4], strokeWidth=0.6),
         backdrop(named, "text", text, stroke="white", strokeWidth=4),
-        backdrop(named, "text", text),
+        backdrop(named, "text", text, color="#3577ad"),
         backdrop([each for each in ends if each["pod"] == 1], "text", text, dy=-8),
         backdrop([each for each in ends if each["pod"] < 1], "text", text, dx=4, align="left"),
     ]

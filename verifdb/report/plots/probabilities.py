@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from verifdb.output.cells import shown
+from verifdb.query.cutoffs import CutoffOptions, cutoffs
+from verifdb.query.scores import TABLE_SCORES
+from verifdb.query.selection import Selection
 from verifdb.query.tables import table
 from verifdb.report.batches import Answer, Panel, Row
 from verifdb.report.figure import (
@@ -17,10 +21,13 @@ from verifdb.report.figure import (
     backdrop,
     chart,
     picked,
-    reference_line,
 )
 from verifdb.report.study import Study
 from verifdb.report.styles import best_is, label
+from verifdb.table import Table
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 
 def reliability(study: Study, panel: Panel) -> Figure | None:
@@ -56,18 +63,19 @@ def roc(study: Study, panel: Panel) -> Figure | None:
         return None
     answer = _table(panel, "roc")
     columns = ["model", "cutoff", "pofd", "pod"]
-    # A yes/no forecast has one point, between the two corners.
-    found = [
-        row | {"place": place} | ({} if row["model"] in models else {"cutoff": None})
-        for place, row in enumerate(panel.rows(answer))
-        if None not in (row["pofd"], row["pod"]) and (row["model"] in models or row["cutoff"] == 1)
+    rows = [row for row in panel.rows(answer) if None not in (row["pofd"], row["pod"])]
+    found = [row | {"place": place} for place, row in enumerate(rows) if row["model"] in models]
+    # Any other model has one point: its own, or the corner if it never says yes.
+    points = {row["model"]: row for row in reversed(rows) if row["cutoff"] != 0}
+    found += [
+        row | {"cutoff": None, "place": 0} for row in points.values() if row["model"] not in models
     ]
     if not found:
         return None
     drawn = _models(panel, found)
     marks = Marks(study.styles, drawn)
     axes = (("pofd", "False alarm rate"), ("pod", "Probability of detection"))
-    spec = _unit_square([marks.lines("place"), marks.points(columns, size=45)], columns, *axes)
+    spec = _unit_square([marks.lines("place"), marks.points(columns, size=60)], columns, *axes)
     return Figure(
         title="ROC curve",
         guide="Each point of a curve is a cutoff, and a yes/no model is one point. Nearer the top "
@@ -80,7 +88,61 @@ def roc(study: Study, panel: Panel) -> Figure | None:
 
 
 def by_cutoff(study: Study, panel: Panel) -> Figure | None:
-    return None
+    if not study.probabilistic(panel):
+        return None
+    batch = panel.batch
+    events = [
+        each.event for each in study.panels if each.batch is batch and study.probabilistic(each)
+    ]
+    answer = batch.ask(_cutoffs, batch.varied(**batch.naming(list(dict.fromkeys(events)))))
+    found = [row for row in panel.rows(answer) if row["cutoff"] is not None]
+    if not found:
+        return None
+    scores = [each for each in batch.scores if each in answer.table.columns]
+    models = _models(panel, found)
+    marks = Marks(study.styles, models)
+
+    def spec(score: str) -> Spec:
+        columns = ["model", "cutoff", score, *COUNTS, "best"]
+        x = amount("cutoff", "Probability from which the forecast is yes", domain=[0, 1])
+        y = amount(score, f"{label(score)} ({best_is(score)})")
+        size = {"expr": f"indexof(split(datum.best, ','), '{score}') < 0 ? 45 : 260"}
+        layers = [marks.lines(), marks.points(columns, size=size)]
+        return chart(layers, columns, encoding={"x": x, "y": y})
+
+    notes = [each for each in answer.notes(panel.event) if "amount" not in each]
+    if batch.selection.baselines or batch.selection.average_over:
+        notes.append("This plot pools its cases, and its sample takes no account of a baseline.")
+    return Figure(
+        title="{score} by cutoff",
+        guide="The score that a warning would get if it were issued from each probability. For "
+        "ETS, HSS and PSS, the large point is the best cutoff.",
+        rows=picked(found, ["model", "cutoff", *scores, *COUNTS, "best"]),
+        spec=spec,
+        scores=scores,
+        notes=[
+            each.replace("give --choose-to", "run verifdb cutoffs --choose-to") for each in notes
+        ],
+        legend=models,
+    )
+
+
+def _cutoffs(connection: DuckDBPyConnection, selection: Selection) -> Table:
+    """`cutoffs` takes options, and refuses those that would fix or average its cutoffs."""
+    asked = (selection.score, *selection.scores)
+    options: CutoffOptions = {
+        "event": selection.events,
+        "scores": [each for each in asked if each and each in (*TABLE_SCORES, "all")],
+        "by": selection.by,
+        "sample": selection.sample,
+        "model": selection.models,
+        "region": selection.regions,
+        "lead": [f"{low}s-{high}s" for low, high in selection.leads],
+        "start": selection.start,
+        "end": selection.end,
+        "where": [f"{name}={text}" for name, text in selection.where],
+    }
+    return cutoffs(connection, options)
 
 
 def value(study: Study, panel: Panel) -> Figure | None:
@@ -96,7 +158,7 @@ def value(study: Study, panel: Panel) -> Figure | None:
     ticks = {"values": [0.001, 0.01, 0.1, 1], "format": "~g"}
     x = amount("cost_loss", "Cost of protection / loss avoided", ticks, type="log")
     y = amount("value", "Economic value", domain=[0, 1])
-    points = marks.points(columns, size=26) | {"transform": [{"filter": "datum.value >= 0"}]}
+    points = marks.points(columns, size=40) | {"transform": [{"filter": "datum.value >= 0"}]}
     spec = chart([marks.lines(clip=True), points], columns, encoding={"x": x, "y": y})
     return Figure(
         title="Economic value",
@@ -144,6 +206,6 @@ def _unit_square(
     corners = [{across[0]: each, up[0]: each} for each in (0, 1)]
     diagonal = backdrop(corners, "line", {}, color=MUTED, strokeDash=[3, 3], strokeWidth=1)
     encoding = {"x": amount(*across, domain=[0, 1]), "y": amount(*up, domain=[0, 1])}
-    spec = chart([diagonal, *layers], columns, width=340, height=340, encoding=encoding)
-    spec["usermeta"]["square"] = True
-    return spec
+    return chart(
+        [diagonal, *layers], columns, width=340, height=340, encoding=encoding, square=True
+    )

@@ -16,6 +16,7 @@ from verifdb.report.figure import (
     Spec,
     chart,
     in_focus,
+    label_width,
     names,
     number,
     picked,
@@ -67,7 +68,7 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
     title = " and ".join(_named(by)).capitalize() or None
     return Figure(
         title=f"Scorecard: {{score}} against {against}",
-        guide=f"Each model's score less that of {against}, on the cases that the two share. "
+        guide=f"Each model's score less that of {against}, on all cases that those two share. "
         "▲ is better and ▼ worse by more than chance, allowing for the many cells tested.",
         rows=rows,
         spec=lambda score: _chart(columns, score, models, groups, title),
@@ -128,7 +129,7 @@ def _chart(
     shade = {"field": "verdict", "type": "nominal", "title": None, "scale": colours}
     sign = "(datum.verdict === 'better' ? '▲ ' : datum.verdict === 'worse' ? '▼ ' : '')"
     text = {"expr": f"{sign} + (datum.difference > 0 ? '+' : '') + {number('difference')}"}
-    layers = [
+    layers: list[Spec] = [
         {
             "mark": {"type": "rect", "stroke": "white", "strokeWidth": 1.5, **looks},
             "encoding": {"color": shade | {"legend": legend}},
@@ -141,14 +142,16 @@ def _chart(
         layers,
         columns,
         width=max(200, 72 * len(groups)),
-        height={"step": 36 if len(models) < 8 else 22},
+        height=len(models) * (40 if len(models) < 8 else 22),
         encoding={
             "x": names("group", groups, title, orient="top", **slant),
-            "y": names("model", models, labelLimit=130),
+            "y": names("model", models),
         },
-        least_width=60 * len(groups) + 120,
+        least=58 * len(groups),
+        most=130 * len(groups),
+        margin=label_width(models) + is_slanted * label_width(groups[-1:]) // 2,
+        only={"score": score},
     )
-    spec["usermeta"] |= {"most": 130 * len(groups) + 140, "only": {"score": score}}
     return spec | {"transform": [{"filter": {"field": "score", "equal": score}}]}
 
 

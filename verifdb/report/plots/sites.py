@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
+from datetime import date
+from itertools import accumulate
 
 from verifdb.errors import counted, listing
 from verifdb.query.results import fetch_table
-from verifdb.report.batches import Panel, Row
+from verifdb.report.batches import Batch, Panel, Row
 from verifdb.report.figure import (
     COUNTS,
     FAINT,
@@ -21,12 +24,16 @@ from verifdb.report.figure import (
     score_shading,
     tooltip,
 )
+from verifdb.report.plots.coverage import own_cases
 from verifdb.report.study import Study
 
 MOST_MAPS = 6
 # What all of a batch's maps may add to the page: points, and their scores.
 MOST_POINTS = 60_000
-MOST_SCORES = 200_000
+MOST_SCORES = 350_000
+# No counts are kept by site, so each event costs a pass over its pairs.
+MOST_PAIRS = 30_000_000
+_ENSEMBLE_COST = 10
 _WIDTH = 280
 
 
@@ -39,17 +46,23 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     if len(places) < 2:
         return None
     events = [name for name, target in batch.targets.items() if target.has_pairs]
+    events = events if study.is_for_page else [panel.event]
+    since = _affordable_since(study, batch) if study.is_for_page else None
     most = min(MOST_MAPS, max(1, MOST_POINTS // (len(places) * len(events))))
     # One pass over the pairs serves every event.
-    answer = batch.split(
-        "site", by=("site",), regions=study.selection.regions, **batch.naming(events)
-    )
+    changes = {"regions": study.selection.regions, "start": since or study.selection.start}
+    answer = batch.split("site", by=("site",), **changes, **batch.naming(events))
     scored = answer.rows[panel.event]
     sites = list(dict.fromkeys(row["site"] for row in scored))
     drawn = [each for each in sites if each in places]
     if len(drawn) < 2:
         return None
     notes = answer.notes(panel.event)
+    if since:
+        notes.append(
+            f"To save time, the maps cover only the days from {since}. "
+            "`verifdb plot map` draws them all."
+        )
     if len(drawn) < len(sites):
         notes.append(f"Not drawn: {counted(len(sites) - len(drawn), 'site')} without coordinates.")
     if (every := math.ceil(len(drawn) * len(events) / MOST_POINTS)) > 1:
@@ -80,7 +93,7 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     points.sort(key=lambda row: (row["model"], row["site"]))
     rows = picked(points, ["site", "model", *scores, *COUNTS, "lat", "lon", "place"])
     return Figure(
-        title="{score} at each site",
+        title="{score} at each site" + (f", from {since}" if since else ""),
         guide="Darker is worse, and a ring has no score. Look for patches: one site has few cases, "
         "so its score is noisy.",
         rows=rows,
@@ -89,6 +102,27 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
         notes=notes,
         is_wide=True,
     )
+
+
+def _affordable_since(study: Study, batch: Batch) -> date | None:
+    """The first of the latest days whose pairs are within the budget. None if all days are."""
+    unit, answer = own_cases(study, batch)
+    ensembles = {
+        study.catalog.model_names[each.model_id]
+        for target in batch.targets.values()
+        for each in target.forecasts
+        if each.model_id and each.kind == "members"
+    }
+    pairs: Counter[str] = Counter()
+    for row in answer.table:
+        if row[unit] and batch.targets[row["event"]].has_pairs:
+            pairs[str(row[unit])] += row["n"] * (_ENSEMBLE_COST if row["model"] in ensembles else 1)
+    latest = sorted(pairs, reverse=True)
+    affordable = sum(total <= MOST_PAIRS for total in accumulate(pairs[each] for each in latest))
+    if (affordable := max(affordable, 1)) >= len(latest):
+        return None
+    first = date.fromisoformat(latest[affordable - 1] + ("" if unit == "day" else "-01"))
+    return max(first, study.selection.start or first)
 
 
 def _unbroken(longitudes: Sequence[float]) -> list[float]:
@@ -120,7 +154,7 @@ def _map(rows: list[Row], sites: int, score: str) -> Spec:
     columns = [each for each in ("site", "model", score, *COUNTS) if each in rows[0]]
     dots = {"size": min(90, max(8, 30_000 // sites)), "opacity": 1, "tooltip": tooltip(columns)}
     edge = {"stroke": MUTED, "strokeWidth": 0.5 if sites < 500 else 0.1}
-    layers = [
+    layers: list[Spec] = [
         {
             "transform": [{"filter": f"!isValid(datum.{score})"}],
             "mark": {"type": "point", "color": FAINT, "strokeWidth": 1, **dots},
@@ -128,4 +162,4 @@ def _map(rows: list[Row], sites: int, score: str) -> Spec:
         {"mark": {"type": "circle", **dots, **edge}, "encoding": {"color": score_shading(score)}},
     ]
     height = round(_WIDTH * tall / wide)
-    return chart(layers, columns, width=_WIDTH, height=height, encoding=encoding)
+    return chart(layers, columns, width=_WIDTH, height=height, encoding=encoding, margin=56)

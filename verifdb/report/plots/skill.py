@@ -27,7 +27,8 @@ from verifdb.report.styles import NO_SKILL, best_is, label
 MOST_STEPS = 120
 # Beyond these, intervals would hide one another.
 _MOST_BARS_PER_MODEL = 16
-_MOST_MODELS_WITH_INTERVALS = 7
+_MOST_MODELS_WITH_BARS = 7
+_MOST_MODELS_WITH_BANDS = 3
 
 
 def ranking(study: Study, panel: Panel) -> Figure | None:
@@ -40,22 +41,26 @@ def ranking(study: Study, panel: Panel) -> Figure | None:
     def spec(score: str) -> Spec:
         columns = _columns(rows, [], score)
         x, y = (
-            amount(score, _axis_title(score), zero=False),
+            amount(score, _axis_title(score), zero=False, nice=False, padding=14),
             names("model", panel.models, grid=True),
         )
-        ends = {"x": x | {"field": f"{score}_low"}, "x2": {"field": f"{score}_high"}}
         layers = [
-            marks.layer("rule", ends, strokeWidth=2.5, opacity=in_focus()),
+            *marks.intervals(rows, "x", x, "rule", strokeWidth=2.5, opacity=in_focus()),
             marks.points(columns, size=130),
         ]
         data = {"encoding": {"x": x, "y": y}, "layer": layers}
-        step = min(64, max(20, 340 // len(rows)))
-        return chart([*_references("x", score), data], columns, height={"step": step})
+        height = min(76, max(20, 380 // len(rows))) * len(rows)
+        return chart([*_references("x", score), data], columns, height=height)
 
+    guide = "The data allow no intervals, so a small difference may be chance."
+    if _has_any(rows, [f"{score}_low" for score in scores]):
+        guide = (
+            f"Each bar is a {level(study)} interval. Two bars can overlap though one model is "
+            "surely better: both met the same weather, which the test of the lead allows for."
+        )
     return Figure(
         title="{score} of each model",
-        guide=f"Each bar is a {level(study)} interval. Two bars can overlap though one model is "
-        "surely better: both met the same weather, which the test of the lead allows for.",
+        guide=guide,
         rows=rows,
         spec=spec,
         scores=scores,
@@ -66,7 +71,7 @@ def by_lead(study: Study, panel: Panel) -> Figure | None:
     answer = panel.batch.split("lead", ci=True)
     rows = [row for row in panel.rows(answer) if row["lead_hours"] is not None]
     leads = sorted({row["lead_hours"] for row in rows})
-    notes = answer.notes(panel.event) + _cut_short("first", "lead", leads)
+    notes = panel.notes(answer) + _cut_short("first", "lead", leads)
     leads = leads[:MOST_STEPS]
     ticks: Spec = {"values": leads} if len(leads) <= _MOST_BARS_PER_MODEL else {}
     x = amount("lead_hours", "Lead (hours)", ticks, zero=False, nice=False, padding=24)
@@ -109,15 +114,15 @@ def by_month(study: Study, panel: Panel) -> Figure | None:
         f"{each // 12:04}-{each % 12 + 1:02}"
         for each in range(min(numbers, default=1), max(numbers, default=0) + 1)
     ]
-    notes = answer.notes(panel.event) + _cut_short("last", "month", months)
+    notes = panel.notes(answer) + _cut_short("last", "month", months)
     months = months[-MOST_STEPS:]
     # Few enough to fit a phone, and on Januaries where there are several.
     every = next(each for each in (1, 2, 3, 6, 12, 24) if len(months) / each <= 8)
     ticks = [each for each in months if (int(each[:-3]) * 12 + int(each[-2:]) - 1) % every == 0]
     x = names("month", months, labelAngle=0, values=ticks, ticks=True, labelOverlap=True)
     guide = (
-        "A dip that all models share is the weather's, and one model's dip is its own. Each month "
-        "has its own common sample, of the models that ran in it."
+        "A dip that all models share is the weather's. A month is a small sample, and is scored "
+        "apart, among the models that ran in it."
     )
     title = "{score} by month"
     return _along(study, panel, rows, "month", months, x, title, guide, notes, is_wide=True)
@@ -146,7 +151,7 @@ def _along(
     models = list(dict.fromkeys([*panel.models, *(row["model"] for row in found)]))
     models = [each for each in models if any(row["model"] == each for row in found)]
     has_bars = len(steps) <= _MOST_BARS_PER_MODEL
-    is_crowded = len(models) > _MOST_MODELS_WITH_INTERVALS
+    is_crowded = len(models) > (_MOST_MODELS_WITH_BARS if has_bars else _MOST_MODELS_WITH_BANDS)
     gap = 4 if has_bars and not is_crowded else 0
     known = {(row["model"], row[key]): row for row in found}
     # A step without a row gets an empty one, so that the line breaks there.
@@ -161,20 +166,21 @@ def _along(
         ["model", key, *with_intervals(scores), *COUNTS, "shift", "place"],
     )
     marks = Marks(study.styles, models)
-    shift = {"xOffset": {"expr": "datum.shift"}} if gap else {}
+    shift: Spec = {"xOffset": {"expr": "datum.shift"}} if gap else {}
 
     def spec(score: str) -> Spec:
         columns = _columns(rows, [key], score)
-        y = amount(score, _axis_title(score), zero=False)
-        ends = {"y": y | {"field": f"{score}_low"}, "y2": {"field": f"{score}_high"}}
-        strength = 0.7 if has_bars else 0.13
+        y = amount(score, _axis_title(score), zero=False, nice=False, padding=14)
+        strength = 0.8 if has_bars else 0.16
         opacity = in_focus(strength, 0)
         if is_crowded:
             is_shown = "focus === '' ? datum.place === 0 : datum.model === focus"
             opacity = {"expr": f"({is_shown}) ? {strength} : 0"}
-        size = 60 if has_bars and not is_crowded else 26
+        size = 90 if has_bars and not is_crowded else 55
         layers = [
-            marks.layer("rule" if has_bars else "area", ends, opacity=opacity, **shift),
+            *marks.intervals(
+                rows, "y", y, "rule" if has_bars else "area", opacity=opacity, **shift
+            ),
             marks.lines(**shift),
             marks.points(columns, size=size, **shift),
         ]

@@ -5,6 +5,8 @@ const control = Object.fromEntries(
 );
 const articles = [...document.querySelectorAll(".panel")];
 const MOST_LISTED = 2000;
+// In fewer pixels than this, labels keep so many letters and take at most so many pixels.
+const [NARROW, NARROW_LETTERS, NARROW_MARGIN] = [440, 15, 115];
 // What each figure shows now.
 const drawn = new Map();
 let latestDrawing = 0;
@@ -33,41 +35,58 @@ function rowsOf(reference) {
 
 // Gives a chart the room there is, or the least that it needs, and then it scrolls.
 function fitted(spec, room) {
-  const { facets, least, square } = spec.usermeta;
+  const { facets, square, least = 0, most = room } = spec.usermeta;
+  const [focus, letters] = spec.params;
+  focus.value = control.focus.value;
+  let { margin } = spec.usermeta;
+  if (room < NARROW) {
+    letters.value = NARROW_LETTERS;
+    margin &&= Math.min(margin, NARROW_MARGIN);
+  }
   if (facets) {
-    const [axis, single] = [spec.usermeta.axis ?? 56, spec.spec];
-    const most = Math.max(1, Math.floor((room - axis) / (single.width * 0.72 + spec.spacing)));
-    spec.columns = Math.ceil(facets / Math.ceil(facets / most));
-    const width = Math.min((room - axis) / spec.columns - spec.spacing, single.width * 1.5);
+    const single = spec.spec;
+    const fit = Math.max(1, Math.floor((room - margin) / (single.width * 0.72 + spec.spacing)));
+    spec.columns = Math.ceil(facets / Math.ceil(facets / fit));
+    const width = Math.min((room - margin) / spec.columns - spec.spacing, single.width * 1.5);
     const scale = Math.max(width, least) / single.width;
     Object.assign(single, { width: single.width * scale, height: single.height * scale });
   } else if (square) {
     spec.width = spec.height = Math.min(room - 80, 400);
+  } else if (margin) {
+    spec.width = Math.max(least, Math.min(most, room - margin - 12));
   } else {
-    spec.width = Math.max(least, Math.min(room, spec.usermeta.most ?? room));
-    spec.autosize = { type: "fit-x", contains: "padding" };
+    Object.assign(spec, { width: room, autosize: { type: "fit-x", contains: "padding" } });
   }
   return spec;
 }
 
 async function drawFigure(figure) {
   const { rows, views } = part(part(panel().figures)[figure.dataset.kind]);
-  const view = expanded(part(views)[control.score.value] ?? Object.values(part(views))[0]);
+  const { title, spec } = expanded(
+    part(views)[control.score.value] ?? Object.values(part(views))[0],
+  );
   const holder = figure.querySelector(".chart");
-  const key = `${view.title} ${holder.clientWidth}`;
+  const key = `${title} ${holder.clientWidth}`;
   if (drawn.get(figure)?.key === key) return;
-  figure.querySelector("h3").textContent = view.title;
-  holder.setAttribute("aria-label", `${view.title}. Its numbers follow.`);
-  holder.classList.toggle("crisp", Boolean(view.spec.usermeta.crisp));
-  const spec = fitted(view.spec, holder.clientWidth);
-  spec.datasets = { rows: rowsOf(rows) };
-  spec.params[0].value = control.focus.value;
   drawn.get(figure)?.result.finalize();
+  drawn.delete(figure);
+  figure.querySelector("h3").textContent = title;
+  figure.classList.toggle("blank", !spec);
+  if (!spec) return holder.replaceChildren();
+  holder.setAttribute("aria-label", `${title}. Its numbers follow.`);
+  holder.classList.toggle("crisp", Boolean(spec.usermeta.crisp));
+  spec.datasets = { rows: rowsOf(rows) };
   // Keeps the page from jumping while the chart is empty.
   holder.style.minHeight = `${holder.clientHeight}px`;
-  const options = { renderer: "svg", actions: false, config: expanded(part(root).config) };
-  const result = await window.vegaEmbed(holder, spec, { ...options, mode: "vega-lite" });
+  const result = await window.vegaEmbed(holder, fitted(spec, holder.clientWidth), {
+    mode: "vega-lite",
+    renderer: "svg",
+    actions: false,
+    config: expanded(part(root).config),
+  });
   holder.style.minHeight = "";
+  // The keyboard can reach what has to be scrolled.
+  holder.tabIndex = holder.scrollWidth > holder.clientWidth ? 0 : -1;
   drawn.set(figure, { key, result, rows, about: spec.usermeta });
   listNumbers(figure);
 }

@@ -1,4 +1,4 @@
--- Internal: category_pair_counts for some models (NULL is all) and baselines, as in baseline_counts.
+-- Internal: category_pair_counts for some models (NULL is all) and baselines, as baseline_counts.
 --
 -- Climatology forecasts the category that is most frequent in its sample.
 create or replace macro category_baseline_counts(
@@ -13,14 +13,16 @@ with frequencies as (
     group by all
 ),
 
+commonest as (
+    select * from frequencies
+    qualify cases = max(cases) over (partition by site_id, month, hour_slot)
+),
+
 usual as (
     select
         site_id, month, hour_slot,
         likeliest(category, comparison) as category
-    from (
-        select * from frequencies
-        qualify cases = max(cases) over (partition by site_id, month, hour_slot)
-    )
+    from commonest
     group by site_id, month, hour_slot
 ),
 

@@ -1,5 +1,6 @@
 -- One row per model, tracked categories or variable of words, region, day, lead and cell of the
--- K x K table that has cases. Each model is on its own sample. Regions overlap: never sum over them.
+-- K x K table that has cases. Each model is on its own sample. Regions overlap: never sum
+-- over them.
 create or replace view category_counts as
 with cuts as (
     select

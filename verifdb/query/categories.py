@@ -9,6 +9,7 @@ from verifdb.errors import counted, listing
 from verifdb.query.family import Family
 from verifdb.query.groupings import Grain
 from verifdb.query.plan import Plan
+from verifdb.query.probabilities import PROBABILISTIC, models_with
 from verifdb.query.scores import CATEGORY_SCORES, CELLS
 from verifdb.query.sources import table_counts
 from verifdb.query.targets import Target
@@ -61,7 +62,7 @@ def category_family(plan: Plan, ranked_by: str, cuts: Mapping[str, Cut] | None =
         source=lambda asked, grain: _counts(asked, grain, known),
         measures=("n",),
         cell_keys=_CELL_KEYS,
-        scored=_scored,
+        scored=scored_categories,
         counts=(),
         scores=CATEGORY_SCORES,
         ranked_by=ranked_by,
@@ -69,7 +70,7 @@ def category_family(plan: Plan, ranked_by: str, cuts: Mapping[str, Cut] | None =
     )
 
 
-def _scored(relation: str, keys: Sequence[str]) -> str:
+def scored_categories(relation: str, keys: Sequence[str]) -> str:
     names = ", ".join(keys)
     return f"""\
 select
@@ -143,23 +144,16 @@ def _notes(plan: Plan, cuts: Mapping[str, Cut]) -> Iterator[str]:
         cut = cuts[target.name]
         if not cut.is_ordered:
             yield _order_note(plan, target, cut)
-        kinds = {
-            plan.model_name(each.model_id): each.kind
-            for each in (*(target.forecasts if target.has_pairs else ()), *target.ready_made)
-            if each.model_id and (not plan.models or each.model_id in plan.models)
-            if each.kind in ("members", "probabilities", "binned_counts")
-        }
-        if kinds and not target.is_multiway:
+        if target.is_multiway:
+            yield from _likeliest_notes(plan, target, cut)
+        elif names := models_with(replace(plan, targets=[target]), PROBABILISTIC):
             cutoff = plan.selection.cutoff
-            chance = "one half" if cutoff is None else f"{cutoff:g}"
+            if cutoff is None:
+                (cutoff,) = plan.catalog.column("select default_cutoff()::double")
             yield (
-                f"For {listing(sorted(kinds), 4)}, '{target.name}' is forecast from a probability "
-                f"of {chance} (--cutoff)."
+                f"For {listing(names, 4)}, '{target.name}' is forecast where its probability is "
+                f"at least {cutoff:g} (--cutoff)."
             )
-        elif kinds:
-            yield f"For {listing(sorted(kinds), 4)}, the forecast is the likeliest category."
-            if "probabilities" in kinds.values():
-                yield from _undecided_notes(plan, target, cut)
     if plan.selection.cutoff is not None and all(each.is_multiway for each in plan.targets):
         yield "--cutoff is for yes/no events, and changes nothing here."
 
@@ -175,8 +169,20 @@ def _order_note(plan: Plan, target: Target, cut: Cut) -> str:
     return f"The words of '{name}' have no order, so there is no gerrity. Declare it: {remedy}"
 
 
-def _undecided_notes(plan: Plan, target: Target, cut: Cut) -> Iterator[str]:
+def _likeliest_notes(plan: Plan, target: Target, cut: Cut) -> Iterator[str]:
     """Probabilities that say too little to name a category make no pair."""
+    kinds = {
+        each.model_id: each.kind
+        for each in (target.forecasts if target.has_pairs else ())
+        if each.model_id and each.kind in PROBABILISTIC
+        if not plan.models or each.model_id in plan.models
+    }
+    if kinds:
+        names = sorted(map(plan.model_name, kinds))
+        yield f"For {listing(names, 4)}, the forecast is the likeliest category."
+    stating = sorted(model for model, kind in kinds.items() if kind == "probabilities")
+    if not stating:
+        return
     question = literals((target.variable_id, cut.comparison, cut.edges, None))
     days = literals((plan.start, plan.end))
     undecided = dict(
@@ -187,9 +193,8 @@ def _undecided_notes(plan: Plan, target: Target, cut: Cut) -> Iterator[str]:
         )
     )
     needed = "each word but one" if cut.comparison == "==" else "each edge"
-    stating = {each.model_id for each in target.forecasts if each.kind == "probabilities"}
-    for model in sorted(filter(None, stating)):
-        if undecided.get(model) != 0 and (not plan.models or model in plan.models):
+    for model in stating:
+        if undecided.get(model) != 0:
             which = counted(undecided[model], "forecast") if model in undecided else "the forecasts"
             yield (
                 f"Left out {which} of '{plan.model_name(model)}' for '{target.name}': naming a "

@@ -175,7 +175,7 @@ def _held_out(
 
 
 def _apart(plan: Plan, first: date | None, last: date | None) -> Plan:
-    """The plan on days that are not those of the choice: unless told, those after or else before."""
+    """The plan on other days than those of the choice: unless told, those after or else before."""
     if first and last and first > last:
         raise UsageError(f"--choose-from {first} is after --choose-to {last}. Swap them.")
     for each in (each for each in plan.by if each.name in ("day", "month", "year")):

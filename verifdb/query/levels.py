@@ -108,7 +108,8 @@ class Levels:
         if rest := [each for each in plan.targets if each.name not in self.steps]:
             parts.append(
                 f"select event, day, {shared},\n"
-                "    hits + misses as observed_yes, false_alarms + correct_negatives as observed_no,\n"
+                "    hits + misses as observed_yes,\n"
+                "    false_alarms + correct_negatives as observed_no,\n"
                 "    single(probability) as at_level, false as is_amount, true as is_exact\n"
                 f"from ({table_counts(replace(plan, targets=rest), grain)})"
             )
@@ -126,8 +127,8 @@ class Levels:
         if is_refined:
             is_kept += " or refined_model is not null"
             source += (
-                "\nleft join (select model_id as refined_model, at_level as refined_step from refined"
-                f" where event = {literal(target.name)})\n"
+                "\nleft join (select model_id as refined_model, at_level as refined_step"
+                f" from refined where event = {literal(target.name)})\n"
                 "    on model_id = refined_model and step = refined_step"
             )
         return (

@@ -16,7 +16,7 @@ ARGUMENTS = {
     "bss": "probability, observed_yes, observed_no",
     "roc_area": "observed_yes, observed_no, no_event_below",
 }
-_PROBABILISTIC = ("members", "probabilities", "binned_counts")
+PROBABILISTIC = ("members", "probabilities", "binned_counts")
 
 
 def stated(relation: str, keys: Sequence[str]) -> str:
@@ -95,7 +95,7 @@ def models_with(plan: Plan, kinds: Sequence[str]) -> list[str]:
 
 
 def has_probabilities(plan: Plan) -> bool:
-    return "climatology" in plan.selection.baselines or bool(models_with(plan, _PROBABILISTIC))
+    return "climatology" in plan.selection.baselines or bool(models_with(plan, PROBABILISTIC))
 
 
 def notes(plan: Plan) -> Iterator[str]:

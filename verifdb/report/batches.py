@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from verifdb.query.leaderboard import leaderboard
 from verifdb.query.scores import SCORES
 from verifdb.query.selection import Selection
 from verifdb.query.targets import Target
+from verifdb.report.styles import NO_MERIT
 from verifdb.table import Table
 
 if TYPE_CHECKING:
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 Family = Literal["yes_no", "categories", "fss"]
+_NO_INTERVAL = re.compile(r"No interval in [0-9,]+ of [0-9,]+ rows: (.*)\.")
+_WHICH_EVENTS = re.compile(r" \(for '.*\)(?=\.$)")
 
 
 class Answer:
@@ -33,7 +37,7 @@ class Answer:
     def notes(self, event: str) -> list[str]:
         """All but those that speak only of other events."""
         return [
-            note
+            _WHICH_EVENTS.sub("", note) if f"'{event}'" in note else note
             for note in self.table.notes
             if f"'{event}'" in note
             or " more)" in note
@@ -63,14 +67,16 @@ class Batch:
         return self.selection.score or ("hss" if self.family == "categories" else "ets")
 
     @cached_property
+    def listed_scores(self) -> list[str]:
+        """Those of the leaderboard's table, the ranking one first."""
+        unasked = () if {"all", "success_ratio"} & {*self.selection.scores} else ("success_ratio",)
+        listed = (each for each in self.board.table.columns if each in SCORES)
+        return list(dict.fromkeys([self.score, *(each for each in listed if each not in unasked)]))
+
+    @cached_property
     def scores(self) -> list[str]:
-        """Those that the reader can switch between, the ranking one first."""
-        columns = self.board.table.columns
-        asked = self.selection.scores
-        offered = [each for each in columns if each in SCORES and each != "success_ratio"]
-        if {"all", "success_ratio"} & {*asked} and "success_ratio" in columns:
-            offered.append("success_ratio")
-        return list(dict.fromkeys([self.score, *offered]))
+        """Those that the reader can switch between."""
+        return [each for each in self.listed_scores if each == self.score or each not in NO_MERIT]
 
     @cached_property
     def board(self) -> Answer:
@@ -123,15 +129,16 @@ class Panel:
         return list(dict.fromkeys(row["model"] for row in self.board))
 
     def notes(self, answer: Answer) -> list[str]:
-        """The query's notes, less those on rows without an interval where it has none such."""
-        score = self.batch.score
-        is_whole = all(
-            row.get(f"{score}_low") is not None
-            for row in self.rows(answer)
-            if row[score] is not None
-        )
+        """The query's notes, without its counts of rows that have no interval in other panels."""
         notes = answer.notes(self.event)
-        return [each for each in notes if not (is_whole and each.startswith("No interval in"))]
+        reasons = {each: found[1] for each in notes if (found := _NO_INTERVAL.fullmatch(each))}
+        notes = [each for each in notes if each not in reasons]
+        score = self.batch.score
+        if reasons and any(
+            row[score] is not None and row[f"{score}_low"] is None for row in self.rows(answer)
+        ):
+            notes.append(f"There is no interval where {', or '.join(reasons.values())}.")
+        return notes
 
     def rows(self, answer: Answer, event: str | None = None) -> list[Row]:
         rows = answer.rows[event or self.event]

@@ -58,6 +58,8 @@ class Figure:
     title: str
     # How to read it.
     guide: str
+    # What its bars or lines stand for, which a plot by itself must also say.
+    key: str = ""
     # The chart's data, which it knows as `rows`.
     rows: list[Row]
     # The chart of a score.
@@ -131,6 +133,7 @@ def for_each_model(single: Spec, models: Sequence[str]) -> Spec:
     A row's `place` is that of its model: Vega cannot split by a name such as `constructor`.
     """
     inner = {key: single.pop(key) for key in ("width", "height", "encoding", "layer")}
+    inner["view"] = {"stroke": FAINT}
     single["usermeta"]["facets"] = len(models)
     single["params"].append({"name": "models", "value": [plain(each) for each in models]})
     header = {"title": None, "labelExpr": "truncate(models[datum.value], 28, 'center', '…')"}
@@ -221,7 +224,7 @@ class Marks:
 
     def lines(self, order: str = "", **mark: object) -> Spec:
         """They break wherever a value is undefined."""
-        encoding = {"strokeDash": self.channel("dash") | {"legend": None}}
+        encoding = {"strokeDash": self.channel("dash")}
         if order:
             encoding["order"] = {"field": order, "type": "quantitative"}
         return self.layer("line", encoding, **{"strokeWidth": 1.8, "opacity": in_focus(), **mark})
@@ -271,7 +274,9 @@ def score_shading(score: str) -> Spec:
         shades = shading(score, "Bias", domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
         return shades | {"legend": shades["legend"] | {"values": [0, 1, 2, 4]}}
     reverse = score not in LOWEST_IS_BEST
-    return shading(score, label(score), scheme="orangered", reverse=reverse, zero=False)
+    # Stretched over the data alone, the shades would make a failure of any small difference.
+    is_from_zero = score not in ("accuracy", "roc_area")
+    return shading(score, label(score), scheme="orangered", reverse=reverse, zero=is_from_zero)
 
 
 def legible_on(field: str) -> Spec:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from verifdb.errors import VerifdbError
 from verifdb.output import plain
@@ -50,7 +52,7 @@ def render_page(study: Study, database: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(plain=plain, label=label)
+    environment.filters.update(plain=plain, label=label, with_code=_with_code)
     (loaded,) = study.catalog.column("select max(loaded_at) from loads where undone_at is null")
     return environment.get_template("page.html").render(
         title=study.request.title or "Forecast verification",
@@ -86,6 +88,15 @@ def _section(study: Study, panel: Panel, today: date) -> Section:
         [each for each in boards if each],
         figures,
         refusals,
+    )
+
+
+def _with_code(note: str) -> Markup:
+    """Set a note's commands and options as code, which does not break after a hyphen."""
+    pieces = re.split(r"(`verifdb [^`]+`|(?<![^\s(])--[a-z][a-z-]*)", note)
+    return Markup().join(
+        Markup("<code>{}</code>").format(piece.strip("`")) if place % 2 else piece
+        for place, piece in enumerate(pieces)
     )
 
 

@@ -10,6 +10,9 @@ from verifdb.report.figure import CONFIG, INK, MUTED, Spec
 from verifdb.report.plots import KINDS
 from verifdb.report.study import Study
 
+_WITH_OWN_SAMPLES = ("coverage", "scorecard")
+_POOLED = ("categories", "reliability", "roc", "cutoff", "value", "coverage")
+
 
 def standalone_spec(study: Study, name: str) -> Spec:
     """Of the first event that has the data for it."""
@@ -38,16 +41,15 @@ def standalone_spec(study: Study, name: str) -> Spec:
             f"This is {subject}. Choose with --event or --region to draw "
             f"{listing(map(study.heading, others), 3)}.",
         )
-    is_own = study.selection.sample == "own" or name == "coverage"
-    strata = " and ".join(study.selection.average_over)
-    about = [subject, "own samples" if is_own else "common sample", *study.filters]
-    spec = figure.spec(score)
-    return spec | {
+    about = [subject, *study.filters]
+    if name not in _WITH_OWN_SAMPLES:
+        about.append("own samples" if study.selection.sample == "own" else "common sample")
+    if study.selection.average_over and name not in _POOLED:
+        about.append(f"averaged over {' and '.join(study.selection.average_over)}")
+    return figure.spec(score) | {
         "title": {
             "text": plain(study.request.title or figure.title_for(score)),
-            "subtitle": plain(
-                "; ".join([*about, *([f"averaged over {strata}"] if strata else [])])
-            ),
+            "subtitle": [plain(each) for each in ("; ".join(about), figure.key) if each],
             "anchor": "start",
             "color": INK,
             "subtitleColor": MUTED,

@@ -35,6 +35,7 @@ _LABELS = {
     "cost_loss": "Cost / loss", "p_value": "p-value", "useful_fss": "Useful FSS",
     "window_km": "Window (km)", "useful_km": "Useful from (km)", "useful_window": "Useful from",
 }  # fmt: skip
+NO_MERIT = ("base_rate", "forecast_rate", "chance_hits")
 LOWEST_IS_BEST = ("far", "pofd", "brier")
 # The value of a forecast that knows nothing, where that is one number.
 NO_SKILL = {
@@ -87,7 +88,9 @@ def long_label(score: str) -> str:
     return f"{label(score)}, {_WORDS[score]}" if score in _WORDS else label(score)
 
 
-def best_is(score: str) -> str:
-    if score == "bias":
-        return "1 is best"
-    return "lower is better" if score in LOWEST_IS_BEST else "higher is better"
+def axis_label(score: str) -> str:
+    """A score's name, and which way is good."""
+    if score in NO_MERIT:
+        return label(score)
+    good = "lower is better" if score in LOWEST_IS_BEST else "higher is better"
+    return f"{label(score)} ({'1 is best' if score == 'bias' else good})"

@@ -56,6 +56,7 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
     second = ranked[1]
     theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
     margin = _number(score, abs(best[score] - second[score]))
+    margin = margin if float(margin) else "less than 0.001"
     gap = "nearer to 1 than" if score == "bias" else f"{margin} better than"
     is_close = any(row.get("tied_with_leader") for row in ranked[1:])
     headline = f"{_joined(leaders)} leads" + (", but not clearly" if is_close else "")

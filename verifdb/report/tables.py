@@ -49,15 +49,19 @@ class Board:
     notes: list[str]
 
     @property
+    def has_ties(self) -> bool:
+        return any(is_tied for line in self.lines for _, is_tied in line.ranks.values())
+
+    @property
     def has_intervals(self) -> bool:
         return any(cell.interval for line in self.lines for cell in line.cells.values())
 
 
 def main_board(study: Study, panel: Panel) -> Board:
-    answer, scores = panel.batch.board, panel.batch.scores
+    answer, scores = panel.batch.board, panel.batch.listed_scores
     keys = ["edges", "window"] if panel.batch.family == "fss" else []
     board = _board("Leaderboard", answer, panel.board, keys, scores, panel.notes(answer))
-    for score in () if keys else scores:
+    for score in () if keys else panel.batch.scores:
         ranked = {row["model"]: row for row in standings(panel, score)}
         for line in board.lines:
             row = ranked[line.model]
@@ -84,7 +88,7 @@ def grouped_board(study: Study, panel: Panel) -> Board | None:
     keys += ["edges", "window"] if panel.batch.family == "fss" else []
     by = " and ".join(each.name for each in study.by)
     title = f"Leaderboard by {by}, ranked by {label(panel.batch.score)}"
-    return _board(title, answer, rows[:most], keys, panel.batch.scores, notes)
+    return _board(title, answer, rows[:most], keys, panel.batch.listed_scores, notes)
 
 
 def _board(

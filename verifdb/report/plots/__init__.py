@@ -36,7 +36,7 @@ _EVENTS: tuple[Family, ...] = ("yes_no",)
 _ALL: tuple[Family, ...] = ("yes_no", "categories", "fss")
 _CHANCES = "an ensemble or probabilities"
 KINDS = {
-    "ranking": Kind(skill.ranking, "a score"),
+    "ranking": Kind(skill.ranking, "two models or more"),
     "performance": Kind(performance.diagram, "a yes/no event that was observed", _EVENTS),
     "categories": Kind(categories.tables, "categories: give --categories", ("categories",)),
     "lead": Kind(skill.by_lead, "two leads or more"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from verifdb.report.batches import Answer, Batch, Panel, Row
@@ -10,7 +10,6 @@ from verifdb.report.figure import (
     Figure,
     Spec,
     chart,
-    in_focus,
     names,
     picked,
     shading,
@@ -37,7 +36,12 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
     if len({row[unit] for row in found}) < 2:
         return None
     models = list(dict.fromkeys([*panel.models, *(row["model"] for row in found)]))
-    rows = picked(found, ["model", unit, "n"])
+    held = {(row["model"], row[unit]) for row in found}
+    # A cell reaches under the next, or the seams between them would look like gaps.
+    rows = picked(
+        (row | {"overlap": int((row["model"], _after(row[unit])) in held)} for row in found),
+        ["model", unit, "n", "overlap"],
+    )
     start = f"toDate(datum.{unit}{'' if unit == 'day' else ' + ' + repr('-01')})"
     columns = ["model", unit, "n"]
     cells: Spec = {
@@ -45,7 +49,11 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
             {"calculate": start, "as": "start"},
             {"calculate": f"utcOffset('{unit}', datum.start)", "as": "end"},
         ],
-        "mark": {"type": "rect", "opacity": in_focus(dimmed=0.25), "tooltip": tooltip(columns)},
+        "mark": {
+            "type": "rect",
+            "x2Offset": {"expr": "datum.overlap"},
+            "tooltip": tooltip(columns),
+        },
         "encoding": {
             "x": {
                 "field": "start",
@@ -66,7 +74,6 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
         columns,
         width=720,
         height=len(models) * (28 if len(models) < 8 else 18),
-        crisp=True,
     )
     return Figure(
         title=f"Coverage by {unit}",
@@ -108,6 +115,13 @@ def _cases(panel: Panel, unit: str, answer: Answer) -> list[Row]:
             key = (str(row[unit]), row["model"])
             cases[key] = max(cases.get(key, 0), row["n"])
     return [{"model": model, unit: time, "n": n} for (time, model), n in sorted(cases.items())]
+
+
+def _after(period: str) -> str:
+    """The next day, or the next month."""
+    if len(period) > len("2025-01"):
+        return str(date.fromisoformat(period) + timedelta(1))
+    return str(date.fromisoformat(f"{period}-01") + timedelta(31))[: len(period)]
 
 
 def _unit(study: Study, batch: Batch) -> str:

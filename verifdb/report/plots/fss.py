@@ -50,7 +50,8 @@ def by_window(study: Study, panel: Panel) -> Figure | None:
     return Figure(
         title="FSS by window",
         guide="A wider window forgives a larger displacement. A model is useful from the scale at "
-        "which it passes the dashed line, at 0.5 plus half the base rate.",
+        "which it passes the useful line.",
+        key="The useful line, dashed, is at 0.5 plus half the base rate.",
         rows=rows,
         spec=lambda _: spec,
         notes=[*answer.notes(panel.event), *notes],

@@ -17,6 +17,7 @@ from verifdb.report.figure import (
     picked,
     with_intervals,
 )
+from verifdb.report.plots.skill import level
 from verifdb.report.study import Study
 
 _CONTOURS = [each / 10 for each in range(1, 10)]
@@ -50,10 +51,10 @@ def diagram(study: Study, panel: Panel) -> Figure | None:
         notes.append("The points are means over strata, so the lines only roughly fit them.")
     return Figure(
         title="Performance diagram",
-        guide="The top right corner is perfect. Blue curves join equal CSI, and dashed lines equal "
-        "bias: a model above the diagonal forecasts the event too often."
-        + " Crosses are intervals."
-        * bool(bars),
+        guide="The top right corner is perfect. A model above the diagonal forecasts the event "
+        "too often.",
+        key="Curves are CSI, and dashed lines bias."
+        + (f" Crosses are {level(study)} intervals." if bars else ""),
         rows=picked(placed, columns),
         spec=lambda _: spec,
         notes=notes,

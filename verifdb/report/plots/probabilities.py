@@ -23,7 +23,7 @@ from verifdb.report.figure import (
     picked,
 )
 from verifdb.report.study import Study
-from verifdb.report.styles import best_is, label
+from verifdb.report.styles import axis_label
 from verifdb.table import Table
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def by_cutoff(study: Study, panel: Panel) -> Figure | None:
     def spec(score: str) -> Spec:
         columns = ["model", "cutoff", score, *COUNTS, "best"]
         x = amount("cutoff", "Probability from which the forecast is yes", domain=[0, 1])
-        y = amount(score, f"{label(score)} ({best_is(score)})")
+        y = amount(score, axis_label(score))
         size = {"expr": f"indexof(split(datum.best, ','), '{score}') < 0 ? 45 : 260"}
         layers = [marks.lines(), marks.points(columns, size=size)]
         return chart(layers, columns, encoding={"x": x, "y": y})
@@ -121,7 +121,8 @@ def by_cutoff(study: Study, panel: Panel) -> Figure | None:
         spec=spec,
         scores=scores,
         notes=[
-            each.replace("give --choose-to", "run verifdb cutoffs --choose-to") for each in notes
+            each.replace("give --choose-to", "run `verifdb cutoffs` with --choose-to")
+            for each in notes
         ],
         legend=models,
     )
@@ -155,8 +156,11 @@ def value(study: Study, panel: Panel) -> Figure | None:
     columns = ["model", "cost_loss", "value", "cutoff"]
     models = _models(panel, found)
     marks = Marks(study.styles, models)
-    ticks = {"values": [0.001, 0.01, 0.1, 1], "format": "~g"}
-    x = amount("cost_loss", "Cost of protection / loss avoided", ticks, type="log")
+    # The forecast of a rare event has its value at small ratios, which need a logarithmic axis.
+    is_rare = any(row["cost_loss"] <= 0.02 and (row["value"] or 0) > 0 for row in found)
+    ticks = {"values": [0.001, 0.01, 0.1, 1], "format": "~g"} if is_rare else {}
+    scale = "log" if is_rare else "linear"
+    x = amount("cost_loss", "Cost of protection / loss avoided", ticks, type=scale)
     y = amount("value", "Economic value", domain=[0, 1])
     points = marks.points(columns, size=40) | {"transform": [{"filter": "datum.value >= 0"}]}
     spec = chart([marks.lines(clip=True), points], columns, encoding={"x": x, "y": y})
@@ -189,7 +193,7 @@ def _scores(panel: Panel, models: Sequence[str], *scores: str) -> list[str]:
     """The numbers that sum a curve up."""
     answer = panel.batch.split(scores=("brier", "bss", "roc_area"))
     return [
-        f"{label(score)} ({best_is(score)}): "
+        f"{axis_label(score)}: "
         + ", ".join(
             f"{row['model']} {shown(score, [row[score]])[0]}"
             for row in panel.rows(answer)

@@ -24,13 +24,13 @@ from verifdb.report.figure import (
 )
 from verifdb.report.plots.heat_maps import group_name
 from verifdb.report.study import Study
-from verifdb.report.styles import label
+from verifdb.report.styles import NO_MERIT, label
 
 # Each pair of models is a query of its own.
 MOST_PAIRS = 40
 MOST_COLUMNS = 24
+_USUAL = ("ets", "hss", "pss", "gerrity")
 _VERDICTS = {"better": ("▲", "#9ecae9"), "cannot tell": ("", "#f0f2f4"), "worse": ("▼", "#f6b98a")}
-_NO_BETTER_OR_WORSE = ("base_rate", "forecast_rate", "chance_hits")
 
 
 def scorecard(study: Study, panel: Panel) -> Figure | None:
@@ -38,11 +38,13 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
     rivals = [each for each in panel.models if each != against]
     pairs = _pairs(study, batch)
     by = _columns(study, panel)
-    # What `compare` is given: the user's own options, and any score that it can judge by.
+    # The scores that `verifdb compare` would test, since the verdicts depend on their number.
     asked = study.request.selection
-    scores = [each for each in (batch.score, "hss", "pss") if each not in _NO_BETTER_OR_WORSE]
-    scores += [each for each in asked.scores if each in batch.scores]
-    scores = [each for each in dict.fromkeys(scores) if each not in _NO_BETTER_OR_WORSE]
+    judged = [each for each in batch.scores if each not in NO_MERIT]
+    scores = [
+        each for each in judged if each in (asked.score, *asked.scores) or "all" in asked.scores
+    ]
+    scores = scores or [each for each in judged if each in _USUAL]
     found: list[Row] = []
     notes: list[str] = []
     for model in (each for each in rivals if (each, against) in pairs):
@@ -55,6 +57,10 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
     if not found:
         return None
     groups = list(dict.fromkeys(row["group"] for row in _in_order(found, by)))
+    notes.append(
+        f"As in `verifdb compare`, a model's verdicts hold the false discovery rate to "
+        f"{100 - 100 * study.selection.confidence:.6g}% over all of its events, columns and scores."
+    )
     if groups[MOST_COLUMNS:]:
         notes.append(
             f"Only the first {MOST_COLUMNS} of {counted(len(groups), 'column')} are drawn."
@@ -62,14 +68,17 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
     groups = groups[:MOST_COLUMNS]
     models = list(dict.fromkeys(row["model"] for row in found))
     if rest := [each for each in rivals if each not in models]:
-        notes.append(f"Not compared: {listing(rest, 3)}. See verifdb compare.")
+        notes.append(f"Not compared: {listing(rest, 3)}. See `verifdb compare`.")
     columns = ["model", "group", "score", "difference", "low", "high", "p_value", "verdict"]
     rows = picked((row for row in found if row["group"] in groups), columns)
     title = " and ".join(_named(by)).capitalize() or None
     return Figure(
         title=f"Scorecard: {{score}} against {against}",
-        guide=f"Each model's score less that of {against}, on all cases that those two share. "
-        "▲ is better and ▼ worse by more than chance, allowing for the many cells tested.",
+        guide=f"Each model's score less that of {against}. ▲ is better and ▼ worse by more than "
+        "chance.",
+        key="Each model has its own cases."
+        if study.selection.sample == "own"
+        else "Each pair is compared on all the cases that it shares.",
         rows=rows,
         spec=lambda score: _chart(columns, score, models, groups, title),
         scores=scores,

@@ -22,7 +22,7 @@ from verifdb.report.figure import (
     with_intervals,
 )
 from verifdb.report.study import Study
-from verifdb.report.styles import NO_SKILL, best_is, label
+from verifdb.report.styles import NO_SKILL, axis_label
 
 MOST_STEPS = 120
 # Beyond these, intervals would hide one another.
@@ -34,14 +34,14 @@ _MOST_MODELS_WITH_BANDS = 3
 def ranking(study: Study, panel: Panel) -> Figure | None:
     scores = panel.batch.scores
     rows = picked(panel.board, ["model", *with_intervals(scores), *COUNTS])
-    if not _has_any(rows, scores):
+    if len(rows) < 2 or not _has_any(rows, scores):
         return None
     marks = Marks(study.styles, panel.models)
 
     def spec(score: str) -> Spec:
         columns = _columns(rows, [], score)
         x, y = (
-            amount(score, _axis_title(score), zero=False, nice=False, padding=14),
+            amount(score, axis_label(score), zero=False, nice=False, padding=14),
             names("model", panel.models, grid=True),
         )
         layers = [
@@ -52,14 +52,16 @@ def ranking(study: Study, panel: Panel) -> Figure | None:
         height = min(76, max(20, 380 // len(rows))) * len(rows)
         return chart([*_references("x", score), data], columns, height=height)
 
-    guide = "The data allow no intervals, so a small difference may be chance."
+    guide, key = "The data allow no intervals, so a small difference may be chance.", ""
     if _has_any(rows, [f"{score}_low" for score in scores]):
+        key = f"Bars are {level(study)} intervals."
         guide = (
-            f"Each bar is a {level(study)} interval. Two bars can overlap though one model is "
-            "surely better: both met the same weather, which the test of the lead allows for."
+            "Two intervals can overlap though one model is surely better: both met the same "
+            "weather, which the test of the lead allows for."
         )
     return Figure(
         title="{score} of each model",
+        key=key,
         guide=guide,
         rows=rows,
         spec=spec,
@@ -75,7 +77,7 @@ def by_lead(study: Study, panel: Panel) -> Figure | None:
     leads = leads[:MOST_STEPS]
     ticks: Spec = {"values": leads} if len(leads) <= _MOST_BARS_PER_MODEL else {}
     x = amount("lead_hours", "Lead (hours)", ticks, zero=False, nice=False, padding=24)
-    guide = "Skill fades as the lead grows. Lines that cross show where another model takes over."
+    guide = "Skill usually fades with lead. Lines that cross show where another model takes over."
     return _along(study, panel, rows, "lead_hours", leads, x, "{score} by lead", guide, notes)
 
 
@@ -170,7 +172,7 @@ def _along(
 
     def spec(score: str) -> Spec:
         columns = _columns(rows, [key], score)
-        y = amount(score, _axis_title(score), zero=False, nice=False, padding=14)
+        y = amount(score, axis_label(score), zero=False, nice=False, padding=14)
         strength = 0.8 if has_bars else 0.16
         opacity = in_focus(strength, 0)
         if is_crowded:
@@ -187,11 +189,14 @@ def _along(
         data = {"encoding": {"x": x, "y": y}, "layer": layers}
         return chart([*_references("y", score), data], columns, width=720 if is_wide else 480)
 
+    meaning = ""
     if _has_any(rows, [f"{score}_low" for score in scores]):
-        guide += f" {'Bars' if has_bars else 'Bands'} are {level(study)} intervals"
-        guide += ", of the leader or the highlighted model." if is_crowded else "."
+        meaning = f"{'Bars' if has_bars else 'Bands'} are {level(study)} intervals"
+        meaning += f" of {models[0]}" * is_crowded
+        meaning += ", or of the highlighted model." if is_crowded and study.is_for_page else "."
     return Figure(
         title=title,
+        key=meaning,
         guide=guide,
         rows=rows,
         spec=spec,
@@ -208,10 +213,6 @@ def _columns(rows: list[Row], keys: Sequence[str], score: str) -> list[str]:
 
 def _has_any(rows: list[Row], columns: Sequence[str]) -> bool:
     return any(row.get(column) is not None for row in rows for column in columns)
-
-
-def _axis_title(score: str) -> str:
-    return f"{label(score)} ({best_is(score)})"
 
 
 def _references(channel: str, score: str) -> list[Spec]:

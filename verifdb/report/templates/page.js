@@ -74,7 +74,6 @@ async function drawFigure(figure) {
   figure.classList.toggle("blank", !spec);
   if (!spec) return holder.replaceChildren();
   holder.setAttribute("aria-label", `${title}. Its numbers follow.`);
-  holder.classList.toggle("crisp", Boolean(spec.usermeta.crisp));
   spec.datasets = { rows: rowsOf(rows) };
   // Keeps the page from jumping while the chart is empty.
   holder.style.minHeight = `${holder.clientHeight}px`;
@@ -201,6 +200,9 @@ function showScore() {
       cell.classList.toggle("current", cell.cellIndex === column);
     }
     if (table.querySelector(".rank")) sortBy(headers[0], "ascending");
+    // On a phone, bring the score's column into view.
+    const right = headers[column].offsetLeft + headers[column].offsetWidth;
+    table.parentElement.scrollLeft = right - table.parentElement.clientWidth;
   }
   draw();
 }

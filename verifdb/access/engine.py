@@ -84,7 +84,8 @@ def attached(
                 _pin_read_locks(before)
         if identity(file) != before:
             raise BusyError("a writer that has just replaced it")
-        yield connection
+        with _stopping(connection):
+            yield connection
 
 
 @contextmanager
@@ -94,7 +95,7 @@ def borrowed(file: Path, *, read_only: bool) -> Iterator[duckdb.DuckDBPyConnecti
         connection = duckdb.connect(file)
     except duckdb.Error:
         raise OpenHereError("a connection in this Python process") from None
-    with connection:
+    with connection, _stopping(connection):
         connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
         yield connection
 
@@ -110,6 +111,17 @@ def _busy(error: duckdb.Error, file: Path, before: tuple[int, int] | None) -> Bu
             return BusyError(f"{holder[1] or 'a program'} (PID {holder[2]})", int(holder[2]))
         return BusyError("another program")
     return BusyError("a writer that has just replaced it") if identity(file) != before else None
+
+
+@contextmanager
+def _stopping(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    """After Ctrl-C a query runs on in DuckDB's own threads, and to close would wait for it."""
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            connection.interrupt()
+        raise
 
 
 def _close(connection: duckdb.DuckDBPyConnection, file: Path, read: tuple[int, int] | None) -> None:

@@ -24,5 +24,7 @@ def transaction(
     except BaseException:
         # A failed commit has already ended the transaction, and its error is the one to show.
         with suppress(duckdb.Error):
+            # After Ctrl-C the query runs on, and the rollback would wait for it.
+            connection.interrupt()
             session.run("rollback")
         raise

@@ -22,8 +22,8 @@ ready as (
 )
 
 select
-    said.*,
-    seen.observed_index
+    said.cut, said.model_id, said.site_id, said.valid_time, said.report_id, said.lead_seconds,
+    said.forecast_index, seen.observed_index
 from category_forecasts(cuts, since, until) as said
 inner join seen
     on

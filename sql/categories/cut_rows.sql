@@ -5,4 +5,4 @@ create or replace macro cut_rows(cuts) as table
 select
     generate_subscripts(listed, 1) as cut,
     unnest(listed, max_depth := 2)
-from (select cuts as listed);
+from (select cuts as listed) as given;

@@ -53,7 +53,7 @@ select
     cut, comparison, model_id, site_id, valid_time, report_id, lead_seconds, category,
     round(
         case
-            when comparison = '==' and (known >= slots - 1 or rest < 0.025)
+            when comparison = '==' and (known >= slots - 1 or round(rest, 9) <= 0.02)
                 then coalesce(chances[category], rest)
             when known = slots
                 then coalesce(chances[category - 1], 1) - coalesce(chances[category], 0)

@@ -1,7 +1,9 @@
 -- Internal: level_pairs, each with its model set.
 --
 -- The sets are found 64 sites at a time, as in lane_masks: a window over the pairs is far slower.
-create or replace macro level_counts(of_variable, comparison, bound, since, until, of_models) as table
+create or replace macro level_counts(
+    of_variable, comparison, bound, since, until, of_models
+) as table
 with masks as (
     select
         said.model_id, said.valid_time, said.report_id, said.lead_seconds, site_lanes.word,
@@ -36,12 +38,15 @@ site_sets as (
         bit_xor(signed.signature) as site_set
     from signed
     inner join site_lanes on signed.word = site_lanes.word
-    where signed.present != signed.shared and xor(signed.present, signed.shared) & site_lanes.lane != 0
+    where
+        signed.present != signed.shared
+        and xor(signed.present, signed.shared) & site_lanes.lane != 0
     group by all
 )
 
 select
-    pair.*,
+    pair.model_id, pair.site_id, pair.valid_time, pair.lead_seconds, pair.group_id,
+    pair.at_level, pair.is_amount, pair.observed_yes, pair.observed_no,
     coalesce(site_sets.site_set, word_sets.word_set) as model_set
 from level_pairs(of_variable, comparison, bound, since, until, of_models) as pair
 inner join word_sets

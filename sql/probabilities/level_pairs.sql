@@ -1,7 +1,9 @@
 -- Internal: one row per pair of some models (NULL is all), with how strongly it says an event.
 --
 -- `at_level` is the probability, or else the amount, negated where less is more of the event.
-create or replace macro level_pairs(of_variable, comparison, bound, since, until, of_models) as table
+create or replace macro level_pairs(
+    of_variable, comparison, bound, since, until, of_models
+) as table
 with said as (
     select
         model_id, site_id, valid_time, report_id, lead_seconds,

@@ -147,6 +147,16 @@ def test_each_roc_point_agrees_with_scores(loaded, cases, model):
     assert pod == pytest.approx(list(theirs.POD.values[: len(points)]))
 
 
+def test_the_best_of_continuous_probabilities_has_the_most_value(loaded, cases):
+    best = loaded.table("value", model="smooth")
+    theirs = scores.probability.relative_economic_value(
+        *arrays(cases, "smooth"),
+        cost_loss_ratios=best.column("cost_loss"),
+        probability_thresholds=sorted(cases.smooth),
+    )
+    assert best.column("value") == pytest.approx(list(theirs.max("probability_threshold").values))
+
+
 def test_economic_value_agrees_with_scores(loaded, cases):
     best = loaded.table("value", model="tenths")
     assert "flatters" in best.notes[-1]

@@ -147,13 +147,13 @@ def _held_out(
         raise VerifdbError(f"There is no cutoff to choose on the days {period}. {reasons}".strip())
     sample = levels.sample_at(plan, "chosen")
     same = " and ".join(f"chosen.{key} is not distinct from sampled.{key}" for key in sample.keys)
-    sums = ", ".join(f"sum(cell.{cell}) as {cell}" for cell in CELLS)
+    sums = ", ".join(f"sum(decided_cells.{cell}) as {cell}" for cell in CELLS)
     scoring = {
         "applied": f"""
-            select * exclude (cell), {sums} from (
+            select * exclude (decided_cells), {sums} from (
                 select chosen.*,
                     table_cells(sampled.at_level >= chosen.at_level, observed_yes, observed_no)
-                        as cell
+                        as decided_cells
                 from chosen join sampled on {same} and sampled.at_level is not null)
             group by all"""
     }

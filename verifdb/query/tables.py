@@ -155,9 +155,9 @@ def _fixed_choice(sample: Sample, cutoff: float) -> dict[str, str]:
 
 
 def _cutoff_choices(sample: Sample) -> dict[str, str]:
-    """The cells at each cutoff above 0. A model whose probabilities are all 0 never says yes."""
+    """The cells at each cutoff above 0 that can be best. With none, a model never says yes."""
     keys = ", ".join(sample.keys)
-    same = " and ".join(f"curve.{key} is not distinct from kinds.{key}" for key in sample.keys)
+    same = " and ".join(f"corners.{key} is not distinct from kinds.{key}" for key in sample.keys)
     return {
         "stated": probabilities.stated("sampled", sample.keys),
         "kinds": f"""\
@@ -166,12 +166,19 @@ select {keys}, count(probability) > 0 as has_cutoff,
 from sampled
 group by {keys}""",
         "curve": probabilities.curve("stated", sample.keys, "probability"),
+        # A cutoff loses to a neighbour that drops only false alarms, or adds only hits.
+        "corners": f"""\
+select * from curve
+where at_level > 0
+window downward as (partition by {keys} order by at_level desc)
+qualify hits > lag(hits, 1, -1) over downward
+    and false_alarms < lead(false_alarms, 1, 'inf') over downward""",
         "choices": f"""\
 select {", ".join(f"kinds.{key}" for key in sample.keys)},
     if(has_cutoff, coalesce(at_level, 1), null) as at_level,
-    {", ".join(f"coalesce(curve.{cell}, kinds.{cell}) as {cell}" for cell in CELLS)}
+    {", ".join(f"coalesce(corners.{cell}, kinds.{cell}) as {cell}" for cell in CELLS)}
 from kinds
-left join (select * from curve where at_level > 0) as curve on {same}""",
+left join corners on {same}""",
     }
 
 

@@ -23,7 +23,7 @@ from verifdb.access.location import Location, companion, log_of
 from verifdb.access.readers import holding, open_here
 from verifdb.access.turns import Patience, patiently, writers_turn
 from verifdb.errors import VerifdbError
-from verifdb.output.atomic import clear_leftovers, replacing
+from verifdb.output.atomic import clear_leftovers, replacing, scratch_folder
 from verifdb.schema import REVISION
 from verifdb.schema.installing import install_views
 
@@ -52,8 +52,8 @@ def migrate(location: Location) -> bool:
 @contextmanager
 def rehearsing(location: Location) -> Iterator[DuckDBPyConnection]:
     """A connection that writes to a copy, which is then thrown away."""
-    with explained(location), tempfile.TemporaryDirectory(prefix="verifdb-") as folder:
-        copy = replace(location, path=Path(folder) / location.file.name)
+    with explained(location), scratch_folder() as folder:
+        copy = replace(location, path=folder / location.file.name)
         if location.exists():
             copies.write_copy(location, copy.path)
             with holding(copy) as found:
@@ -106,6 +106,7 @@ def _check_writable(location: Location) -> None:
 def _clear_up(file: Path) -> None:
     """Remove what a killed writer left, but for its log, which DuckDB replays."""
     clear_leftovers(file.parent)
+    clear_leftovers(Path(tempfile.gettempdir()))
     shutil.rmtree(companion(file, "spill"), ignore_errors=True)
 
 

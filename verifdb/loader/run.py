@@ -6,11 +6,9 @@ first, outside it, since a failed statement would end it.
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import duckdb
 
@@ -19,6 +17,7 @@ from verifdb.loader.inputs import Input
 from verifdb.loader.preview import preview
 from verifdb.loads import TALLIES, Load
 from verifdb.observer import Observer
+from verifdb.output.atomic import scratch_folder
 from verifdb.staging import Job, KnownSite, Staged, Workspace
 from verifdb.store.loading import earlier_load, store_load
 from verifdb.store.session import Session, Stale
@@ -74,8 +73,8 @@ class Loader:
     def _workspace(self, has_sites: bool) -> Iterator[Workspace]:
         located = "select site, lat, lon from site_coordinates where lat + lon is not null"
         sites = self.connection.execute(located).fetchall() if has_sites else []
-        with tempfile.TemporaryDirectory(prefix="verifdb-") as folder:
-            workspace = Workspace(self.connection, Path(folder), [KnownSite(*row) for row in sites])
+        with scratch_folder() as folder:
+            workspace = Workspace(self.connection, folder, [KnownSite(*row) for row in sites])
             yield workspace
             tables = [*workspace.tables, "unique_rows"]
             self.connection.execute(";".join(f"drop table if exists {each}" for each in tables))

@@ -41,6 +41,15 @@ def replacing(path: Path | str) -> Iterator[Path]:
 
 
 @contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder that `clear_leftovers` can remove, should the process be killed."""
+    import tempfile
+
+    with ExitStack() as cleanup:
+        yield claim_folder(Path(tempfile.gettempdir()), cleanup)
+
+
+@contextmanager
 def writing(path: Path | str) -> Iterator[None]:
     """Report a failure of the file system as a failure to write `path`."""
     try:

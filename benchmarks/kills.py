@@ -1,6 +1,6 @@
 """Kills verifdb with SIGKILL at random moments, and proves that nothing is lost.
 
-    python -m benchmarks.kills [--kills 200] [--seed 0]
+    python -m benchmarks.kills [--kills 200] [--seed 0] [--jobs 1]
 
 Each moment is drawn from the time during which the command holds its lock, not from its start-up.
 After each kill `check` must pass, each file must be in whole or not at all, and the next run must
@@ -17,9 +17,12 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import cycle, islice
+from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -29,6 +32,7 @@ from benchmarks.releases import next_release
 
 DATABASE = "verif.duckdb"
 EVENT = "rain>=1"
+FINISHED = "finished before the kill"
 EARLIER = ("a_gauges.csv", "b_first.csv", "c_fix.csv")
 # The bad file, which has two values for one key, parts the others into two transactions.
 LATER = ("d_second.csv", "e_bad.csv", "f_third.csv", "g_fix.csv")
@@ -64,7 +68,8 @@ SCENARIOS = {
 
 class Rig:
     def __init__(self, folder: Path, sites: int = 100) -> None:
-        self.folder, self.work = folder, folder / "work"
+        self.work, self.scratch = folder / "work", folder / "scratch"
+        self.scratch.mkdir()
         self.values = _write_files(folder / "data", sites)
         self.start = verifdb.open(folder / "start.duckdb")
         self.start.add_events(EVENT)
@@ -82,16 +87,17 @@ class Rig:
         self._prepare(scenario)
         with self._reader(scenario):
             _, was_killed = self._run(scenario, share * self._seconds[name])
-            left = {"log": "*.wal", "partial copy": ".verifdb-partial-*"}
+            left = {"log": "*.wal", "partial copy": f".verifdb-partial-*/{DATABASE}"}
             traces = [what for what, pattern in left.items() if any(self.work.glob(pattern))]
             loaded = self._prove(scenario) if (self.work / DATABASE).exists() else ()
             assert loaded[:2] == EARLIER[:2] or scenario.is_first_run, "earlier loads were lost"
             self._run(scenario, None)
         assert self._prove(scenario) == scenario.loaded, "the next run did not finish the work"
         litter = {each.name for each in self.work.iterdir() if each.suffix != ".backup"}
+        litter |= {each.name for each in self.scratch.iterdir()}
         assert litter <= {DATABASE, "verifdb.toml", "board.csv"}, f"{litter} were left"
         if not was_killed:
-            return "finished first"
+            return FINISHED
         return f"killed, leaving a {' and a '.join(traces)}" if traces else "killed"
 
     def _prepare(self, scenario: Scenario) -> None:
@@ -117,7 +123,7 @@ class Rig:
         return subprocess.Popen(
             [sys.executable, "-m", "verifdb", *arguments, "--db", DATABASE],
             cwd=self.work,
-            env=os.environ | {"PYTHONPATH": str(package), "TMPDIR": str(self.folder)},
+            env=os.environ | {"PYTHONPATH": str(package), "TMPDIR": str(self.scratch)},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             text=True,
@@ -201,28 +207,40 @@ def _counts(values: dict) -> list[tuple]:
     return [(m, *(cells[m, *cell] for cell in order)) for m in sorted({key[0] for key in cells})]
 
 
+def make_kills(names: list[str], seed: int) -> Counter:
+    """One kill in each of these scenarios. A command that outruns its kill is tried again."""
+    draw, tally = random.Random(seed), Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        rig = Rig(Path(folder))
+        for name in names:
+            outcome = FINISHED
+            while outcome == FINISHED:
+                share = draw.random()
+                try:
+                    outcome = rig.kill(name, share)
+                except (AssertionError, duckdb.Error, verifdb.VerifdbError) as error:
+                    outcome = f"FAILED: {error}"
+                tally[name, outcome] += 1
+                print(f"{name} at {share:.2f}: {outcome}", file=sys.stderr)
+    return tally
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=1, help="how many to make side by side")
     options = parser.parse_args()
-    draw, tally, names = random.Random(options.seed), Counter(), list(SCENARIOS)
-    kills = failures = 0
-    with tempfile.TemporaryDirectory() as folder:
-        rig = Rig(Path(folder))
-        while kills < options.kills:
-            name, share = names[kills % len(names)], draw.random()
-            try:
-                outcome = rig.kill(name, share)
-            except (AssertionError, duckdb.Error, verifdb.VerifdbError) as error:
-                outcome, failures = "FAILED", failures + 1
-                print(f"{name} at {share:.3f}: {error}", file=sys.stderr)
-            tally[name, outcome] += 1
-            kills += outcome != "finished first"
-            print(f"{kills} {name}: {outcome}", file=sys.stderr)
+    names, jobs = list(islice(cycle(SCENARIOS), options.kills)), range(options.jobs)
+    shares = [names[len(names) * j // len(jobs) : len(names) * (j + 1) // len(jobs)] for j in jobs]
+    with ProcessPoolExecutor(len(jobs), get_context("spawn")) as pool:
+        tally = sum(
+            pool.map(make_kills, shares, [options.seed * 1000 + j for j in jobs]), Counter()
+        )
     for (name, outcome), times in sorted(tally.items()):
         print(f"{times:4}  {name}: {outcome}")
-    print(f"{kills} kills, {failures} failures")
+    failures = sum(times for (_, outcome), times in tally.items() if "FAILED" in outcome)
+    print(f"{options.kills} kills, {failures} failures")
     sys.exit(bool(failures))
 
 

@@ -1,0 +1,1 @@
+from tests.fixtures.formats import everything, everything_file  # noqa: F401

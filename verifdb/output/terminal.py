@@ -61,7 +61,8 @@ def fitted_table(
 ) -> str:
     """A table of rounded values within a width, by default the terminal's."""
     width = width or _terminal_width()
-    if not (names and names[-1] == _TIED and "rank" in names):
+    has_ties = "rank" in names and names[-1] == _TIED
+    if not (has_ties and all(isinstance(row[-1], bool | None) for row in rows)):
         return _joined(_fitted(names, rows, width, may_hide_counts))
     lines = _fitted(names[:-1], _with_marked_ranks(names, rows), width, may_hide_counts)
     marks = {row[-1] for row in rows if row[names.index("rank")] is not None}

@@ -216,6 +216,17 @@ def test_two_categories_have_the_intervals_of_their_event(airports):
     assert ends(categories, "gerrity") == pytest.approx(ends(event, "pss"))
 
 
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"confidence": 0.9999}, "takes 20,000 resamples"), ({"resamples": 10**10}, "at most")],
+)
+def test_too_few_resamples_for_the_level_or_too_many_are_refused(airports, options, message):
+    with pytest.raises(UsageError, match=message):
+        airports.leaderboard(ci=True, **options)
+    with pytest.raises(UsageError, match=message):
+        verifdb.score(**FINLEY, ci=True, **options)
+
+
 def test_no_query_is_shown_for_intervals(airports):
     assert airports.leaderboard(ci=True).sql == ""
     with pytest.raises(UsageError, match="Leave out --ci"):

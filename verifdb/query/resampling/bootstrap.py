@@ -15,6 +15,7 @@ from verifdb.query.resampling.draws import (
     Floats,
     block_starts,
     block_totals,
+    check_resamples,
     choose_blocks,
     day_weights,
     drawn_cells,
@@ -81,6 +82,7 @@ class Bootstrap:
 
     def __init__(self, ranking: Ranking, columns: Sequence[str]) -> None:
         self._selection = ranking.plan.selection
+        check_resamples(self._selection.resamples, self._selection.confidence)
         self._width = len(columns)
         self._counts_cases = "windows" not in ranking.family.measures
         self._tables = SeriesTables(ranking, columns)

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from verifdb.errors import UsageError
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
@@ -20,6 +22,7 @@ FEWEST_EVENT_DAYS = 5
 
 _BLOCKS_WHEN_CHOSEN = 5
 _MOST_CASES_DRAWN = 10**15
+_MOST_RESAMPLES = 100_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,17 @@ class Blocks:
     @property
     def calendar_days(self) -> int:
         return self.length * self.spacing
+
+
+def check_resamples(resamples: int, confidence: float) -> None:
+    """Each tail must hold a resample, or the interval would be narrower than it claims."""
+    if resamples > _MOST_RESAMPLES:
+        raise UsageError(f"--resamples can be at most {_MOST_RESAMPLES:,}.")
+    if (needed := math.ceil(round(2 / (1 - confidence), 6))) > resamples:
+        raise UsageError(
+            f"An interval at {confidence * 100:.10g}% takes {needed:,} resamples or more. "
+            "Raise --resamples, or lower --confidence."
+        )
 
 
 def choose_blocks(days: Integers, events: Floats, cases: Floats, asked: int | None) -> Blocks:

@@ -12,7 +12,7 @@ import numpy as np
 from verifdb.query.ranking import Ranking
 from verifdb.query.resampling import inference
 from verifdb.query.resampling.bootstrap import Bootstrap, Resampled, with_merit
-from verifdb.query.resampling.draws import Floats, drawn_cells, too_little
+from verifdb.query.resampling.draws import Floats, check_resamples, drawn_cells, too_little
 from verifdb.query.resampling.remarks import Remarks
 from verifdb.query.scores import CELLS
 from verifdb.query.selection import Selection
@@ -74,6 +74,7 @@ def table_intervals(
     connection: DuckDBPyConnection, table: Table, scores: Sequence[str], selection: Selection
 ) -> Table:
     """The one row of a 2 x 2 table's scores, with their intervals."""
+    check_resamples(selection.resamples, selection.confidence)
     (row,) = table
     cells = np.array([row[each] for each in CELLS], dtype=float)
     why_not = too_little(cells[:2].sum(keepdims=True), cells.sum(keepdims=True), None)

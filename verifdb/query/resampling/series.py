@@ -164,9 +164,7 @@ class SeriesTables:
         return f"select {columns} from resampled_keys group by all order by _series"
 
     def _days(self) -> str:
-        family = self._family
-        if self._plan.selection.sample == "common":
-            family = replace(family, source=self._common_source)
+        family = replace(self._family, source=self._smaller_source)
         same = " and ".join(
             f"sampled.{key} is not distinct from series.{key}" for key in self._series_keys
         )
@@ -181,12 +179,18 @@ class SeriesTables:
             f"from sampled join resampled_keys as series on {same} order by _series",
         )
 
-    def _common_source(self, plan: Plan, grain: Grain) -> str:
-        """Most model sets are in no group's sample, and would multiply the rows by day."""
-        return (
-            f"select * from ({self._family.source(plan, grain)})\n"
-            "where model_set in (select model_set from model_sets where is_common)"
-        )
+    def _smaller_source(self, plan: Plan, grain: Grain) -> str:
+        """The family's counts, less the rows and detail that make a tally by day slow."""
+        source = f"select * from ({self._family.source(plan, grain)})"
+        if plan.selection.sample == "common":
+            source += " where model_set in (select model_set from model_sets where is_common)"
+        names = {each.name for each in (*plan.by, *plan.strata)}
+        if grain > Grain.DAY or "region" not in names or "lead" in names or plan.selection.leads:
+            return source
+        # The leads are summed before each row is repeated for each of its regions.
+        keys = ("event", "day", "group_id", "model_set", "model_id", *self._family.cell_keys)
+        sums = (f"sum({each}) as {each}" for each in self._family.measures)
+        return f"select {', '.join((*keys, *sums))} from ({source}) group by all"
 
     def _observed(self) -> tuple[str, str]:
         """SQL for `Counts.events` and `Counts.cases`."""

@@ -89,6 +89,12 @@ class Batch:
         key = "categories" if self.family == "categories" else "events"
         return {"events": (), "categories": (), key: tuple(events)}
 
+    def only(self, events: Sequence[str]) -> dict[str, Any]:
+        """The same for some of the events, where a named model without data would be an error."""
+        present = {row["model"] for event in events for row in self.board.rows[event]}
+        models = tuple(each for each in self.selection.models if each in present)
+        return self.naming(events) | {"models": models or self.selection.models}
+
     def varied(self, *by: str, **changes: Any) -> Selection:
         """The selection within groups. What it is split by, it cannot be averaged over."""
         by = tuple(dict.fromkeys((*self.selection.by, *by)))
@@ -124,9 +130,11 @@ class Panel:
         """Its rows of the leaderboard, the best first."""
         return self.rows(self.batch.board)
 
-    @property
+    @cached_property
     def models(self) -> list[str]:
-        return list(dict.fromkeys(row["model"] for row in self.board))
+        """The best first. Where they share no case, those that have any of their own."""
+        rows = self.board or self.rows(self.batch.split(sample="own"))
+        return list(dict.fromkeys(row["model"] for row in rows))
 
     def notes(self, answer: Answer) -> list[str]:
         """The query's notes, without its counts of rows that have no interval in other panels."""

@@ -23,7 +23,7 @@ INK, MUTED, FAINT = "#1d2733", "#5b6875", "#c5ccd4"
 FONT = "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif"
 _RATES = ("base_rate", "forecast_rate", "pofd", "brier", "p_value", "probability", "cutoff")
 _LIKE_SCORES = ("difference", "low", "high", "observed_frequency", "value", "useful_fss")
-LABEL_LETTERS = 24
+LABEL_LETTERS = 26
 CONFIG: Spec = {
     "font": FONT,
     "aria": False,
@@ -35,8 +35,9 @@ CONFIG: Spec = {
         "domainColor": FAINT, "tickColor": FAINT,
     },
     "legend": {
-        "labelFontSize": 12, "labelColor": INK, "labelLimit": 240, "titleFontSize": 12,
+        "labelFontSize": 12, "labelColor": INK, "labelLimit": 0, "titleFontSize": 12,
         "titleColor": INK, "titleFontWeight": "normal", "symbolLimit": 0, "symbolOpacity": 1,
+        "symbolStrokeWidth": 0,
     },
     "header": {"labelFontSize": 12, "labelFontWeight": "bold", "labelColor": INK},
     "text": {"fontSize": 11, "color": MUTED},
@@ -141,6 +142,8 @@ def for_each_model(single: Spec, models: Sequence[str]) -> Spec:
         "facet": {"field": "place", "type": "ordinal", "header": header | {"labelPadding": 6}},
         "columns": min(len(models), 3),
         "spacing": 16,
+        # A shared axis would also stand under an empty place in the last row.
+        "resolve": {"axis": {"x": "independent"}},
         "spec": inner,
     }
 

@@ -79,7 +79,7 @@ def _section(study: Study, panel: Panel, today: date) -> Section:
                 figures[name] = figure
         except VerifdbError as error:
             refusals.append(f"The plot '{name}' is left out. {error}")
-    boards = [main_board(study, panel), grouped_board(study, panel)]
+    boards = [main_board(panel), grouped_board(study, panel)]
     return Section(
         panel,
         study.heading(panel),

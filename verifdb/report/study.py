@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # For each batch, so that a folder of MET output still makes a page that can be mailed.
 MOST_EVENTS = 40
-MOST_PANELS = 120
+MOST_PANELS = 80
 _PROBABILISTIC = {"members", "probabilities", "binned_counts"}
 
 
@@ -137,19 +137,28 @@ class Study:
                 groups[family, bool(kinds)].append(target)
         if with_sums or self.selection.score == "fss":
             groups["fss", True] = with_sums or list(targets)
+        is_asked = bool(self.selection.events or self.selection.categories)
         families = {family for family, _ in groups}
         for (family, _), members in groups.items():
             selection = self._selection_for(family, is_alone=len(families) == 1)
-            held = {
-                each.model_id
-                for target in members
-                for each in (*target.forecasts, *target.ready_made)
-                if (each.kind == "fss_sums") == (family == "fss")
-            }
-            models = tuple(name for number, name in self.named_models.items() if number in held)
-            if models or len(groups) == 1 or not self.named_models:
-                selection = replace(selection, models=models or selection.models)
-                yield Batch(self.connection, family, members, selection)
+            if self.named_models:
+                held = {each.name: self._named_in(each, family) for each in members}
+                models = tuple(dict.fromkeys(name for names in held.values() for name in names))
+                if models:
+                    selection = replace(selection, models=models)
+                    members = [each for each in members if held[each.name] or is_asked]
+                elif len(groups) > 1:
+                    continue
+            yield Batch(self.connection, family, members, selection)
+
+    def _named_in(self, target: Target, family: Family) -> list[str]:
+        """The named models that have anything stored for an event."""
+        held = {
+            each.model_id
+            for each in (*target.forecasts, *target.ready_made)
+            if (each.kind == "fss_sums") == (family == "fss")
+        }
+        return [name for number, name in self.named_models.items() if number in held]
 
     def _selection_for(self, family: Family, *, is_alone: bool) -> Selection:
         """Beside other families, each takes just the options that mean something to it."""
@@ -176,6 +185,9 @@ class Study:
         is_unknown = is_ready_made or len(batch.targets) > MOST_EVENTS
         survey = batch.split() if is_unknown else batch.board
         events = [each for each in batch.targets if survey.rows[each]]
+        if not is_unknown:
+            # Models that share no case may still do so by lead, and their coverage shows why not.
+            events = [each for each in batch.targets if Panel(batch, each, None).models]
         if len(events) < len(batch.targets):
             empty = [f"'{each}'" for each in batch.targets if each not in events]
             self.notes += [
@@ -219,8 +231,10 @@ class Study:
                 f"For {listing(crowded, 3)}, only the {most} regions with most cases can be "
                 "chosen. Choose others with --region."
             )
+        # By their cases in all events, so that few regions have to be resampled.
+        totals = sum(map(Counter, sizes.values()), Counter[str | None]())
         return {
-            event: sorted(size, key=lambda region: (region != "all", -size[region]))[:most]
+            event: sorted(size, key=lambda region: (region != "all", -totals[region]))[:most]
             for event, size in sizes.items()
             if event in largest
         }

@@ -34,6 +34,10 @@ class Summary:
 
 
 def summary(study: Study, panel: Panel, score: str) -> Summary:
+    if not panel.board:
+        notes = panel.notes(panel.batch.board)
+        reason = " ".join(each for each in notes if each.startswith("No common case"))
+        return Summary("The models have no case in common", plain(reason))
     if panel.batch.family == "fss":
         return _by_window(panel.board)
     rows = standings(panel, score)
@@ -51,7 +55,7 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
         return Summary(f"{_joined(leaders)} is the only {which}", f"Its {name} is {value}.")
     if len(leaders) > 1:
         return Summary(f"{_joined(leaders)} share the lead", f"Their {name} is {value}.")
-    doubts = [_chance(study, ranked)]
+    doubts = [_chance(study, panel, ranked)]
     doubts += _everywhere(study, panel, leaders[0]) if score == panel.batch.score else []
     second = ranked[1]
     theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
@@ -65,7 +69,8 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
 
 def facts(study: Study, panel: Panel, today: date) -> list[Fact]:
     """What holds whatever the score."""
-    return [_sample(study, panel), _freshness(study, panel, today)]
+    sample = [_sample(study, panel)] if panel.board else []
+    return [*sample, _freshness(study, panel, today)]
 
 
 def _everywhere(study: Study, panel: Panel, leader: str) -> list[Fact]:
@@ -91,7 +96,7 @@ def _everywhere(study: Study, panel: Panel, leader: str) -> list[Fact]:
     return [Fact("Does it lead everywhere?", gist, detail)]
 
 
-def _chance(study: Study, ranked: Sequence[Row]) -> Fact:
+def _chance(study: Study, panel: Panel, ranked: Sequence[Row]) -> Fact:
     heading = "Is the lead real?"
     others = ranked[1:]
     if tied := [row["model"] for row in others if row.get("tied_with_leader")]:
@@ -100,6 +105,9 @@ def _chance(study: Study, ranked: Sequence[Row]) -> Fact:
     if any(row.get("tied_with_leader") is None for row in others):
         return Fact(heading, "Not known", "The data allow no test. The notes say why.")
     detail = f"Every other model is behind by more than chance, at the {level(study)} level."
+    if not spans(study, panel):
+        # Counts without time are resampled case by case.
+        return Fact(heading, "If the cases are independent", detail)
     return Fact(heading, "Yes", detail)
 
 
@@ -131,8 +139,9 @@ def _freshness(study: Study, panel: Panel, today: date) -> Fact:
     detail += f". The data begin {'on' if len(first) > len('2025-01') else 'in'} {first}."
     if early := {model: each.last for model, each in found.items() if each.last < last}:
         model = min(early, key=lambda each: early[each])
+        is_common = study.selection.sample == "common" and bool(panel.board)
         detail += f" {plain(model)} ends on {early[model]}"
-        detail += ", and so does the common sample." if study.selection.sample == "common" else "."
+        detail += ", and so does the common sample." if is_common else "."
     return Fact("Latest data", str(last), detail)
 
 
@@ -165,6 +174,8 @@ def _why_undefined(row: Row) -> str:
 
 def _in_a_sentence(score: str) -> str:
     name = label(score)
+    if score in ("brier", "gerrity"):
+        return f"{name} score"
     return name if name[1].isupper() else name.lower()
 
 

@@ -57,7 +57,9 @@ class Board:
         return any(cell.interval for line in self.lines for cell in line.cells.values())
 
 
-def main_board(study: Study, panel: Panel) -> Board:
+def main_board(panel: Panel) -> Board | None:
+    if not panel.board:
+        return None
     answer, scores = panel.batch.board, panel.batch.listed_scores
     keys = ["edges", "window"] if panel.batch.family == "fss" else []
     board = _board("Leaderboard", answer, panel.board, keys, scores, panel.notes(answer))

@@ -29,7 +29,8 @@ class Kind(NamedTuple):
     takes_by: bool = False
 
     def figure(self, study: Study, panel: Panel) -> Figure | None:
-        return self.make(study, panel) if panel.batch.family in self.families else None
+        figure = self.make(study, panel) if panel.batch.family in self.families else None
+        return None if figure is None or all(map(figure.is_blank, figure.scores)) else figure
 
 
 _EVENTS: tuple[Family, ...] = ("yes_no",)

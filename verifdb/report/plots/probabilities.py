@@ -36,6 +36,8 @@ def reliability(study: Study, panel: Panel) -> Figure | None:
     answer = _table(panel, "reliability")
     columns = ["model", "probability", "observed_frequency", "n"]
     rows = picked((row for row in panel.rows(answer) if row["model"] in models), columns)
+    if not rows:
+        return None
     marks = Marks(study.styles, models)
     points = marks.points(columns)
     area = {"type": "log", "range": [20, 220]}
@@ -94,7 +96,7 @@ def by_cutoff(study: Study, panel: Panel) -> Figure | None:
     events = [
         each.event for each in study.panels if each.batch is batch and study.probabilistic(each)
     ]
-    answer = batch.ask(_cutoffs, batch.varied(**batch.naming(list(dict.fromkeys(events)))))
+    answer = batch.ask(_cutoffs, batch.varied(**batch.only(list(dict.fromkeys(events)))))
     found = [row for row in panel.rows(answer) if row["cutoff"] is not None]
     if not found:
         return None

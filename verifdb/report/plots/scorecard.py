@@ -54,7 +54,7 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
         rows = answer.rows[panel.event] if "region" in _named(by) else panel.rows(answer)
         found += [row | {"model": model, "group": group_name(by, row) or "all"} for row in rows]
         notes += [each for each in answer.notes(panel.event) if _is_about_all_pairs(each)]
-    if not found:
+    if all(row["difference"] is None for row in found):
         return None
     groups = list(dict.fromkeys(row["group"] for row in _in_order(found, by)))
     notes.append(
@@ -110,7 +110,8 @@ def _columns(study: Study, panel: Panel) -> list[Grouping]:
     """The groups of --by, unless they are far too many to resample; else the leads."""
     if study.by and "site" not in _named(study.by) and "day" not in _named(study.by):
         return study.by
-    return find_groupings(study.catalog, ["lead"])
+    by_lead = panel.batch.split("lead", ci=True).table
+    return find_groupings(study.catalog, ["lead"] * (len({*by_lead.column("lead_hours")}) > 1))
 
 
 def _named(by: list[Grouping]) -> list[str]:

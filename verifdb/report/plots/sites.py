@@ -51,7 +51,7 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     most = min(MOST_MAPS, max(1, MOST_POINTS // (len(places) * len(events))))
     # One pass over the pairs serves every event.
     changes = {"regions": study.selection.regions, "start": since or study.selection.start}
-    answer = batch.split("site", by=("site",), **changes, **batch.naming(events))
+    answer = batch.split("site", by=("site",), **changes, **batch.only(events))
     scored = answer.rows[panel.event]
     sites = list(dict.fromkeys(row["site"] for row in scored))
     drawn = [each for each in sites if each in places]

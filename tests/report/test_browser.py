@@ -139,9 +139,9 @@ def test_a_phone_and_a_keyboard_reach_everything(weather, weather_report, read, 
         assert months.pop((row["model"], row["month"])) == f"{row['ets']:.3f}"
     assert months == {("late", "2025-02"): "-"}
     lines = reader.find("[data-kind=month] .role-mark.mark-line > path").evaluate_all(
-        "all => all.map(each => [each.__data__.datum.model, each.getAttribute('d').split('M').length])"
+        "all => all.map(each => [each.__data__.datum.model, each.getAttribute('d')])"
     )
-    assert {model: pieces - 1 for model, pieces in lines} == {"good": 1, "fair": 1, "late": 2}
+    assert {model: path.count("M") for model, path in lines} == {"good": 1, "fair": 1, "late": 2}
 
     reader.page.focus("#event")
     keys.press("ArrowDown")
@@ -186,7 +186,7 @@ def test_names_stay_text(db, tmp_path, read):
     reader = read(tmp_path / "names.html")
     assert reader.page.title() == reader.page.inner_text("h1") == names[0]
     assert {row["Model"] for row in reader.table()} == set(names)
-    assert set(reader.page.locator("#focus option").all_inner_texts()) == {"No model", *names}
+    assert set(reader.page.locator("#focus option").all_inner_texts()) == {"None", *names}
     for kind in ("ranking", "regions", "map", "coverage"):
         labels = reader.find(f"[data-kind={kind}] .chart text").all_text_contents()
         assert set(names) <= set(labels), kind

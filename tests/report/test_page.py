@@ -65,7 +65,7 @@ def test_one_model_is_not_called_a_leader(weather, report):
 def test_a_model_that_has_stopped_is_named(weather, report):
     text, _ = report(weather, event="rain>=1", end="2025-02-20")
     assert "Latest data 2025-02-20" in text
-    assert "late ends on 2025-01-31, and so does the common sample." in text
+    assert "late ends on 2025-01-31, so the common sample ends by then." in text
 
 
 def test_an_event_that_never_happens_has_no_leader(weather, report):

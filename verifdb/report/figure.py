@@ -273,7 +273,7 @@ def shading(field: str, title: str, **scale: object) -> Spec:
 def score_shading(score: str) -> Spec:
     """Darker is worse, whatever the score."""
     if score == "bias":
-        colours = ["#542788", "#998ec3", "#f7f7f7", "#f1a340", "#7f3b08"]
+        colours = ["#542788", "#998ec3", "#e6e6e6", "#f1a340", "#7f3b08"]
         shades = shading(score, "Bias", domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
         return shades | {"legend": shades["legend"] | {"values": [0, 1, 2, 4]}}
     reverse = score not in LOWEST_IS_BEST

@@ -93,7 +93,7 @@ def _section(study: Study, panel: Panel, today: date) -> Section:
 
 def _with_code(note: str) -> Markup:
     """Set a note's commands and options as code, which does not break after a hyphen."""
-    pieces = re.split(r"(`verifdb [^`]+`|(?<![^\s(])--[a-z][a-z-]*)", note)
+    pieces = re.split(r"(`verifdb [^`]+`|(?<![^\s(])--(?:sample own|[a-z][a-z-]*))", note)
     return Markup().join(
         Markup("<code>{}</code>").format(piece.strip("`")) if place % 2 else piece
         for place, piece in enumerate(pieces)

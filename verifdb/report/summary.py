@@ -122,7 +122,7 @@ def _sample(study: Study, panel: Panel) -> Fact:
     elif len(sizes) > 1:
         detail = "The models were matched by time and lead, but their totals differ."
     else:
-        detail = f"The common sample of all {len(panel.models)} models."
+        detail = f"The common sample of the {len(panel.models)} models."
     observed = {f"{row['hits'] + row['misses']:,.0f}" for row in panel.board if "hits" in row}
     if len(observed) == 1:
         detail += f" The event happened in {observed.pop()}."
@@ -141,7 +141,7 @@ def _freshness(study: Study, panel: Panel, today: date) -> Fact:
         model = min(early, key=lambda each: early[each])
         is_common = study.selection.sample == "common" and bool(panel.board)
         detail += f" {plain(model)} ends on {early[model]}"
-        detail += ", and so does the common sample." if is_common else "."
+        detail += ", so the common sample ends by then." if is_common else "."
     return Fact("Latest data", str(last), detail)
 
 

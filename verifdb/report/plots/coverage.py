@@ -44,6 +44,9 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
     )
     start = f"toDate(datum.{unit}{'' if unit == 'day' else ' + ' + repr('-01')})"
     columns = ["model", unit, "n"]
+    # Left to itself, an axis of a few days would name each of them twice.
+    first, last = (date.fromisoformat(f"{found[end][unit]}-01"[:10]) for end in (0, -1))
+    is_short = (last - first).days < (12 if unit == "day" else 365)
     cells: Spec = {
         "transform": [
             {"calculate": start, "as": "start"},
@@ -60,7 +63,7 @@ def coverage(study: Study, panel: Panel) -> Figure | None:
                 "type": "temporal",
                 "title": None,
                 "scale": {"type": "utc"},
-                "axis": {"grid": False, "tickCount": min(8, len({row[unit] for row in rows}))}
+                "axis": {"grid": False, "tickCount": unit if is_short else 8}
                 | {"format": "%Y-%m-%d" if unit == "day" else "%Y-%m", "labelSeparation": 12},
             },
             "x2": {"field": "end"},

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from verifdb.errors import counted
 from verifdb.output.cells import exact
+from verifdb.output.text import display_width
 from verifdb.query.groupings import Grouping
 from verifdb.report.batches import Answer, Panel, Row
 from verifdb.report.figure import (
@@ -89,6 +90,8 @@ def _heat_map(
     models = [each for each in dict.fromkeys([*panel.models, *present]) if each in present]
     scores = panel.batch.scores
     rows = picked(found, ["group", "model", *scores, *COUNTS])
+    is_slanted = max(map(display_width, models)) > 5
+    slant: Spec = {"labelAngle": -35, "labelAlign": "left"} if is_slanted else {"labelAngle": 0}
     is_wide = len(models) > 7 or len(groups) > 12
 
     def spec(score: str) -> Spec:
@@ -100,7 +103,7 @@ def _heat_map(
             "encoding": {"color": score_shading(score)},
         }
         text = {"type": "text", "text": {"expr": number(score)}, "color": legible_on(score)}
-        x = names("model", models, orient="top", labelAngle=-35, labelAlign="left")
+        x = names("model", models, orient="top", **slant)
         return chart(
             [cells, {"mark": text | fading}],
             columns,

@@ -45,8 +45,9 @@ def diagram(study: Study, panel: Panel) -> Figure | None:
     ]
     spec = chart(layers, columns, width=380, height=380, encoding={"x": x, "y": y}, square=True)
     notes = []
-    if unplaced := [each for each in panel.models if each not in models]:
-        notes.append(f"Not drawn, having never forecast the event: {listing(unplaced)}.")
+    for score, verb in (("success_ratio", "forecast"), ("pod", "observed")):
+        if unplaced := [row["model"] for row in panel.board if row[score] is None]:
+            notes.append(f"Not drawn, as the event was never {verb}: {listing(unplaced)}.")
     if panel.batch.selection.average_over:
         notes.append("The points are means over strata, so the lines only roughly fit them.")
     return Figure(

@@ -13,7 +13,6 @@ from verifdb.query.results import fetch_table
 from verifdb.report.batches import Batch, Panel, Row
 from verifdb.report.figure import (
     COUNTS,
-    FAINT,
     MUTED,
     Figure,
     Spec,
@@ -35,6 +34,7 @@ MOST_SCORES = 350_000
 MOST_PAIRS = 30_000_000
 _ENSEMBLE_COST = 10
 _WIDTH = 280
+_CROSS = "M-.7,-.7L.7,.7M-.7,.7L.7,-.7"
 
 
 def site_map(study: Study, panel: Panel) -> Figure | None:
@@ -94,8 +94,8 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     rows = picked(points, ["site", "model", *scores, *COUNTS, "lat", "lon", "place"])
     return Figure(
         title="{score} at each site" + (f", from {since}" if since else ""),
-        guide="Darker is worse, and a ring has no score. Look for patches: one site has few cases, "
-        "so its score is noisy.",
+        guide="Darker is worse, and a cross has no score. Look for patches: one site has few "
+        "cases, so its score is noisy.",
         rows=rows,
         spec=lambda score: for_each_model(_map(rows, len(drawn), score), list(order)),
         scores=scores,
@@ -157,7 +157,7 @@ def _map(rows: list[Row], sites: int, score: str) -> Spec:
     layers: list[Spec] = [
         {
             "transform": [{"filter": f"!isValid(datum.{score})"}],
-            "mark": {"type": "point", "color": FAINT, "strokeWidth": 1, **dots},
+            "mark": {"type": "point", "shape": _CROSS, "color": MUTED, "strokeWidth": 0.8, **dots},
         },
         {"mark": {"type": "circle", **dots, **edge}, "encoding": {"color": score_shading(score)}},
     ]

@@ -50,7 +50,7 @@ def ranking(study: Study, panel: Panel) -> Figure | None:
         ]
         data = {"encoding": {"x": x, "y": y}, "layer": layers}
         height = min(76, max(20, 380 // len(rows))) * len(rows)
-        return chart([*_references("x", score), data], columns, height=height)
+        return chart([*_references(rows, "x", score), data], columns, height=height)
 
     guide, key = "The data allow no intervals, so a small difference may be chance.", ""
     if _has_any(rows, [f"{score}_low" for score in scores]):
@@ -187,7 +187,7 @@ def _along(
             marks.points(columns, size=size, **shift),
         ]
         data = {"encoding": {"x": x, "y": y}, "layer": layers}
-        return chart([*_references("y", score), data], columns, width=720 if is_wide else 480)
+        return chart([*_references(rows, "y", score), data], columns, width=720 if is_wide else 480)
 
     meaning = ""
     if _has_any(rows, [f"{score}_low" for score in scores]):
@@ -215,10 +215,15 @@ def _has_any(rows: list[Row], columns: Sequence[str]) -> bool:
     return any(row.get(column) is not None for row in rows for column in columns)
 
 
-def _references(channel: str, score: str) -> list[Spec]:
-    """The line of no skill, or of no bias."""
+def _references(rows: list[Row], channel: str, score: str) -> list[Spec]:
+    """The line of no skill or of no bias, unless it is so far off as to squeeze the data."""
     value = 1.0 if score == "bias" else NO_SKILL.get(score)
-    return [] if value is None else [reference_line(channel, value)]
+    drawn = [row[each] for row in rows for each in with_intervals([score]) if row[each] is not None]
+    if value is None or not drawn:
+        return []
+    low, high = min(drawn), max(drawn)
+    is_near = score == "bias" or abs(value - (low + high) / 2) <= 1.5 * (high - low)
+    return [reference_line(channel, value)] if is_near else []
 
 
 def _cut_short(which: str, noun: str, steps: Sequence[Any]) -> list[str]:

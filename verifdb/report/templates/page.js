@@ -55,7 +55,10 @@ function fitted(spec, room) {
   } else if (margin) {
     spec.width = Math.max(least, Math.min(most, room - margin - 12));
   } else {
-    Object.assign(spec, { width: room, autosize: { type: "fit-x", contains: "padding" } });
+    spec.width = room;
+    spec.autosize = { type: "fit-x", contains: "padding" };
+    // The last label of an axis may reach past its end.
+    spec.padding = { left: 5, top: 5, bottom: 5, right: 16 };
   }
   return spec;
 }
@@ -67,7 +70,7 @@ async function drawFigure(figure) {
   );
   const holder = figure.querySelector(".chart");
   const key = `${title} ${holder.clientWidth}`;
-  if (drawn.get(figure)?.key === key) return;
+  if (!holder.clientWidth || drawn.get(figure)?.key === key) return;
   drawn.get(figure)?.result.finalize();
   drawn.delete(figure);
   figure.querySelector("h3").textContent = title;
@@ -184,7 +187,7 @@ function showEvent(score = control.score.value, focus = control.focus.value) {
   drawn.clear();
   const models = expanded(panel().models).map((model) => [model, model]);
   offer(control.score, Object.entries(expanded(panel().scores)), score);
-  offer(control.focus, [["", "No model"], ...models], focus);
+  offer(control.focus, [["", "None"], ...models], focus);
   showScore();
 }
 

@@ -47,7 +47,8 @@ def make_plot(location: access.Location, kind: str, options: ReportOptions) -> a
     if kind not in KINDS:
         raise UsageError(f"There is no plot '{kind}'. {suggestion(kind, KINDS)}")
     request = make_request(options)
-    if request.selection.by and not KINDS[kind].takes_by:
+    by = set(request.selection.by) - ({"window"} if kind == "fss" else set())
+    if by and not KINDS[kind].takes_by:
         others = ", ".join(name for name, each in KINDS.items() if each.takes_by)
         raise UsageError(f"The plot '{kind}' takes no --by. These do: {others}.")
     with access.reading(location) as connection:

@@ -12,6 +12,7 @@ from verifdb.output import plain
 from verifdb.output.cells import shown
 from verifdb.report.batches import Panel, Row
 from verifdb.report.plots.coverage import spans
+from verifdb.report.plots.fss import one_kind_of_edges
 from verifdb.report.plots.heat_maps import regional
 from verifdb.report.plots.skill import level
 from verifdb.report.standings import standings
@@ -39,7 +40,7 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
         reason = " ".join(each for each in notes if each.startswith("No common case"))
         return Summary("The models have no case in common", plain(reason))
     if panel.batch.family == "fss":
-        return _by_window(panel.board)
+        return _by_window(study, panel)
     rows = standings(panel, score)
     ranked = [row for row in rows if row["rank"] is not None]
     name = _in_a_sentence(score)
@@ -55,7 +56,7 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
         return Summary(f"{_joined(leaders)} is the only {which}", f"Its {name} is {value}.")
     if len(leaders) > 1:
         return Summary(f"{_joined(leaders)} share the lead", f"Their {name} is {value}.")
-    doubts = [_chance(study, panel, ranked)]
+    doubts = [_chance(study, panel, ranked[1:])]
     doubts += _everywhere(study, panel, leaders[0]) if score == panel.batch.score else []
     second = ranked[1]
     theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
@@ -96,10 +97,9 @@ def _everywhere(study: Study, panel: Panel, leader: str) -> list[Fact]:
     return [Fact("Does it lead everywhere?", gist, detail)]
 
 
-def _chance(study: Study, panel: Panel, ranked: Sequence[Row]) -> Fact:
+def _chance(study: Study, panel: Panel, others: Sequence[Row]) -> Fact:
     heading = "Is the lead real?"
-    others = ranked[1:]
-    if tied := [row["model"] for row in others if row.get("tied_with_leader")]:
+    if tied := [*dict.fromkeys(row["model"] for row in others if row.get("tied_with_leader"))]:
         detail = f"{_joined(tied)} cannot be told from the leader at the {level(study)} level."
         return Fact(heading, "It may be chance", detail)
     if any(row.get("tied_with_leader") is None for row in others):
@@ -145,8 +145,8 @@ def _freshness(study: Study, panel: Panel, today: date) -> Fact:
     return Fact("Latest data", str(last), detail)
 
 
-def _by_window(rows: Sequence[Row]) -> Summary:
-    rows = [row for row in rows if row["edges"] == rows[0]["edges"]]
+def _by_window(study: Study, panel: Panel) -> Summary:
+    rows, _ = one_kind_of_edges(panel.board)
     windows = {row["window"] for row in rows if row["rank"] is not None}
     if not windows:
         return Summary("No model has a defined FSS", "The event was neither forecast nor observed.")
@@ -159,11 +159,17 @@ def _by_window(rows: Sequence[Row]) -> Summary:
         verb = "leads" if len(leaders) == 1 else "each lead"
         headline = f"{_joined(leaders)} {verb} at {most} of {counted(len(windows), 'window')}"
     best = next(row for row in rows if row["model"] == leaders[0])
+    led = {row["window"] for row in rows if row["rank"] == 1 and row["model"] == leaders[0]}
+    behind = [row for row in rows if row["window"] in led and row["model"] != leaders[0]]
+    doubts = [_chance(study, panel, behind)] if behind and len(leaders) == 1 else []
     if best["useful_window"] is None:
-        return Summary(headline, f"{plain(leaders[0])} is useful at none of the stored windows.")
+        detail = f"{plain(leaders[0])} is useful at none of the stored windows."
+        return Summary(headline, detail, doubts)
     size = f" ({best['useful_km']:,.4g} km)" if best["useful_km"] else ""
     window = counted(best["useful_window"], "cell")
-    return Summary(headline, f"{plain(leaders[0])} is useful from a window of {window}{size}.")
+    return Summary(
+        headline, f"{plain(leaders[0])} is useful from a window of {window}{size}.", doubts
+    )
 
 
 def _why_undefined(row: Row) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from verifdb.report.batches import Panel, Row
-from verifdb.report.figure import INK, Figure, Marks, Spec, amount, chart, picked, tooltip
+from verifdb.report.figure import INK, Figure, Marks, Spec, amount, chart, in_focus, picked, tooltip
+from verifdb.report.plots.skill import level
 from verifdb.report.study import Study
 
 _EDGES = {"full": "whole windows", "zero": "zero padding"}
@@ -45,13 +46,15 @@ def by_window(study: Study, panel: Panel) -> Figure | None:
             "encoding": goal,
         },
     ]
-    layers = [*useful, marks.lines(), marks.points(columns)]
+    bars = marks.intervals(rows, "y", y, "rule", opacity=in_focus(0.8, 0))
+    layers = [*useful, *bars, marks.lines(), marks.points(columns)]
     spec = chart(layers, columns, encoding={"x": x, "y": y})
     return Figure(
         title="FSS by window",
         guide="A wider window forgives a larger displacement. A model is useful from the scale at "
-        "which it passes the useful line.",
-        key="The useful line, dashed, is at 0.5 plus half the base rate.",
+        "which it passes the dashed line.",
+        key="The dashed line of usefulness is at 0.5 plus half the base rate."
+        + (f" Bars are {level(study)} intervals." if bars else ""),
         rows=rows,
         spec=lambda _: spec,
         notes=[*answer.notes(panel.event), *notes],

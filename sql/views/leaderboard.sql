@@ -1,6 +1,8 @@
 -- One row per model, ranked for a tracked event: from leaderboard('precip>=1', score := 'pss').
 -- Filters: region, models (a list), lead_hours (a number or a list), from_day and to_day.
 -- sample is 'common' or 'own', and cutoff is the probability from which a forecast says yes.
+--
+-- It has no `with` clause, which DuckDB 1.4.0 and 1.4.1 cannot run in a later version's macro.
 create or replace macro leaderboard(
     event,
     score := 'ets',
@@ -12,59 +14,6 @@ create or replace macro leaderboard(
     sample := 'common',
     cutoff := default_cutoff()
 ) as table
-with chosen as (
-    select
-        kept.model_set,
-        named.name as model,
-        cells_at_cutoff(
-            cutoff, kept.probability,
-            kept.hits, kept.misses, kept.false_alarms, kept.correct_negatives
-        ) as cell
-    from kept_counts(from_day, to_day) as kept
-    inner join group_regions on kept.group_id = group_regions.group_id
-    inner join models as named on kept.model_id = named.id
-    where
-        kept.event_id = event_number(event)
-        and group_regions.region = region
-        and (models is null or list_contains(models::varchar[], named.name))
-        and (
-            lead_hours is null
-            or list_contains(
-                ('[' || trim(lead_hours::varchar, '[]') || ']')::float[],
-                single(kept.lead_seconds / 3600)
-            )
-        )
-),
-
-by_set as (
-    select
-        model_set, model,
-        sum(cell['hits']) as h,
-        sum(cell['misses']) as m,
-        sum(cell['false_alarms']) as f,
-        sum(cell['correct_negatives']) as c
-    from chosen
-    group by model_set, model
-    qualify sample = 'own' or in_common_sample(1::integer, model_set, model)
-),
-
-scored as (
-    select
-        model,
-        all_scores(sum(h), sum(m), sum(f), sum(c)) as result
-    from by_set
-    group by model
-),
-
-ranked as (
-    select
-        (select events.name from events where events.id = event_number(event)) as event_name,
-        score_rank(1::integer, score, result[score]) as rank,
-        model,
-        unnest(result)
-    from scored
-)
-
 select
     event_name as event, rank, model, n, hits, misses, false_alarms, correct_negatives,
     ets, hss, pss, bias,
@@ -72,7 +21,26 @@ select
         event_name, rank, model, n, hits, misses, false_alarms, correct_negatives,
         ets, hss, pss, bias
     )
-from ranked
+from (
+    select
+        (
+            select events.name from events
+            where events.id = event_number(event)
+        ) as event_name,
+        score_rank(1::integer, score, scored.result[score]) as rank,
+        scored.model,
+        unnest(scored.result)
+    from (
+        select
+            sampled.model,
+            all_scores(sum(sampled.h), sum(sampled.m), sum(sampled.f), sum(sampled.c)) as result
+        from (
+            select * from chosen_counts(event, region, models, lead_hours, from_day, to_day, cutoff)
+            qualify sample = 'own' or in_common_sample(1::integer, model_set, model)
+        ) as sampled
+        group by sampled.model
+    ) as scored
+) as ranked
 -- This adds no row. It keeps a mistyped name from passing for a lack of data.
 union all by name
 select null as model

@@ -5,7 +5,7 @@ Each name in COMMANDS is a module here whose `command` is a function or a Typer 
 
 from __future__ import annotations
 
-import importlib.util
+import importlib
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -52,8 +52,6 @@ def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_verifdb)
     for name in names:
-        if not importlib.util.find_spec(f"{__name__}.{name}"):  # TEMPORARY
-            continue
         module = importlib.import_module(f"{__name__}.{name}")
         command = module.command
         if isinstance(command, typer.Typer):

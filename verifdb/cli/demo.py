@@ -23,7 +23,7 @@ def command(
       verifdb demo
     """
     from verifdb.demo.build import build_demo
-    from verifdb.demo.data import DEMO_MAIN_EVENT
+    from verifdb.demo.data import DEMO_EVENTS, DEMO_MAIN_EVENT
     from verifdb.demo.stories import NEXT_COMMANDS, STORIES
 
     with Console(prints_loads=False, prints_notes=False) as console:
@@ -38,9 +38,9 @@ def command(
             show(table)
     where = f"--db {shlex.quote(str(db))}"
     try:
-        database.report(db.with_suffix(".html"), event=DEMO_MAIN_EVENT)
+        database.report(db.with_suffix(".html"), event=[DEMO_MAIN_EVENT, *DEMO_EVENTS])
         print(f"\nOpen {db.with_suffix('.html')} for the plots.")
-    except (VerifdbError, ImportError) as error:
+    except VerifdbError as error:
         say("Note", f"No report was written. {error}")
     print("\nTry next:")
     for name, options_text in NEXT_COMMANDS:

@@ -185,7 +185,8 @@ class SeriesTables:
         if plan.selection.sample == "common":
             source += " where model_set in (select model_set from model_sets where is_common)"
         names = {each.name for each in (*plan.by, *plan.strata)}
-        if grain > Grain.DAY or "region" not in names or "lead" in names or plan.selection.leads:
+        needs_detail = names & {"lead", "window"} or plan.selection.leads
+        if grain > Grain.DAY or "region" not in names or needs_detail:
             return source
         # The leads are summed before each row is repeated for each of its regions.
         keys = ("event", "day", "group_id", "model_set", "model_id", *self._family.cell_keys)

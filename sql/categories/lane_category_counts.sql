@@ -8,16 +8,15 @@ with categories as (
 said as (
     select
         masks.valid_time, masks.lead_seconds, masks.group_id, masks.model_set, masks.model_id,
-        masks.happened_by_slot,
+        masks.happened,
         categories.category as forecast_index,
-        masks.cases & category_mask(categories.category, comparison, masks.says_by_slot) as cases
+        masks.cases & category_mask(categories.category, comparison, masks.says_yes) as cases
     from
         lane_masks(
             of_variable, list_resize([upward(comparison)], len(edges), upward(comparison)), edges,
             since, until
         ) as masks
     cross join categories
-    where masks.slot = 1
 )
 
 select
@@ -25,7 +24,7 @@ select
     said.forecast_index,
     categories.category as observed_index,
     bit_count(
-        said.cases & category_mask(categories.category, comparison, said.happened_by_slot)
+        said.cases & category_mask(categories.category, comparison, said.happened)
     )::integer as n
 from said
 cross join categories

@@ -1,6 +1,6 @@
 -- Internal: the single-valued pairs of up to eight events, 64 sites to a row, as bit masks.
 --
--- One row per event (`slot`), time, lead, word, model set and model. It is a faster twin of
+-- One row per time, lead, word, model set and model. It is a faster twin of
 -- pair_counts, and the tests and `verifdb check` hold the two equal.
 create or replace macro lane_masks(of_variable, comparisons, bounds, since, until) as table
 with forecast_words as (
@@ -50,31 +50,38 @@ shared as materialized (
     select
         valid_time, report_id, lead_seconds, word,
         bit_xor(signature) as model_set,
-        bit_and(cases) as cases
+        bit_and(cases) as cases,
+        xor(bit_or(cases), bit_and(cases)) as rest
     from paired
     group by all
 ),
 
 -- The rest are taken one by one.
+odd_lanes as (
+    select shared.valid_time, shared.report_id, shared.lead_seconds, shared.word, site_lanes.lane
+    from shared
+    inner join site_lanes on shared.word = site_lanes.word
+    where shared.rest != 0 and shared.rest & site_lanes.lane != 0
+),
+
 others as (
     select
-        paired.valid_time, paired.report_id, paired.lead_seconds, paired.word,
-        bit_xor(paired.signature) as model_set,
-        site_lanes.lane
+        odd_lanes.valid_time, odd_lanes.report_id, odd_lanes.lead_seconds, odd_lanes.word,
+        odd_lanes.lane,
+        bit_xor(paired.signature) as model_set
     from paired
-    inner join shared
+    inner join odd_lanes
         on
-            paired.valid_time = shared.valid_time
-            and paired.report_id = shared.report_id
-            and paired.lead_seconds = shared.lead_seconds
-            and paired.word = shared.word
-    inner join site_lanes on paired.word = site_lanes.word
-    where paired.cases != shared.cases and xor(paired.cases, shared.cases) & site_lanes.lane != 0
+            paired.valid_time = odd_lanes.valid_time
+            and paired.report_id = odd_lanes.report_id
+            and paired.lead_seconds = odd_lanes.lead_seconds
+            and paired.word = odd_lanes.word
+    where paired.cases & odd_lanes.lane != 0
     group by all
 ),
 
 parts as (
-    select * from shared
+    select valid_time, report_id, lead_seconds, word, model_set, cases from shared
     union all
     select
         valid_time, report_id, lead_seconds, word, model_set,
@@ -84,12 +91,8 @@ parts as (
 )
 
 select
-    slots.slot, paired.valid_time, paired.lead_seconds, paired.word, paired.group_id,
-    parts.model_set, paired.model_id, parts.cases,
-    paired.says_yes[slots.slot] as says_yes,
-    paired.happened[slots.slot] as happened,
-    paired.says_yes as says_by_slot,
-    paired.happened as happened_by_slot
+    paired.valid_time, paired.lead_seconds, paired.word, paired.group_id,
+    parts.model_set, paired.model_id, parts.cases, paired.says_yes, paired.happened
 from parts
 inner join paired
     on
@@ -97,5 +100,4 @@ inner join paired
         and parts.report_id = paired.report_id
         and parts.lead_seconds = paired.lead_seconds
         and parts.word = paired.word
-cross join generate_series(1, len(bounds)) as slots (slot)
 where parts.cases & paired.cases != 0;

@@ -59,13 +59,13 @@ def refresh_counts(session: Session, progress: Callable[[str], None]) -> None:
 def _recount(
     session: Session, events: list[CountedEvent], days: Days, progress: Callable[[str], None]
 ) -> None:
-    def insert(counts: str) -> None:
-        session.run(f"insert into daily_counts {by_day(counts, _among('valid_time::date', days))}")
+    def insert(daily: str) -> None:
+        session.run(f"insert into daily_counts from ({daily}) where {_among('day', days)}")
 
     ours = f"event_id in ({literals(event.id for event in events)})"
     session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")
     if any(event.is_ready_made for event in events):
-        insert(f"from ready_made_counts where {ours}")
+        insert(by_day(f"from ready_made_counts where {ours}"))
     variable = events[0].variable_id
     stored = dict(
         session.rows(
@@ -112,13 +112,13 @@ def _pair_queries(
     events: Sequence[CountedEvent], is_single_valued: bool, since: date | None, until: date | None
 ) -> Iterator[str]:
     quick = [event for event in events if is_single_valued and not event.is_ready_made]
-    yield from (defined_counts(event, since, until) for event in events if event not in quick)
+    yield from (by_day(defined_counts(each, since, until)) for each in events if each not in quick)
     for first in range(0, len(quick), _EVENTS_PER_PASS):
         ids, variables, operators, thresholds, _ = zip(
             *quick[first : first + _EVENTS_PER_PASS], strict=True
         )
         arguments = literals((variables[0], operators, thresholds, since, until))
-        yield f"select {literal(ids)}[slot] as event_id, * from lane_counts({arguments})"
+        yield f"select {literal(ids)}[slot], * exclude (slot) from lane_daily_counts({arguments})"
 
 
 def day_slices(

@@ -5,6 +5,7 @@ python -m benchmarks.many_files
 
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,15 +15,16 @@ from pathlib import Path
 
 import verifdb
 
+FILES = 1000
 SITES = 20
 CONFIG = 'events = ["rain>=1"]\nsource = [{ files = "data/*.csv" }]\n'
 
 
-def write_files(folder: Path, numbers: range) -> None:
+def write_files(folder: Path) -> None:
     """One day of one model at each site, with the observations."""
-    draw = random.Random(numbers.start)
+    draw = random.Random(0)
     (folder / "data").mkdir(exist_ok=True)
-    for number in numbers:
+    for number in range(FILES):
         day = date(2000, 1, 1) + timedelta(number)
         lines = ["model,variable,site,valid_time,lead_hours,forecast,observed"] + [
             f"gfs,rain,s{site},{day},24,{draw.expovariate(1):.1f},{draw.expovariate(1):.1f}"
@@ -50,14 +52,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "verifdb.toml").write_text(CONFIG)
-        write_files(folder, range(1000))
+        write_files(folder)
         timed_sync(folder, "1,000 small files")
-        write_files(folder, range(1000, 10_000))
-        timed_sync(folder, "9,000 more")
+        # Copies are quick to load, and as slow as any other file to pass over.
+        for file in list((folder / "data").iterdir()):
+            for copy in range(9):
+                shutil.copy2(file, file.with_stem(f"{file.stem}_copy{copy}"))
+        timed_sync(folder, "9,000 copies of them")
         for _ in range(3):
             timed_sync(folder, "nothing new in 10,000")
         (pairs,) = verifdb.open(folder / "verif.duckdb").leaderboard().column("n")
-        assert pairs == 10_000 * SITES, pairs
+        assert pairs == FILES * SITES, pairs
 
 
 if __name__ == "__main__":

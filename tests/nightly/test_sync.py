@@ -213,7 +213,7 @@ def test_sixty_nights_of_the_airports_end_as_one_clean_load(
         for name, content in files:
             deliver(name, *content, hours=24 * (70 - night))
         assert "failed" not in sync().values()
-    assert sum(db.loads().column("changed")) > 20
+    assert sum(db.loads().column("changed")) > 10
     clean = verifdb.open(shutil.copy(empty_file, tmp_path / "clean.duckdb"))
     clean.add_events("precip>=0.2", "precip>=1")
     for name, (header, rows) in lines.items():

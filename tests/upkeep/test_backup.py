@@ -6,7 +6,7 @@ from tests.fixtures.remake import VIEWS, rows_of
 
 
 def views(database, names=VIEWS[:-2]):
-    return {name: rows_of(database, name, "columns(c -> c != 'load_id')") for name in names}
+    return {name: rows_of(database, name, "columns(lambda c: c != 'load_id')") for name in names}
 
 
 def test_a_copy_holds_the_commits_that_are_still_in_the_log(everything, tmp_path, run):

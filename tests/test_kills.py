@@ -3,6 +3,7 @@
 import pytest
 
 from benchmarks.kills import Rig
+from tests.slow import slow
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +12,12 @@ def rig(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("scenario", "share"), [("sync", 0.6), ("copy and rename", 0.7), ("undo", 0.5)]
+    ("scenario", "share"),
+    [
+        ("copy and rename", 0.7),
+        ("undo", 0.5),
+        *(pytest.param(each, 0.6, marks=slow) for each in ("ingest", "first sync", "migrate")),
+    ],
 )
 def test_a_kill_loses_nothing(rig, scenario, share):
     # The rig proves each outcome. On a busy machine a command may outrun its kill: then try sooner.

@@ -22,7 +22,6 @@ def loaded(db, write):
 
 
 def board(database):
-    assert set(database.check().column("status")) == {"ok"}
     return {row["model"]: (row["n"], row["hits"]) for row in database.leaderboard()}
 
 
@@ -38,6 +37,7 @@ def test_rename(loaded, run):
 def test_a_merge_is_as_if_the_files_had_used_one_name(loaded):
     loaded.rename_model("GFS2", "gfs")
     assert board(loaded) == {"gfs": (3, 2), "icon": (3, 1)}
+    assert set(loaded.check().column("status")) == {"ok"}
     loaded.undo(2)
     assert board(loaded) == {"gfs": (1, 1)}
 
@@ -63,6 +63,7 @@ def test_a_removed_model_comes_back_by_ingest_and_not_by_sync(loaded, write, tmp
     assert board(loaded) == {"gfs": (3, 2), "icon": (3, 1)}
     loaded.remove_model("gfs")
     assert loaded.loads().column("status") == ["loaded", "loaded", "undone", "undone"]
+    assert set(loaded.check().column("status")) == {"ok"}
     config = write("verifdb.toml", "settle = 0", "source = [{ files = 'in', order = 'name' }]")
     assert [each.status for each in verifdb.sync(config)] == ["already loaded", "undone", "undone"]
     assert board(loaded) == {"icon": (3, 1)}

@@ -4,8 +4,11 @@ import verifdb
 from tests.access.clients import killed_after
 from tests.fixtures.remake import VIEWS, rows_of
 
+# The scores follow from the counts, and the record of loads is not kept.
+KEPT = [each for each in VIEWS if not each.startswith(("scores", "pairs", "rejected", "loads"))]
 
-def views(database, names=VIEWS[:-2]):
+
+def views(database, names=KEPT):
     return {name: rows_of(database, name, "columns(lambda c: c != 'load_id')") for name in names}
 
 

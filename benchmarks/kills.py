@@ -97,6 +97,8 @@ class Rig:
         litter |= {each.name for each in self.scratch.iterdir()}
         assert litter <= {DATABASE, "verifdb.toml", "board.csv"}, f"{litter} were left"
         if not was_killed:
+            # The machine has become quicker since the command was timed.
+            self._seconds[name] *= share
             return FINISHED
         return f"killed, leaving a {' and a '.join(traces)}" if traces else "killed"
 

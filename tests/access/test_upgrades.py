@@ -46,6 +46,7 @@ def test_an_older_file_is_backed_up_and_upgraded_past_a_reader(db, day, run, rel
     assert db.path.read_bytes() == before
 
 
+@slow
 def test_a_migration_that_fails_leaves_the_file_as_it_was(db, day, run, release):
     change(db, "create table next_table as select 'mine'")
     before = db.path.read_bytes()

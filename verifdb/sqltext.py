@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from pathlib import PurePath
 
-# NUL would end the query, line breaks would be indented with it, and escapes would reach a terminal.
+# NUL would end a query, a line break would be indented with it, and an escape would be printed.
 _UNPRINTABLE = re.compile("[\0-\b\n-\x1f\x7f-\x9f\u2028\u2029]")
 
 

@@ -52,7 +52,7 @@ def upgrade() -> None:
         sa.Column('event_id', sa.Integer(), nullable=False, comment='The id in events.'),
         sa.Column('day', sa.Date(), nullable=True, comment='The day of the valid time, in UTC. NULL for ready-made counts that have no time.'),
         sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
-        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups; 0 for no region; minus its id for ready-made counts' region."),
+        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups, or 0 for no region, or minus a ready-made count's region."),
         sa.Column('model_set', duckdb_sqlalchemy.datatypes.UBigInteger(), nullable=False, comment="Stands for the set of models that forecast these cases: their signatures' XOR."),
         sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
         sa.Column('probability', sa.Double(), nullable=True, comment='The forecast probability of the event. NULL for a single-valued forecast.'),
@@ -184,7 +184,7 @@ def upgrade() -> None:
         sa.Column('event_id', sa.Integer(), nullable=False, comment='The id in events.'),
         sa.Column('month', sa.Date(), nullable=True, comment='The first day of the month.'),
         sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
-        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups; 0 for no region; minus its id for ready-made counts' region."),
+        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups, or 0 for no region, or minus a ready-made count's region."),
         sa.Column('model_set', duckdb_sqlalchemy.datatypes.UBigInteger(), nullable=False, comment="Stands for the set of models that forecast these cases: their signatures' XOR."),
         sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
         sa.Column('probability', sa.Double(), nullable=True, comment='The forecast probability of the event. NULL for a single-valued forecast.'),
@@ -266,7 +266,7 @@ def upgrade() -> None:
     )
     op.create_table('site_lanes',
         sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
-        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups; 0 for no region; minus its id for ready-made counts' region."),
+        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups, or 0 for no region, or minus a ready-made count's region."),
         sa.Column('word', sa.Integer(), nullable=False, comment='Up to 64 sites of one group share a word, and are counted at once.'),
         sa.Column('lane', duckdb_sqlalchemy.datatypes.UBigInteger(), nullable=False, comment="The site's bit in its word."),
         comment="Derived: each site's group, and its place in the bit masks that speed up counting."

@@ -1,4 +1,4 @@
--- Internal: one of the eight masks from lanes_meeting. NULL where that slot is not in use.
+-- Internal: one of the eight masks from lanes_meeting. NULL for any other number.
 create or replace macro slot_mask(masks, slot_number) as
 case slot_number
     when 1 then masks['e1']

@@ -14,44 +14,45 @@ create or replace macro leaderboard(
     sample := 'common',
     cutoff := default_cutoff()
 ) as table
-select
-    event_name as event, rank, model, n, hits, misses, false_alarms, correct_negatives,
-    ets, hss, pss, bias,
-    * exclude (
-        event_name, rank, model, n, hits, misses, false_alarms, correct_negatives,
-        ets, hss, pss, bias
-    )
-from (
     select
-        (
-            select events.name from events
-            where events.id = event_number(event)
-        ) as event_name,
-        score_rank(1::integer, score, scored.result[score]) as rank,
-        scored.model,
-        unnest(scored.result)
+        event_name as event, rank, model, n, hits, misses, false_alarms, correct_negatives,
+        ets, hss, pss, bias,
+        * exclude (
+            event_name, rank, model, n, hits, misses, false_alarms, correct_negatives,
+            ets, hss, pss, bias
+        )
     from (
         select
-            sampled.model,
-            all_scores(sum(sampled.h), sum(sampled.m), sum(sampled.f), sum(sampled.c)) as result
+            (
+                select events.name from events
+                where events.id = event_number(event)
+            ) as event_name,
+            score_rank(1::integer, score, scored.result[score]) as rank,
+            scored.model,
+            unnest(scored.result)
         from (
-            select * from chosen_counts(event, region, models, lead_hours, from_day, to_day, cutoff)
-            qualify sample = 'own' or in_common_sample(1::integer, model_set, model)
-        ) as sampled
-        group by sampled.model
-    ) as scored
-) as ranked
--- This adds no row. It keeps a mistyped name from passing for a lack of data.
-union all by name
-select null as model
-where
-    case
-        when sample not in ('common', 'own') then error('sample must be common or own')
-        when cutoff not between 0 and 1 then error('cutoff must be from 0 to 1')
-        when region not in (select regions.name from regions)
-            then error('There is no region ' || region)
-        when not list_has_all((select list(named.name) from models as named), models::varchar[])
-            then error('Not all of these are models: ' || models::varchar)
-        else event_number(event) is null
-    end
-order by rank nulls last, model;
+            select
+                sampled.model,
+                all_scores(sum(sampled.h), sum(sampled.m), sum(sampled.f), sum(sampled.c)) as result
+            from (
+                select *
+                from chosen_counts(event, region, models, lead_hours, from_day, to_day, cutoff)
+                qualify sample = 'own' or in_common_sample(1::integer, model_set, model)
+            ) as sampled
+            group by sampled.model
+        ) as scored
+    ) as ranked
+    -- This adds no row. It keeps a mistyped name from passing for a lack of data.
+    union all by name
+    select null as model
+    where
+        case
+            when sample not in ('common', 'own') then error('sample must be common or own')
+            when cutoff not between 0 and 1 then error('cutoff must be from 0 to 1')
+            when region not in (select regions.name from regions)
+                then error('There is no region ' || region)
+            when not list_has_all((select list(named.name) from models as named), models::varchar[])
+                then error('Not all of these are models: ' || models::varchar)
+            else event_number(event) is null
+        end
+    order by rank nulls last, model;

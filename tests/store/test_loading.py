@@ -172,4 +172,6 @@ def test_counts_are_matched_on_region_time_and_lead_and_replaced_by_key(db, writ
 
 def test_a_faulty_event_in_a_file_names_its_line(db, write):
     with pytest.raises(VerifdbError, match=r"line 3.*several thresholds"):
-        db.ingest(write("c.csv", COUNTS, "m,x>1,N,2025-01-01,1,2,3,4", 'm,"x>0,5",N,2025-01-01,1,2,3,4'))
+        db.ingest(
+            write("c.csv", COUNTS, "m,x>1,N,2025-01-01,1,2,3,4", 'm,"x>0,5",N,2025-01-01,1,2,3,4')
+        )

@@ -5,6 +5,7 @@ Each name in COMMANDS is a module here whose `command` is a function or a Typer 
 
 from __future__ import annotations
 
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -67,7 +68,13 @@ def main() -> None:
     arguments = _database_last(sys.argv[1:])
     # Building every command would take longer than running a leaderboard.
     asked = [name for name in arguments[:1] if name in COMMANDS]
-    make_app(asked or COMMANDS)(arguments, prog_name="verifdb")
+    # Most objects are those of imported modules, and looking for garbage among them, at the start
+    # and again at the exit, would take a tenth of a leaderboard's time.
+    gc.set_threshold(50_000)
+    try:
+        make_app(asked or COMMANDS)(arguments, prog_name="verifdb")
+    finally:
+        gc.freeze()
 
 
 def _database_last(arguments: list[str]) -> list[str]:

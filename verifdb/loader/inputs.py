@@ -94,6 +94,8 @@ class FrameInput(Input):
     frame: object
     options: IngestOptions
     name: str = "<frame>"
+    # Its size is unknown, and may well be large.
+    size: int = 1_000_000
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
         staged = readers.read_frame(self.frame, self.options, workspace)

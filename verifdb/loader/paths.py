@@ -20,7 +20,7 @@ def expand_paths(
     """
     files: dict[Path, None] = {}
     faults = {}
-    for text in map(os.fspath, given):
+    for text in map(str, given):
         path = Path(text).expanduser()
         if text == STDIN or path.exists():
             matches = [path]

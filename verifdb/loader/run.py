@@ -7,7 +7,7 @@ first, outside it, since a failed statement would end it.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 import duckdb
@@ -18,6 +18,7 @@ from verifdb.loader.preview import preview
 from verifdb.loads import TALLIES, Load
 from verifdb.observer import Observer
 from verifdb.output.atomic import scratch_folder
+from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, KnownSite, Staged, Workspace
 from verifdb.store.loading import earlier_load, store_load
 from verifdb.store.session import Session, Stale
@@ -27,6 +28,12 @@ _GROUP_FILES = 200
 _GROUP_BYTES = 64_000_000
 # A file smaller than this joins any group: observations ride along with a year of forecasts.
 _SMALL_BYTES = 8_000_000
+_MANY_FILES, _TINY_BYTES = 10, 200_000
+# Without these, a tiny file's values would be compared with a whole table of stored ones.
+_NEEDED_OPTIMIZERS = (
+    "expression_rewriter", "filter_pushdown", "unused_columns", "deliminator", "in_clause",
+    "build_side_probe_side", "join_filter_pushdown",
+)  # fmt: skip
 # These are the fault of the machine or the database, not of one file.
 _FATAL = (
     duckdb.FatalException,
@@ -60,8 +67,9 @@ class Loader:
         for has_sites in (False, True):
             for group in _groups([item for item in items if item.load is None]):
                 with self._workspace(has_sites) as workspace:
-                    for item in group:
-                        self._stage(item, workspace, has_sites)
+                    with self._suited_to(group):
+                        for item in group:
+                            self._stage(item, workspace, has_sites)
                     self._land([item for item in group if item.ready])
                 for item in group:
                     item.ready = None
@@ -78,6 +86,24 @@ class Loader:
             yield workspace
             tables = [*workspace.tables, "unique_rows"]
             self.connection.execute(";".join(f"drop table if exists {each}" for each in tables))
+
+    @contextmanager
+    def _suited_to(self, items: list[_Item]) -> Iterator[None]:
+        """For many tiny files, most planning and the sharing out of work cost more than they save."""
+        if len(items) < _MANY_FILES or any(each.input.size > _TINY_BYTES for each in items):
+            yield
+            return
+        ((threads, idle),) = self.connection.execute(
+            "select current_setting('threads'), string_agg(name) from duckdb_optimizers() "
+            f"where name not in ({literals(_NEEDED_OPTIMIZERS)})"
+        ).fetchall()
+        self.connection.execute(f"set threads = 1; set disabled_optimizers = {literal(idle)}")
+        try:
+            yield
+        finally:
+            # This fails in a transaction that has failed, and all is then merely slower.
+            with suppress(duckdb.Error):
+                self.connection.execute(f"set threads = {threads}; set disabled_optimizers = ''")
 
     def _stage(self, item: _Item, workspace: Workspace, has_sites: bool) -> None:
         self.observer.progress(f"{item.input.name}: reading")
@@ -113,11 +139,13 @@ class Loader:
     def _try(self, items: list[_Item]) -> int | None:
         """Store them all, or else none, and give the index of the first that is refused."""
         at: int | None = None
-        warned, checksums = set(self._warned), set()
+        warned = set(self._warned)
+        checksums: set[str] = set()
         try:
             with transaction(self.connection, self.observer.progress) as session:
-                for at, item in enumerate(items):  # noqa: B007
-                    item.load = self._store(session, item, warned, checksums)
+                with self._suited_to(items):
+                    for at, item in enumerate(items):  # noqa: B007
+                        item.load = self._store(session, item, warned, checksums)
                 at = None
                 if self.is_rehearsal:
                     session.stale = Stale()

@@ -77,9 +77,9 @@ def _unmatched_sites(catalog: Catalog) -> list[str]:
         from said full join seen using (variable_id, site_id)
         join variables on variable_id = variables.id join sites on site_id = sites.id
         where said.site_id is null or seen.site_id is null group by all order by all""")
+    faults = {True: "forecast but never observed", None: "observed but never forecast"}
     return [
-        f"'{variable}' is {'forecast but never observed' if said else 'observed but never forecast'}"
-        f" at {counted(len(sites), 'site')}: {listing(sites, 5)}."
+        f"'{variable}' is {faults[said]} at {counted(len(sites), 'site')}: {listing(sites, 5)}."
         for variable, said, sites in rows
     ]
 
@@ -116,8 +116,8 @@ def regions(connection: DuckDBPyConnection) -> Table:
     return fetch_table(
         connection,
         "select name as region, count(site) as sites, south, north, west, east from regions "
-        "left join site_regions on name = site_regions.region group by name, south, north, west, east "
-        "order by name != 'all', name",
+        "left join site_regions on name = site_regions.region "
+        "group by name, south, north, west, east order by name != 'all', name",
     )
 
 

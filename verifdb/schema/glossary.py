@@ -12,7 +12,7 @@ GLOSSARY = {
             "model", "variable", "site", "region", "event", "member", "report", "unit", "load",
         )
     },
-    "group_id": "The id in site_groups; 0 for no region; minus its id for ready-made counts' region.",
+    "group_id": "The id in site_groups, or 0 for no region, or minus a ready-made count's region.",
     "is_current": "False once a later load has given a value for the same key.",
     "converted": "The value in the variable's units, where it was given in others.",
     "signature": "The model's share of a model_set.",

@@ -13,7 +13,7 @@ from verifdb.store.regions import regroup_sites
 from verifdb.store.session import Session
 
 # Counting this many values at a time keeps the memory bounded, and is quicker than all at once.
-SLICE_VALUES = 4_000_000
+SLICE_VALUES = 6_500_000
 # As many as lanes_meeting.sql has slots for.
 _EVENTS_PER_PASS = 8
 _KEY = "lead_seconds, group_id, model_set, model_id, probability"
@@ -114,11 +114,20 @@ def _pair_queries(
     quick = [event for event in events if is_single_valued and not event.is_ready_made]
     yield from (by_day(defined_counts(each, since, until)) for each in events if each not in quick)
     for first in range(0, len(quick), _EVENTS_PER_PASS):
-        ids, variables, operators, thresholds, _ = zip(
-            *quick[first : first + _EVENTS_PER_PASS], strict=True
-        )
-        arguments = literals((variables[0], operators, thresholds, since, until))
-        yield f"select {literal(ids)}[slot], * exclude (slot) from lane_daily_counts({arguments})"
+        yield _lane_counts(quick[first : first + _EVENTS_PER_PASS], since, until)
+
+
+def _lane_counts(events: Sequence[CountedEvent], since: date | None, until: date | None) -> str:
+    """The masks are summed before they are spread over the events: far fewer rows to group."""
+    ids, variables, operators, thresholds, _ = zip(*events, strict=True)
+    masks = f"lane_masks({literals((variables[0], operators, thresholds, since, until))})"
+    slots = range(1, len(events) + 1)
+    sums = ", ".join(f"mask_sums(cases, says_yes.e{slot}, happened.e{slot})" for slot in slots)
+    return f"""
+        select unnest({literal(ids)}), day, {_KEY}, unnest(sums, recursive := true) from (
+            select valid_time::date as day, lead_seconds, group_id, model_set, model_id,
+                null::double as probability, [{sums}] as sums
+            from {masks} group by day, lead_seconds, group_id, model_set, model_id)"""
 
 
 def day_slices(

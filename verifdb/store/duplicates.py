@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from verifdb.errors import InputError, counted
@@ -17,9 +17,9 @@ class Unique(NamedTuple):
     dropped: int = 0
 
 
-def repeated_keys(fact: Fact, rows: str) -> str:
+def repeated_keys(fact: Fact, rows: str, constants: Collection[str] = ()) -> str:
     """A query that has a row if any key repeats."""
-    others = ", ".join(each for each in fact.key if each != "site_id")
+    others = ", ".join(each for each in fact.key if each not in ("site_id", *constants)) or "null"
     if "site_id" not in fact.key:
         return f"select 1 from ({rows}) group by {others} having count(*) > 1 limit 1"
     # A bit per site makes 64 times fewer groups than there are keys.
@@ -32,8 +32,6 @@ def repeated_keys(fact: Fact, rows: str) -> str:
 def without_duplicates(
     session: Session, fact: Fact, rows: str, on_duplicate: str, locate: Callable[[int], str]
 ) -> Unique:
-    if not session.rows(repeated_keys(fact, rows)):
-        return Unique(rows)
     pick = "arg_max_null" if on_duplicate == "last" else "arg_min_null"
     values = "".join(f"{pick}({each}, position) as {each}, " for each in fact.values)
     compared = fact.comparable("given")

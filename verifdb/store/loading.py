@@ -10,11 +10,11 @@ from datetime import UTC, datetime
 from verifdb.errors import InputError, counted
 from verifdb.loads import TALLIES
 from verifdb.sqltext import literal, literals
-from verifdb.staging import Job, Staged
-from verifdb.store.duplicates import without_duplicates
+from verifdb.staging import Job, Kind, Staged
+from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
 from verifdb.store.scales import scale_warnings
 from verifdb.store.session import Session
-from verifdb.store.survey import Survey, first_place, survey
+from verifdb.store.survey import Content, Survey, first_place, survey
 from verifdb.store.variables import Variable, check_values, settle_variable
 
 
@@ -27,20 +27,19 @@ def earlier_load(session: Session, job: Job) -> tuple[int, bool] | None:
 
     A file that was edited and then put back as it was is no repeat: it corrects the edit.
     """
-    same = f"checksum = {literal(job.checksum)} and options = {literal(options_text(job))}"
-    found = session.rows(
-        f"select id, undone_at is not null as undone from loads where {same} "
-        "order by undone, id desc limit 1"
-    )
+    options = options_text(job)
+    alike = f"select id, undone_at, options from loads where checksum = {literal(job.checksum)}"
+    found = [(not undone, each) for each, undone, its in session.rows(alike) if its == options]
     if not found:
         return None
-    number, is_undone = found[0]
+    # The latest that stands, or else the latest.
+    stands, number = max(found)
     was_edited = not job.name.startswith("<") and session.rows(
         f"select 1 from loads where id > {number} and file = {literal(job.name)} "
         f"and checksum != {literal(job.checksum)} and undone_at is null "
-        f"and options = {literal(options_text(job))} limit 1"
+        f"and options = {literal(options)} limit 1"
     )
-    return None if was_edited else (number, is_undone)
+    return None if was_edited else (number, not stands)
 
 
 def store_load(
@@ -56,8 +55,7 @@ def store_load(
         "load_contents",
         *({"load_id": number, "kind": kind, **vars(content)} for kind, content in contents),
     )
-    touched = sorted({content.variable_id for _, content in contents if content.variable_id})
-    variables = [settle_variable(session, each) for each in touched]
+    variables = _settle_variables(session, contents)
     progress("storing")
     for each in surveys:
         _check_yes_no(session, each, staged, variables)
@@ -76,6 +74,19 @@ def store_load(
         models = {each.model_id or 0 for _, each in contents if each.variable_id == variable.id}
         session.warnings += scale_warnings(session, variable, () if 0 in models else models)
     return number, tally
+
+
+def _settle_variables(session: Session, contents: list[tuple[Kind, Content]]) -> list[Variable]:
+    """A load that is like the last one in this transaction changes nothing of its variables."""
+    sorts = {
+        (kind, each.model_id, each.variable_id, each.event_id, each.unit_id, each.form)
+        for kind, each in contents
+    }
+    if sorts != session.settled_sorts:
+        touched = sorted({each.variable_id for _, each in contents if each.variable_id})
+        session.settled = [settle_variable(session, each) for each in touched]
+        session.settled_sorts = set(sorts)
+    return session.settled
 
 
 def _check_yes_no(
@@ -106,9 +117,9 @@ def _store_batch(
         return tally
     fact = surveyed.fact
     on_duplicate = job.on_duplicate if surveyed.batch.tallied else "last"
-    unique = without_duplicates(
-        session, fact, surveyed.rows(variables), on_duplicate, staged.locate
-    )
+    unique = Unique(surveyed.rows(variables))
+    if session.rows(repeated_keys(fact, unique.rows, surveyed.constants)):
+        unique = without_duplicates(session, fact, unique.rows, on_duplicate, staged.locate)
     tally.update(unchanged=unique.repeated, skipped=unique.dropped)
     if _may_overlap(session, number, surveyed):
         tally.update(_replace_earlier_values(session, surveyed, unique.rows))
@@ -149,17 +160,15 @@ def _note_missing_members(session: Session, rows: str) -> None:
 
 
 def _may_overlap(session: Session, number: int, surveyed: Survey) -> bool:
-    """Whether an earlier load has values of the same model and variable at these times."""
+    """Whether an earlier load has values of these models and variables at these times."""
+    conditions = [f"load_id != {number}", f"kind = '{surveyed.fact.kind}'"]
+    for column in ("model_id", "variable_id"):
+        if ids := {getattr(each, column) for each in surveyed.contents} - {None}:
+            conditions.append(f"{column} in ({literals(ids)})")
+    if span := surveyed.span:
+        conditions.append(f"last_time >= {literal(span[0])} and first_time <= {literal(span[1])}")
     return bool(
-        session.rows(f"""
-            select 1 from load_contents as new join load_contents as old using (kind)
-            where new.load_id = {number} and old.load_id != {number}
-                and kind = '{surveyed.fact.kind}'
-                and new.model_id is not distinct from old.model_id
-                and new.variable_id is not distinct from old.variable_id
-                and ({surveyed.fact.is_ready_made or not surveyed.fact.subject}
-                    or new.first_time <= old.last_time and new.last_time >= old.first_time)
-            limit 1""")
+        session.rows(f"select 1 from load_contents where {' and '.join(conditions)} limit 1")
     )
 
 
@@ -167,10 +176,8 @@ def _replace_earlier_values(session: Session, surveyed: Survey, rows: str) -> Co
     """Set aside the stored values that these rows replace, and mark the days that change."""
     fact = surveyed.fact
     nearby = "old.is_current"
-    if fact.subject and not fact.is_ready_made:
-        first = min(each.first_time for each in surveyed.contents if each.first_time)
-        last = max(each.last_time for each in surveyed.contents if each.last_time)
-        nearby += f" and old.valid_time between {literal(first)} and {literal(last)}"
+    if span := surveyed.span:
+        nearby += f" and old.valid_time between {literal(span[0])} and {literal(span[1])}"
     if "model_id" in fact.key:
         nearby += f" and old.model_id in ({literals(surveyed.ids['model'].values())})"
     where = f"new.{fact.subject}, new.valid_time::date" if fact.subject else "null, null"
@@ -181,12 +188,12 @@ def _replace_earlier_values(session: Session, surveyed: Survey, rows: str) -> Co
         from ({rows}) as new
         left join (from {fact.table} as old where {nearby}) as old on {fact.same_key("old", "new")}
         group by 1, 2, 3""")
-    variable_of = {each.event_id: each.variable_id for each in surveyed.contents}
+    variable_of = {each.event_id: each.variable_id or 0 for each in surveyed.contents}
     tally: Counter[str] = Counter()
     for subject, day, outcome, values in outcomes:
         tally[outcome] += values
         if fact.subject and outcome != "unchanged":
-            variable = subject if fact.is_measurement else variable_of[subject]
+            variable: int = subject if fact.is_measurement else variable_of[subject]
             session.stale.days[variable].add(day)
     if tally["changed"] or tally["unchanged"]:
         session.run(

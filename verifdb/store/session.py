@@ -12,6 +12,8 @@ from verifdb.sqltext import literal
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+    from verifdb.store.variables import Variable
+
 
 @dataclass
 class Stale:
@@ -32,6 +34,9 @@ class Session:
     # For the user: whoever reports on a step takes them.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The variables of the latest load, and the sorts of value that it held.
+    settled: list[Variable] = field(default_factory=list)
+    settled_sorts: set[object] = field(default_factory=set)
     _ids: dict[str, dict[str, int]] = field(default_factory=dict)
 
     def run(self, sql: str) -> None:

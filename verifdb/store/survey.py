@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Any, NamedTuple
 
 from verifdb.errors import InputError, VerifdbError
 from verifdb.events import Event, parse_event
@@ -33,6 +35,8 @@ _SUBJECTS = ("model", "variable", "event", "units")
 # The rest are stored under the very text that was staged.
 _RESPELT = ("event", "units", "region")
 _LARGEST = 3.4e38
+# Up to so many, comparing names is quicker than joining them.
+_FEW_NAMES = 6
 
 
 @dataclass
@@ -49,7 +53,7 @@ class Content:
     lowest: float | None
     highest: float | None
     magnitude: float | None
-    form: str | None
+    form: str | None = None
 
 
 @dataclass
@@ -67,13 +71,30 @@ class Survey:
     def stored(self) -> int:
         return sum(each.stored for each in self.contents)
 
+    @property
+    def span(self) -> tuple[datetime, datetime] | None:
+        """The first and last valid times, where every row is sure to have one."""
+        times = [
+            time for each in self.contents for time in (each.first_time, each.last_time) if time
+        ]
+        return (min(times), max(times)) if times and not self.fact.is_ready_made else None
+
+    @property
+    def constants(self) -> set[str]:
+        """The stored columns that are the same in every row."""
+        return {_NAMED[column][1] for column, ids in self.ids.items() if len(ids) == 1}
+
     def rows(self, variables: Collection[Variable]) -> str:
         """A query of the rows that have values, as they are stored, and their positions."""
         joins, columns = "", {}
         for column, ids in self.ids.items():
             table, stored = _NAMED[column]
-            if len(ids) <= 1:
-                columns[stored] = literal(next(iter(ids.values()), None))
+            if len(ids) == 1:
+                columns[stored] = literal(*ids.values())
+                continue
+            if len(ids) <= _FEW_NAMES:
+                cases = "".join(f" when {literal(text)} then {each}" for text, each in ids.items())
+                columns[stored] = f"case staged.{column}{cases} end"
                 continue
             source = f"({values_clause(ids.items())})" if column in _RESPELT else table
             alias = f"{table}_used (name, id)" if column in _RESPELT else f"{table}_used"
@@ -98,66 +119,109 @@ class Survey:
         return f"select {selected} from ({self.batch.sql}) as staged{joins}{only_values}"
 
 
+class _Day(NamedTuple):
+    """The values of one model, variable or event, and unit on one day."""
+
+    stored: int
+    words: int
+    first_time: datetime | None
+    last_time: datetime | None
+    lowest: float | None
+    highest: float | None
+    absolute_sum: float | None
+
+
 def survey(session: Session, batch: Batch, staged: Staged) -> Survey:
     """Summarise a batch, and add its new names. A name with only missing values is not added."""
     fact = FACTS[batch.kind]
     result = Survey(batch, fact)
     subjects = [column for column in _SUBJECTS if fact.has(column)]
-    summary = session.rows(_summary(batch, fact, subjects))
-    result.missing = sum(row[1] - row[2] for row in summary)
-    summary = [row for row in summary if row[2]]
+    summary: defaultdict[tuple[str, ...], list[_Day]] = defaultdict(list)
+    for row in session.rows(_summary(batch, fact, subjects)):
+        has_values, day = row[len(subjects)], _Day(*row[len(subjects) + 1 :])
+        if has_values:
+            summary[row[: len(subjects)]].append(day)
+        else:
+            result.missing += day.stored
     if not summary:
         return result
-    texts = {column: {row[0][at] for row in summary} for at, column in enumerate(subjects)}
-    others = [column for column in _NAMED if fact.has(column) and column not in subjects]
-    if not any(row[3] for row in summary) and "word" in others:
-        others.remove("word")
-    only_values = f" where {fact.has_value}" if result.missing else ""
-    if others:
-        distinct = (
-            f"select '{column}', list({column}) from "
-            f"(select distinct {column} from ({batch.sql}){only_values}) where {column} is not null"
-            for column in others
-        )
-        texts |= dict(session.rows(" union all ".join(distinct)))
+    texts = {column: {names[at] for names in summary} for at, column in enumerate(subjects)}
+    has_words = any(day.words for days in summary.values() for day in days)
+    texts |= _other_names(session, result, has_words)
     events = {text: _event(session, text, batch, staged) for text in texts.get("event", ())}
     for column, found in texts.items():
         result.ids[column] = _ids(session, column, found, events)
-    for names, _, stored, words, days, first, last, lowest, highest, size, zero_one in summary:
-        named = dict(zip(subjects, names or (), strict=True))
-        ids = {column: result.ids[column][text] for column, text in named.items()}
-        form = None
-        if fact.is_measurement:
-            _check_range(session, batch, staged, lowest, highest, 0 < words < stored)
-            form = "word" if words else "zero_one" if zero_one else "number"
-            if form == "zero_one" and named["variable"] in staged.yes_no_variables:
-                form, ids["event"] = "yes_no", ensure_event(session, Event(named["variable"]))
-        elif "event" in named:
-            ids["variable"] = session.ids("variables")[events[named["event"]].variable]
-        model, variable, event, unit = map(ids.get, _SUBJECTS)
-        result.contents.append(
-            Content(model, variable, event, unit, stored, first, last, lowest, highest, size, form)
+    for names, days in sorted(summary.items()):
+        named = dict(zip(subjects, names, strict=True))
+        content = _content(
+            [result.ids[c][named[c]] if c in named else None for c in _SUBJECTS], days
         )
-        result.days.append(days)
+        if fact.is_measurement:
+            words = sum(day.words for day in days)
+            _check_range(session, batch, staged, content, 0 < words < content.stored)
+            content.form = "word" if words else _number_form(session, batch, staged, content, named)
+            if content.form == "yes_no":
+                content.event_id = ensure_event(session, Event(named["variable"]))
+        elif "event" in named:
+            content.variable_id = session.ids("variables")[events[named["event"]].variable]
+        result.contents.append(content)
+        result.days.append([day.first_time.date() if day.first_time else None for day in days])
     return result
 
 
 def _summary(batch: Batch, fact: Fact, subjects: list[str]) -> str:
     time = "valid_time" if fact.has("valid_time") else "null::timestamp"
     number, word = ("value", "word") if fact.is_measurement else ("null::double", "null")
-    stored = "count(value) + count(word)" if fact.is_measurement else f"countif({fact.has_value})"
-    return f"""
-        select [{", ".join(subjects)}], sum(total), sum(stored), sum(words),
-            list(distinct moment::date) filter (stored > 0),
-            min(moment) filter (stored > 0), max(moment) filter (stored > 0),
-            min(lowest), max(highest), sum(size) / nullif(sum(stored), 0), bool_and(zero_one)
-        from (
-            select {"".join(f"{each}, " for each in subjects)}{time} as moment, count(*) as total,
-                {stored} as stored, count({word}) as words,
-                min({number}) as lowest, max({number}) as highest, sum(abs({number})) as size,
-                bool_and({number} = 0 or {number} = 1) as zero_one
-            from ({batch.sql}) group by {"".join(f"{each}, " for each in subjects)}moment)
-        group by 1 order by 1"""
+    keys = ", ".join([*subjects, f"({fact.has_value})::boolean"])
+    return (
+        f"select {keys}, count(*), count({word}), min({time}), max({time}), "
+        f"min({number}), max({number}), sum(abs({number})) "
+        f"from ({batch.sql}) group by {keys}, {time}::date"
+    )
+
+
+def _other_names(session: Session, surveyed: Survey, has_words: bool) -> dict[str, set[str]]:
+    """The names that are too many to summarise by, such as those of sites."""
+    fact = surveyed.fact
+    columns = [each for each in _NAMED if fact.has(each) and each not in _SUBJECTS]
+    names: dict[str, set[str]] = {each: set() for each in columns if each != "word" or has_words}
+    rows = f"({surveyed.batch.sql})" + (f" where {fact.has_value}" if surveyed.missing else "")
+    distinct = " union all ".join(f"select distinct '{each}', {each} from {rows}" for each in names)
+    for column, name in session.rows(distinct) if names else ():
+        if name is not None:
+            names[column].add(name)
+    return names
+
+
+def _content(ids: list[int | None], days: list[_Day]) -> Content:
+    def known(column: str) -> list[Any]:
+        return [value for day in days if (value := getattr(day, column)) is not None]
+
+    model, variable, event, unit = ids
+    stored, sums = sum(known("stored")), known("absolute_sum")
+    return Content(
+        model,
+        variable,
+        event,
+        unit,
+        stored,
+        first_time=min(known("first_time"), default=None),
+        last_time=max(known("last_time"), default=None),
+        lowest=min(known("lowest"), default=None),
+        highest=max(known("highest"), default=None),
+        magnitude=sum(sums) / stored if sums else None,
+    )
+
+
+def _number_form(
+    session: Session, batch: Batch, staged: Staged, content: Content, names: dict[str, str]
+) -> str:
+    same = " and ".join(f"{column} = {literal(text)}" for column, text in names.items())
+    if not {content.lowest, content.highest} <= {0, 1} or session.rows(
+        f"from ({batch.sql}) where {same} and value not in (0, 1) limit 1"
+    ):
+        return "number"
+    return "yes_no" if names["variable"] in staged.yes_no_variables else "zero_one"
 
 
 def _ids(
@@ -191,8 +255,7 @@ def _check_range(
     session: Session,
     batch: Batch,
     staged: Staged,
-    lowest: float | None,
-    highest: float | None,
+    content: Content,
     is_mixed: bool,
 ) -> None:
     if is_mixed:
@@ -201,7 +264,7 @@ def _check_range(
             where=first_place(session, batch, staged, "word is not null"),
             remedy="If it stands for a missing value, declare it with --missing.",
         )
-    if not all(abs(each or 0) < _LARGEST for each in (lowest, highest)):
+    if not all(abs(each or 0) < _LARGEST for each in (content.lowest, content.highest)):
         raise InputError(
             "the value is too large for single precision",
             where=first_place(session, batch, staged, f"not abs(value) < {_LARGEST}"),

@@ -3,7 +3,6 @@
 import pytest
 
 from benchmarks.kills import Rig
-from tests.slow import slow
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +15,7 @@ def rig(tmp_path_factory):
     [
         ("copy and rename", 0.7),
         ("undo", 0.5),
-        *(pytest.param(each, 0.6, marks=slow) for each in ("ingest", "first sync", "migrate")),
+        *((each, 0.6) for each in ("ingest", "first sync", "migrate")),
     ],
 )
 def test_a_kill_loses_nothing(rig, scenario, share):

@@ -10,7 +10,7 @@ create or replace macro observed_slots(of_variable) as table
             from observed_amounts(of_variable, null, null)
             group by site_id, valid_time::date
             having hour(min(valid_time)) != hour(max(valid_time))
-        )
+        ) as busy_days
     )
 
     select

@@ -14,7 +14,6 @@ import pytest
 
 import verifdb
 from tests.access.clients import client, killed_after, start
-from tests.slow import slow
 from verifdb import access
 
 
@@ -77,7 +76,6 @@ def test_a_failed_first_load_leaves_nothing(tmp_path, write, day, beside):
     assert not beside()
 
 
-@slow
 def test_the_log_of_a_deleted_database_does_not_spoil_a_new_one(db, day, beside):
     killed_after(db.path, "create table gone as select 1")
     db.path.unlink()

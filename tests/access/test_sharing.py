@@ -10,7 +10,6 @@ import pytest
 
 import verifdb
 from tests.access.clients import can_be_opened_for_writing, client, killed_after, start
-from tests.slow import slow
 from verifdb import access
 from verifdb.observer import Observer
 
@@ -87,7 +86,6 @@ def test_a_read_during_a_load_waits_and_says_so(db):
     assert reader.communicate()[0] == "n\n7\n"
 
 
-@slow
 def test_four_writers_and_four_readers_at_once(tmp_path, day, beside):
     """There is no database at first, so that the writers also race to make it."""
     path, shared = tmp_path / "verif.duckdb", day(9)

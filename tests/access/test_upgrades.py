@@ -8,7 +8,6 @@ import pytest
 import verifdb
 from benchmarks.releases import NEXT_REVISION, next_release
 from tests.access.clients import client, killed_after
-from tests.slow import slow
 from verifdb.schema import REVISION
 
 MINE = """
@@ -46,7 +45,6 @@ def test_an_older_file_is_backed_up_and_upgraded_past_a_reader(db, day, run, rel
     assert db.path.read_bytes() == before
 
 
-@slow
 def test_a_migration_that_fails_leaves_the_file_as_it_was(db, day, run, release):
     change(db, "create table next_table as select 'mine'")
     before = db.path.read_bytes()
@@ -55,7 +53,6 @@ def test_a_migration_that_fails_leaves_the_file_as_it_was(db, day, run, release)
     assert db.path.read_bytes() == before
 
 
-@slow
 def test_a_dry_run_upgrades_only_its_copy(db, day, run, release, beside):
     before = db.path.read_bytes()
     assert "would load" in run("ingest", day(1), "--dry-run", **release).stdout

@@ -8,7 +8,6 @@ import pytest
 
 import verifdb
 from tests.access.clients import client
-from tests.slow import slow
 from verifdb.nightly import scan
 from verifdb.nightly.plan import read_plan
 from verifdb.nightly.sync import location_of
@@ -178,7 +177,6 @@ def test_status_fails_when_a_source_is_stale(write, deliver, sync, run):
     assert done.stdout + done.stderr == ""
 
 
-@slow
 def test_sixty_nights_of_the_airports_end_as_one_clean_load(
     reference, deliver, write, sync, db, empty_file, tmp_path
 ):

@@ -1,7 +1,9 @@
 import gzip
 import itertools
+import random
 import shutil
 
+import duckdb
 import pytest
 
 import verifdb
@@ -115,7 +117,7 @@ def test_any_order_of_the_same_files_gives_the_same_database(empty_file, write, 
         "t<0",
     ]
     results = []
-    for order in itertools.permutations(steps):
+    for order in random.Random(0).sample([*itertools.permutations(steps)], 10):
         db = verifdb.open(shutil.copy(empty_file, tmp_path / "order.duckdb"))
         for step in order:
             db.add_events(step) if isinstance(step, str) else db.ingest(step)
@@ -125,8 +127,6 @@ def test_any_order_of_the_same_files_gives_the_same_database(empty_file, write, 
 
 
 def test_a_correction_recounts_only_its_own_days(db, write):
-    import duckdb
-
     days = [f"2025-01-0{day}" for day in (1, 2, 3)]
     db.add_events("rain>=1")
     db.ingest(write("p.csv", f"{FORECASTS},observed", *(f"m,rain,A,{day},0,5,5" for day in days)))

@@ -154,7 +154,7 @@ def test_events_are_one_under_any_spelling_and_sort_as_numbers(db, forecast):
     assert db.events().column("event") == ["x>2", "x>=2", "x>=10"]
     db.remove_events("x>=2.00", "x>2")
     assert db.events().column("event") == ["x>=10"]
-    with pytest.raises(VerifdbError, match="not tracked. Did you mean 'x>=10'"):
+    with pytest.raises(VerifdbError, match=r"not tracked\. Did you mean 'x>=10'"):
         db.remove_events("x>=1")
 
 

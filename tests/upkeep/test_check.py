@@ -5,7 +5,6 @@ import pytest
 
 import verifdb
 from tests.fixtures.remake import rows_of
-from tests.slow import slow
 from verifdb.store import counts
 from verifdb.store.session import Session
 from verifdb.upkeep.check import CHECKS
@@ -85,7 +84,6 @@ def test_repair_rebuilds_all_that_is_derived(everything):
     assert [rows_of(everything, each) for each in views] == before
 
 
-@slow
 def test_repair_does_not_hide_a_lost_value(everything, run):
     damage(everything, f"delete from forecast_values where {FIRST('forecast_values')}")
     done = run("check", "--repair", "--format", "json", status=1)

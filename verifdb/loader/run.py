@@ -89,7 +89,7 @@ class Loader:
 
     @contextmanager
     def _suited_to(self, items: list[_Item]) -> Iterator[None]:
-        """For many tiny files, most planning and the sharing out of work cost more than they save."""
+        """For many tiny files, threads and most of the optimizer cost more than they save."""
         if len(items) < _MANY_FILES or any(each.input.size > _TINY_BYTES for each in items):
             yield
             return

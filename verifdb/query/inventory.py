@@ -71,7 +71,8 @@ def status(connection: DuckDBPyConnection) -> Table:
 
 def _unmatched_sites(catalog: Catalog) -> list[str]:
     rows = catalog.rows(f"""
-        with said as (select distinct variable_id, site_id, true as is_forecast from ({_FORECASTS})),
+        with said as (
+            select distinct variable_id, site_id, true as is_forecast from ({_FORECASTS})),
         seen as (select distinct variable_id, site_id from observation_values where is_current)
         select variables.name, is_forecast, list(sites.name order by sites.name)
         from said full join seen using (variable_id, site_id)

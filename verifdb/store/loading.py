@@ -12,7 +12,7 @@ from verifdb.loads import TALLIES
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Kind, Staged
 from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
-from verifdb.store.scales import scale_warnings
+from verifdb.store.scales import change_warnings, scale_warnings, too_few_yet
 from verifdb.store.session import Session
 from verifdb.store.survey import Content, Survey, first_place, survey
 from verifdb.store.variables import Variable, check_values, settle_variable
@@ -73,6 +73,7 @@ def store_load(
         check_values(session, variable)
         models = {each.model_id or 0 for _, each in contents if each.variable_id == variable.id}
         session.warnings += scale_warnings(session, variable, () if 0 in models else models)
+        session.warnings += change_warnings(session, number, variable, contents)
     return number, tally
 
 
@@ -82,7 +83,8 @@ def _settle_variables(session: Session, contents: list[tuple[Kind, Content]]) ->
         (kind, each.model_id, each.variable_id, each.event_id, each.unit_id, each.form)
         for kind, each in contents
     }
-    if sorts != session.settled_sorts:
+    feeds = {(kind, each.model_id) for kind, each in contents}
+    if sorts != session.settled_sorts or any(too_few_yet(each, feeds) for each in session.settled):
         touched = sorted({each.variable_id for _, each in contents if each.variable_id})
         session.settled = [settle_variable(session, each) for each in touched]
         session.settled_sorts = set(sorts)
@@ -182,17 +184,19 @@ def _replace_earlier_values(session: Session, surveyed: Survey, rows: str) -> Co
         nearby += f" and old.model_id in ({literals(surveyed.ids['model'].values())})"
     where = f"new.{fact.subject}, new.valid_time::date" if fact.subject else "null, null"
     same = f"{fact.comparable('old')} is not distinct from {fact.comparable('new')}"
+    # Counts are kept by probability, so one that differs only in its last digits alters them too.
+    alters = "old.value != new.value" if fact.kind == "probabilities" else "false"
     outcomes = session.rows(f"""
         select {where}, case when old.load_id is null then 'new'
-            when {same} then 'unchanged' else 'changed' end, count(*)
+            when {same} then 'unchanged' else 'changed' end, count(*), bool_or({alters})
         from ({rows}) as new
         left join (from {fact.table} as old where {nearby}) as old on {fact.same_key("old", "new")}
         group by 1, 2, 3""")
     variable_of = {each.event_id: each.variable_id or 0 for each in surveyed.contents}
     tally: Counter[str] = Counter()
-    for subject, day, outcome, values in outcomes:
+    for subject, day, outcome, values, is_altered in outcomes:
         tally[outcome] += values
-        if fact.subject and outcome != "unchanged":
+        if fact.subject and (outcome != "unchanged" or is_altered):
             variable: int = subject if fact.is_measurement else variable_of[subject]
             session.stale.days[variable].add(day)
     if tally["changed"] or tally["unchanged"]:

@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 
     from verifdb.store.variables import Variable
 
+Range = tuple[float, float]
+# Kind and model -> the lowest and the highest number of each load.
+FeedRanges = dict[tuple[str, int | None], list[Range]]
+
 
 @dataclass
 class Stale:
@@ -37,6 +41,8 @@ class Session:
     # The variables of the latest load, and the sorts of value that it held.
     settled: list[Variable] = field(default_factory=list)
     settled_sorts: set[object] = field(default_factory=set)
+    # For each variable, of the loads that state no units. Read once, and added to by each load.
+    ranges: dict[int, FeedRanges] = field(default_factory=dict)
     _ids: dict[str, dict[str, int]] = field(default_factory=dict)
 
     def run(self, sql: str) -> None:

@@ -83,14 +83,17 @@ class Catalog:
         }
 
     @cached_property
-    def labels(self) -> dict[str, str]:
-        """Each label's name, and whether it is of a 'site' or of a 'day'."""
-        return dict(
-            self.rows(
-                "select distinct label, 'day' from day_labels "
-                "union all select distinct label, 'site' from site_labels order by all"
-            )
+    def label_sides(self) -> list[tuple[Any, ...]]:
+        """Each label's name, with 'site' or 'day'. A name may come with both."""
+        return self.rows(
+            "select distinct label, 'day' from day_label_values where is_current union all "
+            "select distinct label, 'site' from site_label_values where is_current order by all"
         )
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Each label's name, and whether it is of a 'site' or else of a 'day'."""
+        return dict(self.label_sides)
 
     @cached_property
     def _holdings(self) -> list[Holding]:

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from verifdb.errors import listing
 from verifdb.query.catalog import Holding
-from verifdb.query.groupings import Grain
+from verifdb.query.groupings import REGION, Grain
 from verifdb.query.notes import filters
 from verifdb.query.plan import Plan
 from verifdb.query.targets import Target
@@ -32,7 +32,12 @@ def why_empty(plan: Plan, target: Target, sets: str) -> str:
     return f"Nothing to score for '{target.name}'. {_cause(plan, target, plan.models)}"
 
 
-def why_no_data(plan: Plan, target: Target, model: int) -> str:
+def why_no_data(plan: Plan, model: int) -> str:
+    """Of several events, the first that the model has anything of tells most."""
+    target = max(
+        plan.targets,
+        key=lambda each: any(held.model_id == model for held in each.forecasts + each.ready_made),
+    )
     return _BASELINE_NEEDS.get(model) or _cause(plan, target, [model])
 
 
@@ -45,7 +50,8 @@ def _cause(plan: Plan, target: Target, models: Collection[int]) -> str:
     if ready_made and plan.grain < Grain.SITE:
         if {each.kind for each in ready_made} == {"fss_sums"}:
             return "It has only sums for the fractions skill score: add --score fss."
-        return _outside_filters(plan, f"its ready-made counts {_span(ready_made)}")
+        apart = ", and any that name a region are not in 'all'" if "all" in plan.regions else ""
+        return _outside_filters(plan, f"its ready-made counts {_span(ready_made)}{apart}")
     if ready_made and not forecasts:
         return "It has only ready-made counts, which have no sites and no observations."
     if not forecasts:
@@ -98,6 +104,8 @@ def _unmatched(plan: Plan, target: Target, forecasts: list[Holding]) -> str:
 
 
 def _outside_filters(plan: Plan, stored: str) -> str:
+    if REGION in plan.strata and not filters(plan):
+        return "--average-over region needs regions, and none of the cases is in one."
     return f"Nothing matches the selection ({'; '.join(filters(plan))}): {stored}."
 
 

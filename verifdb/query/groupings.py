@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -33,10 +33,12 @@ class Grouping:
     # SQL for the value that is shown, and for its place in the order; {} is the grouped value.
     shown: str = "{}"
     order: str = "{}"
+    # A label goes by this until it is shown, since its own name may be that of any column.
+    alias: str = ""
 
     @property
     def key(self) -> str:
-        return identifier(self.column)
+        return identifier(self.alias or self.column)
 
 
 DAY = Grouping("day", "day", "counts.day", Grain.DAY)
@@ -68,10 +70,12 @@ _BUILT_IN = {
 }
 _SYNONYMS = {"lead_hours": "lead", "station": "site", "date": "day"}
 # A label of one of these names gets `_label` added, or it would be taken for the other.
-_TAKEN = {*CELLS, *SCORES, "event", "rank", "model", "n", "score", "model_id", "model_set"}
+_TAKEN = {*CELLS, *SCORES, "event", "rank", "model", "n", "score", "tied_with_leader"}
 _TAKEN |= {"probability", "difference", "low", "high", "p_value", "verdict", "lead_hours"}
 _TAKEN |= {"forecast_category", "observed_category", "observed_frequency", "cutoff", "amount"}
-_TAKEN |= {"best", "cost_loss", "value"}
+_TAKEN |= {"best", "cost_loss", "value", "edges", "window", "window_km"}
+_TAKEN |= {"useful_fss", "useful_window", "useful_km", *_BUILT_IN, *_SYNONYMS}
+_TAKEN |= {f"{score}_{end}" for score in SCORES for end in ("low", "high")}
 
 
 def find_groupings(catalog: Catalog, names: Sequence[str]) -> list[Grouping]:
@@ -79,8 +83,19 @@ def find_groupings(catalog: Catalog, names: Sequence[str]) -> list[Grouping]:
     found = [_grouping(catalog, name) for name in names]
     if _BUILT_IN["season"] in found:
         by_winter = replace(_BUILT_IN["year"], expression="season_year(counts.day)")
-        return [by_winter if each.name == "year" else each for each in found]
+        return [by_winter if each == _BUILT_IN["year"] else each for each in found]
     return found
+
+
+def hidden_labels(catalog: Catalog, names: Sequence[str]) -> Iterator[str]:
+    """A note for each name that is a label's too, and is taken for the built-in grouping."""
+    for name in names:
+        if name.lower() in (*_BUILT_IN, *_SYNONYMS) and (label := find_label(catalog, name)):
+            yield f"'{name}' is the built-in grouping. For the label, write {label.column}."
+
+
+def _label_column(label: str) -> str:
+    return f"{label}_label" if label.lower() in _TAKEN else label
 
 
 def _grouping(catalog: Catalog, name: str) -> Grouping:
@@ -97,6 +112,7 @@ def _grouping(catalog: Catalog, name: str) -> Grouping:
 def find_label(catalog: Catalog, name: str) -> Grouping | None:
     """Cases without the label have NULL, and so form a group of their own."""
     alike = [each for each in catalog.labels if each.casefold() == name.casefold()]
+    alike += [each for each in catalog.labels if _label_column(each).casefold() == name.casefold()]
     if not alike:
         return None
     label = name if name in alike else alike[0]
@@ -107,8 +123,8 @@ def find_label(catalog: Catalog, name: str) -> Grouping | None:
         f"left join {table} as {alias} on counts.{key} = {alias}.{key} "
         f"and {alias}.label = {literal(label)} and {alias}.is_current"
     )
-    column = f"{label}_label" if label.lower() in _TAKEN else label
     grain = Grain.SITE if of_site else Grain.DAY
+    order = "try_cast({0} as double), {0}"
     return Grouping(
-        label, column, f"{alias}.value", grain, join, order="try_cast({0} as double), {0}"
+        label, _label_column(label), f"{alias}.value", grain, join, order=order, alias=f"by_{alias}"
     )

@@ -9,8 +9,10 @@ from typing import Any
 from verifdb.errors import VerifdbError, counted, listing
 from verifdb.query import steps
 from verifdb.query.family import Family
-from verifdb.query.groupings import REGION, Grain
+from verifdb.query.groupings import REGION
 from verifdb.query.plan import Plan
+from verifdb.query.ready_made import ready_made_notes
+from verifdb.sqltext import literals
 from verifdb.table import Table
 
 _MOST_EXPLAINED = 3
@@ -49,13 +51,15 @@ def filters(plan: Plan) -> list[str]:
 
 def _cases(plan: Plan, table: Table) -> float | None:
     """How many there are in all, where one number says it."""
+    if REGION in plan.by and len(plan.regions) != 1 and any(t.ready_made for t in plan.targets):
+        return None
     sizes: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
     for row in table:
         if REGION not in plan.by or row["region"] == "all" or len(plan.regions) == 1:
             group = tuple(row[each.column] for each in plan.by)
             if sizes[row["event"]].setdefault(group, row["n"]) != row["n"]:
                 return None
-    totals = {sum(each.values()) for each in sizes.values()}
+    totals = {sum(sizes[event].values()) or None for event in table.column("event")}
     return totals.pop() if len(totals) == 1 and REGION not in plan.strata else None
 
 
@@ -69,13 +73,13 @@ def check_named_models(plan: Plan, sets: str) -> None:
 
             raise VerifdbError(
                 f"The model '{named[number]}' has no data in this selection. "
-                f"{why_no_data(plan, plan.targets[0], number)}"
+                f"{why_no_data(plan, number)}"
             )
 
 
 def sample_notes(plan: Plan, sets: str, table: Table) -> list[str]:
     """`sets` names the result of `steps.model_sets`, and `table` has an `event` column."""
-    notes = [*_probability_note(plan, table), *_ready_made_notes(plan, table)]
+    notes = [*_probability_note(plan, table), *ready_made_notes(plan, table)]
     if plan.selection.sample == "common":
         notes += _left_out_notes(plan, sets)
     shown = set(table.column("event"))
@@ -94,9 +98,9 @@ def sample_notes(plan: Plan, sets: str, table: Table) -> list[str]:
 def _left_out_notes(plan: Plan, sets: str) -> Iterator[str]:
     columns = steps.group_keys(plan)
     keys = ", ".join(columns)
-    # Regions overlap, so where `all` is there it alone is added up.
-    has_all = REGION in plan.by and plan.catalog.rows(f"from {sets} where region = 'all' limit 1")
-    counts = "region = 'all'" if has_all else "true"
+    # Regions overlap, so where `all` holds every case of an event it alone is added up.
+    whole = _events_whole_in_all(plan, sets)
+    counts = f"(region = 'all' or event not in ({literals(whole)}))" if whole else "true"
     same = " and ".join(f"owned.{key} is not distinct from groups.{key}" for key in columns)
     rows = plan.catalog.rows(f"""
         with groups as (
@@ -119,7 +123,8 @@ def _left_out_notes(plan: Plan, sets: str) -> Iterator[str]:
     events: defaultdict[str, list[str]] = defaultdict(list)
     for event, cases, lost, model, lacks in rows:
         if cases:
-            overlap = ", counted in each region" if REGION in plan.by and not has_all else ""
+            is_by_region = REGION in plan.strata or (REGION in plan.by and event not in whole)
+            overlap = ", counted in each region" if is_by_region else ""
             events[
                 f"Left out {counted(cases, 'case')} that not all models forecast{overlap}: "
                 f"'{plan.model_name(model)}' lacks {lacks:,.0f} of them"
@@ -130,8 +135,18 @@ def _left_out_notes(plan: Plan, sets: str) -> Iterator[str]:
         in_order = [each.name for each in plan.targets if each.name in names]
         which = "" if len(names) == len(plan.targets) else f" (for {listing(in_order, 3)})"
         yield f"{text}{which}."
+    if len(events) > 2 * _MOST_EXPLAINED:
+        yield "Cases of other events are left out too: ask for each with --event."
     if events:
         yield "--sample own scores each model on all of its cases."
+
+
+def _events_whole_in_all(plan: Plan, sets: str) -> list[str]:
+    if REGION not in plan.by:
+        return []
+    regional = {each.name for each in plan.targets if each.ready_made}
+    with_all = plan.catalog.column(f"select distinct event from {sets} where region = 'all'")
+    return [each for each in with_all if each not in regional]
 
 
 def _probability_note(plan: Plan, table: Table) -> Iterator[str]:
@@ -152,23 +167,6 @@ def _probability_note(plan: Plan, table: Table) -> Iterator[str]:
         )
 
 
-def _ready_made_notes(plan: Plan, table: Table) -> Iterator[str]:
-    ready_made = {each.name for each in plan.targets if each.ready_made}
-    if ready_made and plan.grain == Grain.SITE:
-        yield "Ready-made counts have no sites and no observations, and are left out here."
-    elif ready_made and plan.selection.sample == "common" and "n" in table.columns:
-        samples: defaultdict[tuple[Any, ...], set[tuple[str, str]]] = defaultdict(set)
-        for row in (each for each in table if each["event"] in ready_made):
-            observed = row.get("hits", 0) + row.get("misses", 0)
-            group = (row["event"], *(row[each.column] for each in plan.by))
-            samples[group].add((f"{row['n']:.9g}", f"{observed:.9g}"))
-        if unequal := [group[0] for group, sizes in samples.items() if len(sizes) > 1]:
-            yield (
-                f"The models' ready-made counts differ in their totals or observed events for "
-                f"{listing(dict.fromkeys(unequal), 3)}, so they were not counted on the same cases."
-            )
-
-
 def strata_note(plan: Plan, family: Family, scoring: Mapping[str, str]) -> list[str]:
     """How many strata had no score, for the model with the most such."""
     rows = plan.catalog.rows(
@@ -182,7 +180,10 @@ def strata_note(plan: Plan, family: Family, scoring: Mapping[str, str]) -> list[
         return []
     without, total, model = rows[0]
     whose = "" if len({row[:2] for row in rows}) == 1 else f" for '{plan.model_name(model)}'"
-    return [
+    notes = [
         f"Scores are means over strata, weighted by cases; the counts are their sums. "
         f"{without:,} of {counted(total, 'stratum', 'strata')} had no {family.ranked_by}{whose}."
     ]
+    if REGION in plan.strata:
+        notes.append("A site counts once in each of its regions, and not at all if it has none.")
+    return notes

@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError, VerifdbError, suggestion
 from verifdb.query.catalog import Catalog
-from verifdb.query.groupings import REGION, Grain, Grouping, find_groupings, find_label
+from verifdb.query.groupings import (
+    REGION,
+    Grain,
+    Grouping,
+    find_groupings,
+    find_label,
+    hidden_labels,
+)
 from verifdb.query.selection import BASELINES, Selection
-from verifdb.query.targets import Target, find_targets
+from verifdb.query.targets import Target, find_targets, tables_of
 from verifdb.sqltext import literals
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
-
-_READY_MADE_TABLES = {
-    "counts": "count_values",
-    "binned_counts": "binned_values",
-    "category_counts": "category_values",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,12 @@ def make_plan(connection: DuckDBPyConnection, selection: Selection) -> Plan:
     names = _known("model", selection.models, catalog.models)
     models = {catalog.models[name]: name for name in names}
     where = _conditions(catalog, selection.where)
+    notes += hidden_labels(catalog, [*selection.by, *selection.average_over])
+    notes += [
+        f"Both sites and days have the label '{each.name}'. This is that of the sites."
+        for each in dict.fromkeys((*groupings, *where))
+        if each.alias and each.grain == Grain.SITE and (each.name, "day") in catalog.label_sides
+    ]
     needs_sites = selection.baselines or any(
         each.grain == Grain.SITE for each in (*groupings, *where)
     )
@@ -72,6 +79,8 @@ def make_plan(connection: DuckDBPyConnection, selection: Selection) -> Plan:
     start = selection.start
     if selection.last_days and (end := end or _latest_day(targets)):
         start = end - timedelta(min(selection.last_days, end.toordinal()) - 1)
+    elif selection.last_days and any(each.ready_made for each in targets):
+        notes.append("--last changes nothing: these ready-made counts have no time.")
     return Plan(
         catalog=catalog,
         selection=selection,
@@ -120,20 +129,14 @@ def _conditions(catalog: Catalog, given: Sequence[tuple[str, str]]) -> dict[Grou
 
 def _name_regions(catalog: Catalog, targets: list[Target], models: Collection[int]) -> bool:
     """Whether any of the selected ready-made counts are of a region."""
-    for kind, table in _READY_MADE_TABLES.items():
-        events = {
-            each.event_id
-            for target in targets
-            for each in target.ready_made
-            if each.kind == kind and target.is_multiway == (kind == "category_counts")
-        }
-        chosen = f" and model_id in ({literals(models)})" if models else ""
-        if events and catalog.rows(
+    chosen = f" and model_id in ({literals(models)})" if models else ""
+    return any(
+        catalog.rows(
             f"select 1 from {table} where is_current and region_id != 0 "
             f"and event_id in ({literals(events)}){chosen} limit 1"
-        ):
-            return True
-    return False
+        )
+        for table, events in tables_of(targets).items()
+    )
 
 
 def _latest_day(targets: list[Target]) -> date | None:

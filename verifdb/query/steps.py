@@ -11,7 +11,7 @@ from textwrap import indent
 from verifdb.query.family import Family
 from verifdb.query.groupings import REGION, Grouping
 from verifdb.query.plan import Plan
-from verifdb.sqltext import literal, literals
+from verifdb.sqltext import identifier, literal, literals
 
 
 def with_steps(steps: Mapping[str, str], last: str) -> str:
@@ -129,7 +129,10 @@ def ranked(plan: Plan, family: Family, scored: str) -> str:
 
 def shown_keys(plan: Plan, relation: str) -> list[str]:
     """The event and the groups, as a result shows them."""
-    groups = (f"{each.shown.format(f'{relation}.{each.key}')} as {each.key}" for each in plan.by)
+    groups = (
+        f"{each.shown.format(f'{relation}.{each.key}')} as {identifier(each.column)}"
+        for each in plan.by
+    )
     return [f"{relation}.event", *groups]
 
 

@@ -9,6 +9,12 @@ from verifdb.events import Event, parse_event
 from verifdb.query.catalog import FORECAST_KINDS, READY_MADE_KINDS, Catalog, Holding
 from verifdb.query.selection import Selection
 
+_READY_MADE_TABLES = {
+    "counts": "count_values",
+    "binned_counts": "binned_values",
+    "category_counts": "category_values",
+}
+
 
 @dataclass(frozen=True)
 class Target:
@@ -38,6 +44,16 @@ class Target:
     @property
     def is_single_valued(self) -> bool:
         return all(each.kind == "forecasts" for each in self.forecasts)
+
+
+def tables_of(targets: list[Target]) -> dict[str, set[int | None]]:
+    """Each table of ready-made counts that these are scored from, and their ids in it."""
+    tables: dict[str, set[int | None]] = {}
+    for target in targets:
+        for kind in {each.kind for each in target.ready_made} & _READY_MADE_TABLES.keys():
+            if target.is_multiway == (kind == "category_counts"):
+                tables.setdefault(_READY_MADE_TABLES[kind], set()).add(target.id)
+    return tables
 
 
 def find_targets(catalog: Catalog, selection: Selection) -> tuple[list[Target], list[str]]:

@@ -1,0 +1,80 @@
+"""What a reader must be told of ready-made counts, whose cases are not known."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from verifdb.errors import listing
+from verifdb.query.groupings import Grain
+from verifdb.query.plan import Plan
+from verifdb.query.targets import Target, tables_of
+from verifdb.sqltext import literals
+from verifdb.table import Table
+
+
+def ready_made_notes(plan: Plan, table: Table) -> Iterator[str]:
+    """`table` has an `event` column."""
+    targets = [each for each in plan.targets if each.ready_made]
+    if targets and plan.grain == Grain.SITE:
+        yield "Ready-made counts have no sites and no observations, and are left out here."
+    elif targets:
+        if plan.selection.sample == "common" and "n" in table.columns:
+            yield from _unequal_totals(plan, table, {each.name for each in targets})
+        yield from _mixtures(plan, targets)
+
+
+def _unequal_totals(plan: Plan, table: Table, events: set[str]) -> Iterator[str]:
+    samples: defaultdict[tuple[Any, ...], set[tuple[str, str]]] = defaultdict(set)
+    for row in (each for each in table if each["event"] in events):
+        observed = row.get("hits", 0) + row.get("misses", 0)
+        group = (row["event"], *(row[each.column] for each in plan.by))
+        samples[group].add((f"{row['n']:.9g}", f"{observed:.9g}"))
+    if unequal := [group[0] for group, sizes in samples.items() if len(sizes) > 1]:
+        yield (
+            f"The models' ready-made counts differ in their totals or observed events for "
+            f"{listing(dict.fromkeys(unequal), 3)}, so they were not counted on the same cases."
+        )
+
+
+def _mixtures(plan: Plan, targets: list[Target]) -> Iterator[str]:
+    """Where counts replace pairs, may repeat other cases, or fall to a filter for lack of time."""
+    models: defaultdict[str, set[str]] = defaultdict(set)
+    paired = {
+        (target.id, each.model_id)
+        for target in targets
+        if target.has_pairs
+        for each in target.forecasts
+    }
+    for (event, model), shapes in _shapes(plan, targets).items():
+        if plan.models and model not in plan.models:
+            continue
+        name, has_pairs = plan.model_name(model), (event, model) in paired
+        chosen = {
+            (has_time, has_lead)
+            for has_time, has_lead in shapes
+            if (has_time or not (plan.start or plan.end)) and (has_lead or not plan.selection.leads)
+        }
+        if chosen != shapes:
+            models["that have no time or lead are left out by the days or leads chosen"].add(name)
+        if has_pairs and (True, True) in chosen:
+            models["stand in place of the pairs of the same time and lead"].add(name)
+        if len(chosen | ({(True, True)} if has_pairs else set())) > 1:
+            models[
+                "that have no time or lead are added to the rest: a case in both counts twice"
+            ].add(name)
+    for text, names in models.items():
+        yield f"The ready-made counts of {listing(sorted(names), 3)} {text}."
+
+
+def _shapes(plan: Plan, targets: list[Target]) -> dict[tuple[int, int], set[tuple[bool, bool]]]:
+    """For each event and model, whether its tables have a time, and whether a lead."""
+    shapes: defaultdict[tuple[int, int], set[tuple[bool, bool]]] = defaultdict(set)
+    for table, events in tables_of(targets).items():
+        for event, model, has_time, has_lead in plan.catalog.rows(
+            "select distinct event_id, model_id, valid_time is not null, lead_seconds is not null "
+            f"from {table} where is_current and event_id in ({literals(events)})"
+        ):
+            shapes[event, model].add((has_time, has_lead))
+    return shapes

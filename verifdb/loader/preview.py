@@ -32,12 +32,13 @@ def preview(connection: DuckDBPyConnection, staged: Staged) -> list[Table]:
             for at, name in enumerate(names)
             if name not in _SELDOM_USED or any(row[at] for row in rows)
         ]
+        in_utc = ", with times in UTC" * ("valid_time" in names)
         if rows:
             tables.append(
                 Table(
                     [names[at] for at in shown],
                     [tuple(row[at] for at in shown) for row in rows],
-                    title=f"First {batch.kind.replace('_', ' ')}, with times in UTC",
+                    title=f"First {batch.kind.replace('_', ' ')}{in_utc}",
                 )
             )
     return tables

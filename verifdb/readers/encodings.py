@@ -157,7 +157,7 @@ def _is_chinese(words: bytes) -> bool:
     # GB2312 lists the commonest characters first.
     codes = [code for each in foreign if (code := each.encode("gb2312", "ignore"))]
     usual = len(codes) >= 0.8 * len(foreign) and 2 * sum(c < b"\xd8" for c in codes) >= len(codes)
-    korean = re.fullmatch("[\0-\x7f가-힣]*", _decoded(words, "euc-kr") or "\xff")
+    korean = re.fullmatch("[\0-\u024f가-힣]*", _decoded(words, "euc-kr") or "\uffff")
     cyrillic = _decoded(words, "windows-1251") or "\xff"
     russian = re.fullmatch("[\0-\x7fА-яЁё]*", cyrillic) and not re.search("[а-я][А-Я]", cyrillic)
     utf8_in_part = any(_decoded(word, "utf-8") for word in words.split() if len(word) > 5)

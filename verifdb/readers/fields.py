@@ -21,8 +21,8 @@ DATES = ("valid_time", "issue_time", "day")
 SYNONYMS = {
     "model": "model_name model_id forecaster forecast_model",
     "variable": "var variable_name parameter param element",
-    "site": "station station_id station_name station_code stn stn_id stid sid site_id site_name "
-    "site_code location location_id location_name loc city icao wmo_id",
+    "site": "station station_id stations_id station_name station_code stn stn_id stid sid site_id "
+    "site_name site_code location location_id location_name loc city icao wmo_id",
     "valid_time": "valid valid_date valid_datetime valid_at validity_time datetime date_time "
     "timestamp date time target_time target_date verification_time verification_date",
     "valid_hour": "hour hr time_of_day",
@@ -42,6 +42,7 @@ SYNONYMS = {
     "member": "ensemble_member ens_member member_id realization realisation",
     "report": "",
     "event": "event_name",
+    "threshold": "thresh",
     "probability": "prob pop chance",
     "hits": "hit true_positives fy_oy",
     "misses": "miss false_negatives fn_oy",
@@ -57,6 +58,15 @@ SYNONYMS = {
     "year": "",
 }
 FIELDS = tuple(SYNONYMS)
+# Only where all four counts are found: by themselves, `tp` and `tn` are rain and temperature.
+COUNT_INITIALS = {
+    "hits": ("tp", "h"),
+    "misses": ("fn", "m"),
+    "false_alarms": ("fp", "fa"),
+    "correct_negatives": ("tn", "cn", "cr"),
+}
+# In a constant event, this stands for each row's threshold.
+THRESHOLD = "{threshold}"
 # These headers give no unit, so hours are assumed, in a note.
 UNITLESS_LEADS = ("lead", "leadtime", "step")
 

@@ -87,19 +87,44 @@ def _line_records(path: Path, broken: list[BrokenLine] | None) -> Records:
             broken.append(BrokenLine(number, cause, line.strip()[:1000]))
 
 
-def _document_records(path: Path) -> list[dict[str, str]]:
+def _document_records(path: Path) -> tuple[list[dict[str, str]], dict[str, str]]:
+    """The records, and the units that the document states for their keys."""
     if path.stat().st_size > limits.JSON_BYTES:
         raise InputError(
             f"the JSON document is larger than the limit of {limits.JSON_BYTES // limits.MIB} MiB",
             remedy="Save it as JSON Lines, CSV or Parquet.",
         )
     try:
-        return [_flat(each) for each in _listed(_decode(path.read_text(encoding="utf-8-sig")), 1)]
+        document = _decode(path.read_text(encoding="utf-8-sig"))
+        return [_flat(each) for each in _listed(document, 1)], _stated_units(document)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, character {error.colno}"
         raise InputError(f"the JSON is not valid: {error.msg}", where=where) from None
     except _Invalid as error:
         raise InputError(f"the JSON {error}") from None
+
+
+def _stated_units(document: Any) -> dict[str, str]:
+    """Open-Meteo's way: `hourly_units` beside the table `hourly`."""
+    if not isinstance(document, dict):
+        return {}
+    tables = [key for key, value in document.items() if _holds_rows(value, 1)]
+    stated = document.get(f"{tables[0]}_units") if tables else None
+    return _flat(stated) if isinstance(stated, dict) else {}
+
+
+def _stated_zone(records: list[dict[str, str]]) -> str | None:
+    """The offset that Open-Meteo gives all its times. It holds across a change of the clocks."""
+    # A day's values stay with their date, as in any other file.
+    if not any("T" in each.get("time", "") for each in records):
+        return None
+    offsets = {each.get("utc_offset_seconds", "") for each in records}
+    if len(offsets) != 1 or not re.fullmatch(r"-?[0-9]{1,5}", offset := offsets.pop()):
+        return None
+    minutes, seconds = divmod(abs(int(offset)), 60)
+    if seconds or minutes > 14 * 60:
+        return None
+    return f"{'-' if int(offset) < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
 
 
 def _listed(document: Any, depth: int) -> list[Any]:
@@ -170,7 +195,11 @@ def _is_lines(path: Path) -> bool:
 def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
     path, notes = as_utf8(source, options.encoding, workspace)
     by_line = _is_lines(path)
-    document = [] if by_line else _document_records(path)
+    document, units = ([], {}) if by_line else _document_records(path)
+    if not options.timezone and (zone := _stated_zone(document)):
+        options = replace(options, timezone=zone)
+        if zone != "+00:00":
+            notes = [*notes, f"Read the times as {zone}, by 'utc_offset_seconds'. See --timezone."]
     broken: list[BrokenLine] = []
 
     def records() -> Records:
@@ -192,7 +221,8 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
         return replace(load_records(rows, wanted, workspace), broken=broken)
 
     noun = "line" if by_line else "record"
-    table = Table(clean_headers(list(keys)), fetch, line_noun=noun, notes=notes)
+    by_column = {at: units[key] for at, key in enumerate(keys) if key in units}
+    table = Table(clean_headers(list(keys)), fetch, line_noun=noun, notes=notes, units=by_column)
     return stage_table(table, path_fields(options, source.name), options, workspace)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from verifdb.errors import InputError, listing, suggestion
-from verifdb.readers.fields import MEASURES, field_of, plain_header, split_units
+from verifdb.readers.fields import COUNT_INITIALS, MEASURES, field_of, plain_header, split_units
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.patterns import header_pattern
 
@@ -43,7 +43,10 @@ class Columns:
 
 
 def find_columns(
-    headers: Sequence[str], options: IngestOptions, constants: Mapping[str, str]
+    headers: Sequence[str],
+    options: IngestOptions,
+    constants: Mapping[str, str],
+    stated_units: Mapping[int, str],
 ) -> Columns:
     columns = Columns(headers, constants, mapped={name for name, _ in options.map})
     patterns = []
@@ -58,7 +61,7 @@ def find_columns(
     _assign_usual(columns)
     for name in ("forecast", "observed", "value"):
         for index, captured in columns.measures.get(name, {}).items():
-            units = split_units(headers[index])[1]
+            units = stated_units.get(index) or split_units(headers[index])[1]
             if units and "units" not in constants:
                 captured.setdefault("units", units)
     return columns
@@ -131,6 +134,13 @@ def _assign_usual(columns: Columns) -> None:
         if clocks:
             usual[name] = [i for i in found if i not in clocks]
             usual[hour] = clocks
+    initials = {
+        name: [i for i, h in enumerate(headers) if i not in taken and plain_header(h) in spellings]
+        for name, spellings in COUNT_INITIALS.items()
+        if name not in usual and name not in columns.measures
+    }
+    if all(initials.values()):
+        usual |= initials
     for name, found in usual.items():
         if found and name not in columns.mapped and name not in columns.constants:
             own = [i for i in found if plain_header(headers[i]) == plain_header(name)]

@@ -120,6 +120,9 @@ def parse_moment(text: str, date_format: str | None, day_first: bool) -> tuple[d
     try:
         moment, stated = _by_format(text, date_format) or _usual_moment(text, day_first)
     except (ValueError, KeyError, OverflowError):
+        if not re.search(r"\d", text):
+            remedy = "If the row holds totals, units or a remark, remove it or set it aside."
+            raise Unreadable("is not a date", remedy) from None
         if date_format:
             raise Unreadable(f"does not fit --date-format '{date_format}'") from None
         serial = re.fullmatch(r"\d{5}([.,]\d+)?", text.strip())

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from verifdb.errors import counted, listing
 from verifdb.readers.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
 from verifdb.readers.options import IngestOptions
+from verifdb.readers.tables.advice import likely_header, map_option
 from verifdb.readers.tables.columns import Columns
 from verifdb.readers.tables.layout import Part
 from verifdb.staging import DEFAULT_SITE, Staged
 
 _VALUE_KINDS = ("forecasts", "observations", "probabilities")
-_ZONE_HEADERS = ("timezone", "tz", "utcoffset")
+_ZONE_HEADERS = ("timezone", "tz", "utcoffset", "utcoffsetseconds")
 
 
 def explain(
@@ -62,7 +63,9 @@ def _meanings(parts: Sequence[Part]) -> dict[int, dict[str, None]]:
 def _assumptions(columns: Columns, part: Part) -> list[str]:
     origins, notes = part.origins, []
     if part.kind in _VALUE_KINDS and "site" not in origins:
-        notes.append(f"There is no site, so all rows are at '{DEFAULT_SITE}'. See --set site=.")
+        header = likely_header(columns, "site")
+        option = map_option("site", header) if header else "--set site=NAME"
+        notes.append(f"There is no site, so all rows are at '{DEFAULT_SITE}'. See {option}.")
     has_lead = origins.keys() & LEAD_SECONDS.keys()
     if part.kind in ("forecasts", "probabilities") and not has_lead and "issue_time" not in origins:
         notes.append("There is no lead or issue time, so the lead is 0.")

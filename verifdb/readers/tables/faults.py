@@ -37,6 +37,8 @@ def settle_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
         per_line = sum(cells.width for cells in parts if cells.part.tallied)
         listed = _rejected_rows(reading, [cells for _, cells in faulty])
         reading.staged.rejected = Rejected(listed, rejected + per_line * len(reading.rows.broken))
+        if rejected and rejected == per_line * reading.survey.rows:
+            reading.warn("Every value was set aside. To see why, leave out --skip-bad.")
     return dropping
 
 

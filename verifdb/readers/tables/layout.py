@@ -8,7 +8,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from verifdb.errors import InputError, listing
-from verifdb.readers.fields import COORDINATES, COUNTS, LEAD_SECONDS, field_of, plain_header
+from verifdb.readers.fields import (
+    COORDINATES,
+    COUNTS,
+    LEAD_SECONDS,
+    THRESHOLD,
+    field_of,
+    plain_header,
+)
+from verifdb.readers.tables.advice import lacking, lacking_field, lacking_values
 from verifdb.readers.tables.columns import Columns
 from verifdb.staging import Kind
 
@@ -22,7 +30,6 @@ _NAMES: dict[Kind, tuple[str, ...]] = {
     "counts": ("model", "event", "region"),
 }
 _TIMES = ("valid_time", "valid_hour", "issue_time", "issue_hour", "day", *LEAD_SECONDS)
-_EXAMPLES = {"model": "NAME", "event": "'precip>=1'", "valid_time": "2025-01-31"}
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,7 @@ def _settle_measures(columns: Columns) -> None:
             if not has_model and (has_lead or columns.has("issue_time")):
                 header = shlex.quote(f"observed={columns.headers[next(iter(values))]}")
                 advice = f"For forecasts add --set model=NAME, and for observations --map {header}."
-                raise _lacking(columns, "the values have a lead but no 'model'", advice)
+                raise lacking(columns, "the values have a lead but no 'model'", advice)
             measures[name] = values
     others = {"forecast", "observed"} & measures.keys()
     # `pop` beside a site is as likely to be its population.
@@ -101,7 +108,7 @@ def _measure_parts(columns: Columns, kind: Kind, names: Sequence[str]) -> list[P
     for key, slot in slots.items():
         if absent := [name for name in names if name not in slot]:
             advice = f"Name the column with --map {absent[0]}=HEADER."
-            raise _lacking(columns, f"the counts have no {listing(absent)}", advice)
+            raise lacking(columns, f"the counts have no {listing(absent)}", advice)
         groups.setdefault(tuple(dict(key)), []).append((dict(key), slot))
     parts = []
     for fields, group in groups.items():
@@ -120,10 +127,14 @@ def _needed(columns: Columns, kind: Kind, origins: dict[str, Origin]) -> dict[st
     required = {"forecasts": ["model"], "observations": []}.get(kind, ["model", "event"])
     for name in required:
         if name not in origins:
-            raise _lacking_field(columns, kind, name)
+            raise lacking_field(columns, kind, name)
     names = [*_NAMES[kind], *_time_fields(columns, kind, origins)]
     if "variable" in names and "variable" not in origins:
         names.append("event")
+    if "event" in names and THRESHOLD in columns.constants.get("event", ""):
+        if "threshold" not in origins:
+            raise lacking_field(columns, kind, "threshold")
+        names.append("threshold")
     if kind != "counts":
         names += ["region", *COORDINATES]
     needed = {name: origins[name] for name in names if name in origins}
@@ -145,7 +156,7 @@ def _time_fields(columns: Columns, kind: Kind, origins: Mapping[str, Origin]) ->
     else:
         valid = ["day"] if "day" in origins else []
     if not valid and not (issue and leads) and (issue or kind != "counts"):
-        raise _lacking_field(columns, kind, "valid_time")
+        raise lacking_field(columns, kind, "valid_time")
     for hour, date, present in (("valid_hour", "valid", valid), ("issue_hour", "issue", issue)):
         index = origins.get(hour)
         # Beside a `date` or an issue time, a stray hour suggests that the date was misjudged.
@@ -200,38 +211,6 @@ def _label_parts(columns: Columns) -> list[Part]:
             kind: Kind = "site_labels" if key == "site" else "day_labels"
             parts.append(Part(kind, {key: origins[key], "value": index}, label=label))
     if not parts:
-        header = _spare_header(columns)
-        advice = (
-            f"Name it, as in --map {shlex.quote(f'forecast={header}')} or "
-            f"--map {shlex.quote(f'observed={header}')}."
-        )
-        if of_values == {"valid_time"} and "site" not in origins and "valid_time" in columns.keys:
-            date = columns.headers[columns.keys["valid_time"]]
-            advice += f" For labels of days, add --map {shlex.quote(f'day={date}')}."
-        raise _lacking(columns, "no column holds 'forecast', 'observed' or other values", advice)
+        dated = of_values == {"valid_time"} and "valid_time" in columns.keys
+        raise lacking_values(columns, may_label_days=dated and "site" not in origins)
     return parts
-
-
-def _spare_header(columns: Columns) -> str:
-    spare = [header for header in columns.headers if header and not field_of(header)]
-    return spare[-1] if spare else "HEADER"
-
-
-def _lacking_field(columns: Columns, kind: Kind, name: str) -> InputError:
-    import difflib
-
-    spare = {plain_header(each): each for each in columns.headers if each and not field_of(each)}
-    like = ["date", "time", "validtime"] if name == "valid_time" else [name]
-    close = [match for each in like for match in difflib.get_close_matches(each, spare, n=1)]
-    mapping = shlex.quote(f"{name}={spare[close[0]] if close else 'HEADER'}")
-    advice = (
-        f"Name its column with --map {mapping}, or give it with --set {name}={_EXAMPLES[name]}."
-    )
-    if name == "valid_time":
-        advice += " An issue_time with a lead will do as well."
-    return _lacking(columns, f"the {kind} have no '{name}'", advice)
-
-
-def _lacking(columns: Columns, cause: str, advice: str) -> InputError:
-    found = listing((header[:40] for header in columns.headers if header), 20) or "empty"
-    return InputError(f"{cause}. The headers are {found}", remedy=advice)

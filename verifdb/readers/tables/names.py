@@ -5,10 +5,14 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from verifdb.errors import InputError, VerifdbError
 from verifdb.events import parse_event
+from verifdb.readers.fields import THRESHOLD
+from verifdb.readers.tables import numbers
+from verifdb.readers.tables.advice import THRESHOLD_ADVICE
 from verifdb.readers.tables.cells import Cells, Key
 from verifdb.readers.tables.table import Unreadable, is_numeric
 from verifdb.sqltext import literal
@@ -29,7 +33,7 @@ def read_names(cells: Cells) -> None:
     origins, wanted = cells.part.origins, COLUMNS[cells.part.kind]
     for field in ("model", "variable", "site", "event"):
         if field in wanted and field in origins:
-            key = read_name(cells, field, _checked_event if field == "event" else str)
+            key = _read_event(cells) if field == "event" else read_name(cells, field)
             cells.require(field, key)
             cells.columns[field] = key.sql[0]
             _warn_of_sums(cells, field, key)
@@ -68,7 +72,29 @@ def read_name(cells: Cells, field: str, convert: Callable[[str], str] = str) -> 
     return cells.read(field, parse, ["varchar"], shortcut)
 
 
+def _read_event(cells: Cells) -> Key:
+    if "threshold" not in cells.part.origins:
+        return read_name(cells, "event", _checked_event)
+    template = cells.texts("event")[0]
+
+    def event(threshold: str) -> str:
+        # In an event, a comma would stand between the edges of categories.
+        if re.search(r"[1-9]\d{0,2},\d{3}\b", threshold) and cells.reading.options.decimal != ",":
+            raise Unreadable("may have a comma between thousands", "Write it without a comma.")
+        name = template.replace(THRESHOLD, numbers.plain_text(threshold).replace(",", "."))
+        with suppress(VerifdbError):
+            if parse_event(name).kind == "threshold":
+                return name
+        raise Unreadable(f"is no threshold for the event '{template}'")
+
+    key = read_name(cells, "threshold", event)
+    cells.require("threshold", key)
+    return key
+
+
 def _checked_event(text: str) -> str:
+    if numbers.is_number(text.lstrip("<>=≥≤")):
+        raise Unreadable("is a threshold, and no event", THRESHOLD_ADVICE)
     try:
         parse_event(text)
     except VerifdbError:
@@ -85,7 +111,7 @@ def _implied_variable(cells: Cells) -> str:
             f"There is no variable, so the values are of '{DEFAULT_VARIABLE}'. See --set variable=."
         )
         return literal(DEFAULT_VARIABLE)
-    key = read_name(cells, "event", _checked_event)
+    key = _read_event(cells)
     for (name,) in key.parsed:
         if (event := parse_event(name)).kind != "yes_no":
             raise InputError(

@@ -116,6 +116,18 @@ def _warn_of_lone_thousands(reading: Reading, texts: set[str], mark: str) -> Non
         )
 
 
+def _only_data(cells: Cells) -> str:
+    """A row of totals or units has a word for a date, and says nothing of the other rows."""
+    declared = cells.reading.options.missing
+    tests = []
+    for name in ("valid_time", "issue_time"):
+        words = [text for text in cells.texts(name) if not re.search(r"\d", text)]
+        words = [text for text in words if not numbers.is_missing(text, declared)]
+        if words and isinstance(origin := cells.part.origins[name], int):
+            tests.append(f"coalesce(c{origin}::varchar, '') not in ({literals(words)})")
+    return f" where {' and '.join(tests)}" if tests else ""
+
+
 def _gather(
     reading: Reading, measures: Sequence[tuple[Cells, str]]
 ) -> tuple[dict[str, Variable], bool]:
@@ -124,6 +136,7 @@ def _gather(
     listed = [*numbers.SENTINELS, *numbers.DOUBTFUL_SENTINELS]
     cells = " union all ".join(
         each.select(f"{subject(each, name)} as s, {each.text(name)} as t, {each.number(name)} as n")
+        + _only_data(each)
         for each, name in measures
     )
     special = f"abs(n) >= 99 and (abs(n) >= {numbers.FILL_VALUES} or {is_among('n', listed)})"

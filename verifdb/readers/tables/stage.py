@@ -20,7 +20,7 @@ from verifdb.readers.tables.spellings import DecimalComma, read_spellings
 from verifdb.readers.tables.survey import take_survey
 from verifdb.readers.tables.table import Table, Wanted
 from verifdb.readers.tables.times import Conventions, read_day, read_times
-from verifdb.readers.tables.values import read_values
+from verifdb.readers.tables.values import check_points_in_counts, read_values
 from verifdb.sqltext import identifier, literals
 from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
 
@@ -32,7 +32,7 @@ def stage_table(
 ) -> Staged:
     """Read and check a table. `captured` holds the fields that its path gives."""
     limits.check_columns(len(table.headers))
-    columns = find_columns(table.headers, options, {**options.set, **captured})
+    columns = find_columns(table.headers, options, {**options.set, **captured}, table.units)
     parts = lay_out(columns)
     try:
         return _stage(table, columns, parts, options, workspace, options.decimal or ".")
@@ -50,7 +50,10 @@ def _stage(
 ) -> Staged:
     keys = {origin for part in parts for origin in part.origins.values() if isinstance(origin, int)}
     groups = sorted({indices for part in parts for indices in part.measures.values()})
-    rows = table.fetch(Wanted(sorted(keys), groups, decimal_mark))
+    counts = [i for p in parts if p.kind == "counts" for each in p.measures.values() for i in each]
+    is_open = decimal_mark == "." and not options.decimal
+    spelt_counts = [i for i in counts if is_open and i not in table.types]
+    rows = table.fetch(Wanted(sorted({*keys, *spelt_counts}), groups, decimal_mark))
     staged = Staged(notes=list(table.notes), warnings=list(rows.warnings))
     explain(columns, parts, options, staged)
     survey = take_survey(table, rows, parts, groups, workspace)
@@ -62,6 +65,8 @@ def _stage(
     for cells in all_cells:
         read_names(cells)
     spellings = read_spellings(reading, all_cells, decimal_mark)
+    if spelt_counts:
+        check_points_in_counts(reading, spelt_counts)
     dates = {text for cells in all_cells for field in DATES for text in cells.texts(field)}
     conventions = Conventions(is_day_first(dates, options.date_format), spellings.decimal_mark)
     for cells in all_cells:

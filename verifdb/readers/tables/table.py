@@ -104,6 +104,8 @@ class Table:
     # What the format calls a line.
     line_noun: str = "line"
     notes: Sequence[str] = ()
+    # The units that the file states for a column, apart from its header.
+    units: Mapping[int, str] = field(default_factory=dict)
 
 
 def is_numeric(type_: str) -> bool:

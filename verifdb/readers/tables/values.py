@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from verifdb.errors import InputError
 from verifdb.readers.fields import COUNTS
 from verifdb.readers.tables import numbers
-from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.cells import Cells, Reading
 from verifdb.readers.tables.names import read_name
 from verifdb.readers.tables.spellings import Spellings, is_among, subject
 from verifdb.readers.tables.table import Unreadable
@@ -121,13 +122,31 @@ def _read_counts(cells: Cells, spellings: Spellings) -> None:
     cells.absent = f"coalesce({', '.join(counts.values())}) is null"
     for name, count in counts.items():
         cells.refuse(f"{count} < 0", name, Unreadable("is a negative count"))
-        # In text, 2.680 is more likely to be thousands than a weighted count.
-        if cells.part.measures[name][0] not in cells.reading.table.types:
-            remedy = "If the point stands between thousands, add --decimal comma."
-            cells.refuse(f"{count} % 1 != 0", name, Unreadable("is not a whole count", remedy))
         fault = Unreadable(f"gives no {name}", "A table needs all four counts, or none.")
         cells.refuse_key(f"{count} is null and not {cells.absent}", name, fault)
     cells.columns |= counts
+
+
+def check_points_in_counts(reading: Reading, columns: Sequence[int]) -> None:
+    """2.680 may be a weighted count or thousands, unless another count shows which."""
+    cells = ", ".join(f"(c{i}, {i})" for i in columns)
+    ((proved, first),) = reading.ask(f"""
+        select bool_or(not doubtful and try_cast(cell[1] as double) is not null),
+            min((record, cell[2], cell[1])) filter (doubtful)
+        from (
+            select *, regexp_full_match(trim(cell[1]), '[1-9][0-9]{{0,2}}[.][0-9]{{3}}') as doubtful
+            from (select record, unnest([{cells}]) as cell from {reading.rows.sql})
+            where contains(cell[1], '.')
+        )
+    """)
+    if first and not proved:
+        record, column, text = first
+        line = f"{reading.table.line_noun} {reading.rows.lines([record])[0]}"
+        raise InputError(
+            f"'{text}' may be a weighted count, or have a point between thousands",
+            remedy="For weighted counts add --decimal point, and for thousands --decimal comma.",
+            where=f"{line}, column '{reading.table.headers[column]}'",
+        )
 
 
 def _read_coordinate(cells: Cells, spellings: Spellings) -> None:

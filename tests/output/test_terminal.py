@@ -102,8 +102,20 @@ def test_any_leaderboard_fits_and_loses_no_score_or_name(names, scale, by, more,
 
 def test_long_names_that_differ_in_the_middle_stay_apart():
     models = [f"{'x' * 50}{middle}{'x' * 50}" for middle in "AB"]
-    body = lines(leaderboard(models))[3:-2]
-    assert "".join(line[6:].split()[0] for line in body) == "".join(models)
+    text = "".join(lines(leaderboard(models)))
+    assert all(model in text for model in models)
+
+
+def test_a_long_name_stays_whole_on_a_line_of_its_own():
+    events = [f"APCP_24/A24/MC_PCP>{edge} [forecast ==FBIAS1; coverage >=0.5]" for edge in (1, 2)]
+    rows = [(event, "APCP_24/A24/MC_PCP", "loaded data") for event in events]
+    assert lines(Table(["event", "variable", "tracked_by"], rows))[2:] == [
+        events[0],
+        "APCP_24/A24/MC_PCP  loaded data",
+        "",
+        events[1],
+        "APCP_24/A24/MC_PCP  loaded data",
+    ]
 
 
 def test_other_wide_tables_keep_every_column_and_number_their_rows():

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import gc
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -65,6 +66,10 @@ def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe gets what a file would. Under cron or Windows the locale may lack a name's letters.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     arguments = _database_last(sys.argv[1:])
     # Building every command would take longer than running a leaderboard.
     asked = [name for name in arguments[:1] if name in COMMANDS]

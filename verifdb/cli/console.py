@@ -30,9 +30,19 @@ def show(table: Table, format: str | None = None, output: Path | None = None) ->
     else:
         if table.title and format in (None, "table"):
             print(_wrapped(plain(table.title)))
+            table = _less_titled_event(table)
         sys.stdout.write(render(table, format or "table"))
     for note in table.notes:
         say("Note", note)
+
+
+def _less_titled_event(table: Table) -> Table:
+    """The one event that the title names need not be said again."""
+    events = {row[0] for row in table.rows} if table.columns[0] == "event" else set()
+    title = f" {table.title} "
+    if len(events) != 1 or not any(f" {e}{end}" in title for e in events for end in " :"):
+        return table
+    return Table(table.columns[1:], [row[1:] for row in table.rows], notes=table.notes)
 
 
 def _wrapped(title: str) -> str:

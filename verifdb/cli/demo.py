@@ -14,9 +14,10 @@ def command(
         Path, Option(metavar="FILE", help="Where to put it: a new file, or an earlier demo.")
     ] = Path("demo.duckdb"),
 ) -> None:
-    """Build a database of synthetic forecasts, and show how rankings mislead.
+    """Show on synthetic forecasts how rankings mislead.
 
-    It ignores VERIFDB_DB and verifdb.toml, and never writes into a database of yours.
+    It builds a database of its own. It ignores VERIFDB_DB and verifdb.toml, and never writes
+    into a database of yours.
 
     \b
     Example:
@@ -31,8 +32,9 @@ def command(
     database = Database(db)
     print(f"Built {db} from two years of synthetic forecasts.")
     for number, (story, options) in enumerate(STORIES, 1):
-        print(f"\n{number}. {story}\n")
+        print(f"\n{number}. {story}")
         for each in options:
+            print()
             table = database.leaderboard(**each)
             table.notes = table.notes if number == 1 else []
             show(table)

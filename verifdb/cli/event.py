@@ -7,7 +7,7 @@ from verifdb.cli.options import OpenDatabase, Show, with_groups
 from verifdb.output import plain
 
 command = typer.Typer(help="Choose the events whose counts are kept.")
-Events = Annotated[list[str], typer.Argument(metavar="EVENT...", help="Such as 'precip>=1'.")]
+Events = Annotated[list[str], typer.Argument(metavar="EVENT", help="Such as 'precip>=1'.")]
 
 
 @command.command("add")

@@ -82,7 +82,7 @@ def _grid_options(
 @with_groups
 def command(
     forecasts: Annotated[
-        list[str], Argument(metavar="FORECAST...", help="NetCDF or GRIB files, folders or globs.")
+        list[str], Argument(metavar="FORECAST", help="NetCDF or GRIB files, folders or globs.")
     ],
     observed: Annotated[
         list[str], Option(metavar="PATH...", help="The analyses: files, folders or globs.")

@@ -73,7 +73,7 @@ def _reading_options(
 @with_groups
 def command(
     paths: Annotated[
-        list[str], Argument(metavar="PATH...", help="Files, folders, globs, or - for a pipe.")
+        list[str], Argument(metavar="PATH", help="Files, folders, globs, or - for a pipe.")
     ],
     options: Annotated[dict[str, Any], Group(_reading_options)],
     show: Show,

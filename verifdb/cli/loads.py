@@ -1,4 +1,9 @@
+import os
+from pathlib import Path
+
 from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.loads import TALLIES
+from verifdb.table import Table
 
 
 @with_groups
@@ -9,4 +14,16 @@ def command(show: Show, database: OpenDatabase) -> None:
     Example:
       verifdb loads --db demo.duckdb
     """
-    show(database().loads())
+    table = database().loads()
+    show(_in_brief(table) if show.is_terminal_table else table)
+
+
+def _in_brief(table: Table) -> Table:
+    """Paths from the current folder, and no tally that is 0 for every load."""
+    names = [name for name in table.columns if name not in TALLIES or any(table.column(name))]
+    here = f"{Path.cwd()}{os.sep}"
+    rows = [
+        tuple(row[name].removeprefix(here) if name == "file" else row[name] for name in names)
+        for row in table
+    ]
+    return Table(names, rows, title=table.title, notes=table.notes)

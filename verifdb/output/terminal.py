@@ -1,8 +1,8 @@
 """Rows as an aligned table that fits a width, without ever cutting a number or a name.
 
 A table that is too wide gives way in steps: headers wrap, the leading columns that group the rows
-become headings, the spacing tightens, a leaderboard hides its four counts, long names wrap, and
-at last the columns are split into blocks, one below the other.
+become headings, the spacing tightens, a leaderboard hides its four counts, long text wraps, long
+names get lines of their own, and at last the columns are split into blocks, one below the other.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ _NARROWEST_TEXT = 20
 _SHORT_HEADERS = {"correct_negatives": "correct_neg."}
 # The columns before the first of these say which group a row is in.
 _FIRST_WITHIN_GROUP = ("rank", "model", "score")
+# What people copy into their next command, and so is not wrapped beside other columns.
+_NAMES = ("event", "model", "variable", "site", "region", "file")
 _HIDDEN = f"No room for {', '.join(CELL_COUNTS)}: use --format csv."
 _TIED = "tied_with_leader"
 _TIES: dict[object, tuple[str, str]] = {
@@ -54,6 +56,10 @@ class _Column:
 
     def cell_lines(self, row: int) -> list[str]:
         return wrap(self.cells[row], self.width)
+
+    def labelled(self, row: int) -> str:
+        cell = self.cells[row]
+        return cell if self.name in ("event", "file") else f"{plain(self.name)}: {cell}"
 
 
 def fitted_table(
@@ -110,8 +116,10 @@ def _fitted(names: Sequence[str], rows: Rows, width: int, may_hide_counts: bool)
         if lines := _first_fit(roomy, compact, liftable, width):
             return lines + footer
     headings, columns = roomy[:liftable], roomy[liftable:]
-    if _wrap_text_to_fit(columns, width):
+    if _wrap_text_to_fit(columns, width, but=_NAMES):
         return _grid(headings, columns, _ROOMY, width) + footer
+    if lines := _with_names_above(headings, columns, width):
+        return lines + footer
     return _blocks(headings, columns, width) + footer
 
 
@@ -167,10 +175,7 @@ def _groups(headings: list[_Column], rows: int) -> list[tuple[str, list[int]]]:
     """Each run of rows that shares a heading."""
 
     def heading(row: int) -> str:
-        return ", ".join(
-            each.cells[row] if each.name == "event" else f"{plain(each.name)}: {each.cells[row]}"
-            for each in headings
-        )
+        return ", ".join(each.labelled(row) for each in headings)
 
     return [(text, list(run)) for text, run in groupby(range(rows), heading)]
 
@@ -179,15 +184,27 @@ def _first_fit(
     roomy: list[_Column], compact: list[_Column], liftable: int, width: int
 ) -> list[str]:
     for columns, gap in ((roomy, _ROOMY), (compact, _ROOMY), (compact, _TIGHT)):
-        for lifted in range(min(1, liftable), liftable + 1):
+        for lifted in range(min(columns[0].name == "event", liftable), liftable + 1):
             if _span(columns[lifted:], gap) <= width:
                 return _grid(columns[:lifted], columns[lifted:], gap, width)
     return []
 
 
-def _wrap_text_to_fit(columns: list[_Column], width: int) -> bool:
+def _with_names_above(headings: list[_Column], columns: list[_Column], width: int) -> list[str]:
+    """Give the longest names a line each above their row, if that is enough."""
+    long = [each for each in columns if each.name in _NAMES and each.width > _NARROWEST_TEXT]
+    long.sort(key=lambda column: column.width, reverse=True)
+    for count in range(1, len(long) + 1):
+        rest = [column for column in columns if column not in long[:count]]
+        if rest and _wrap_text_to_fit(rest, width, but=_NAMES):
+            above = [column for column in columns if column not in rest]
+            return _grid(headings, rest, _ROOMY, width, above)
+    return []
+
+
+def _wrap_text_to_fit(columns: list[_Column], width: int, but: Sequence[str] = ()) -> bool:
     """Narrow the widest text columns, if that is enough."""
-    texts = [column for column in columns if not column.numeric]
+    texts = [column for column in columns if not column.numeric and column.name not in but]
     excess = _span(columns, _ROOMY) - width
     for limit in range(width, _NARROWEST_TEXT - 1, -1):
         if sum(max(0, column.width - limit) for column in texts) >= excess:
@@ -238,7 +255,13 @@ def _record(columns: list[_Column], width: int) -> list[str]:
     return [line for row in range(len(columns)) for line in _row([names, values], row, _ROOMY)]
 
 
-def _grid(headings: list[_Column], columns: list[_Column], gap: int, width: int) -> list[str]:
+def _grid(
+    headings: list[_Column],
+    columns: list[_Column],
+    gap: int,
+    width: int,
+    above: Sequence[_Column] = (),
+) -> list[str]:
     # Reversed twice, so that short headers sit on the rule.
     upside_down = [column.header_lines()[::-1] for column in columns]
     lines = list(_side_by_side(columns, upside_down, gap))[::-1]
@@ -250,6 +273,8 @@ def _grid(headings: list[_Column], columns: list[_Column], gap: int, width: int)
         elif headings:
             lines += [""] * (index > 0) + wrap(heading, width)
         for row in rows:
+            lines += [""] * (bool(above) and row != rows[0])
+            lines += [line for each in above for line in wrap(each.labelled(row), width)]
             lines += _row(columns, row, gap)
     return lines
 

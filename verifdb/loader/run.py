@@ -207,4 +207,6 @@ def _failure(item: _Item, error: Exception) -> Load:
         message = f"it cannot be read: {str(error).splitlines()[0]}"
     else:
         message = str(error)
-    return Load(file=item.input.name, status="failed", error=message)
+    # How the table was understood, and what was ignored, is often why two rows clash.
+    notes = [*item.ready[1].notes] if item.ready else []
+    return Load(file=item.input.name, status="failed", error=message, notes=notes)

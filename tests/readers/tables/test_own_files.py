@@ -5,6 +5,8 @@ from datetime import datetime
 
 import pytest
 
+from verifdb import LoadError
+
 CELLS = "hits, misses, false_alarms, correct_negatives"
 COUNTS = f"model, event, {CELLS}\n"
 BY_THRESHOLD = {"set": ["model=m", "event=precip>={threshold}"]}
@@ -126,3 +128,9 @@ def test_open_meteos_days_keep_their_dates(stage_any):
 def test_korean_beside_a_latin_letter_is_not_taken_for_chinese(refusal):
     content = "site,date,obs\n서울 부산,2025-01-31,1\nTromsø,2025-01-31,1\n"
     assert "--encoding" in refusal(content.encode("cp949"))
+
+
+def test_a_clash_of_rows_comes_with_how_the_table_was_read(db, write):
+    with pytest.raises(LoadError) as caught:
+        db.ingest(write("a.csv", "STATIONS_ID,MESS_DATUM,RSK", "433,20250101,1", "433,20250102,0"))
+    assert "--map valid_time=MESS_DATUM" in caught.value.loads[0].notes[-1]

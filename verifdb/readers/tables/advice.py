@@ -18,7 +18,7 @@ THRESHOLD_ADVICE = (
 _EXAMPLES = {"model": "NAME", "event": "'precip>=1'", "valid_time": "2025-01-31"}
 # Parts of headers that suggest a field, in several languages.
 _STEMS = {
-    "valid_time": "date|datum|time|zeit|fecha",
+    "valid_time": "date|datum|time(?!zone)|zeit|fecha",
     "site": "station|stazion|estaci|site|location",
     "model": "model|source|provider",
     "event": "event",

@@ -43,6 +43,11 @@ def explain(
     if labels := [part.label for part in parts if part.kind in ("site_labels", "day_labels")]:
         whose = "sites" if "site" in parts[0].origins else "days"
         staged.notes.append(f"Read {listing(labels)} as labels of {whose}.")
+        if whose == "sites" and (time := likely_header(columns, "valid_time")):
+            staged.notes.append(
+                f"If the table holds values instead, add {map_option('valid_time', time)} and "
+                "--map observed=HEADER or --map forecast=HEADER."
+            )
 
 
 def _meanings(parts: Sequence[Part]) -> dict[int, dict[str, None]]:

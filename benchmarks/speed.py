@@ -147,8 +147,8 @@ def features(work: Path, db: Path) -> None:
     intervals("--ci", db, 1)
     intervals("--ci --by region,lead", db, 10, "--by", "region,lead")
     other, sites = work / "other.duckdb", work / "many_regions.csv"
-    write = f"from benchmarks.workload import *; write_sites(Path({str(sites)!r}), regions=200)"
-    measure(sys.executable, "-c", write)
+    write = f"write_sites(Path({str(sites)!r}), regions=MANY_REGIONS)"
+    measure(sys.executable, "-c", f"from benchmarks.workload import *; {write}")
     row("load the year, 200 regions", load(other, [sites, *files(work / "year_0")[1:]]))
     intervals("--ci --by region, 200 regions", other, 10, "--by", "region")
     page = work / "report.html"

@@ -55,5 +55,6 @@ def require(module: str, *, extra: str, purpose: str) -> ModuleType:
     except ImportError as error:
         raise VerifdbError(
             f"{purpose} needs {module}, which is in the '{extra}' extra. "
-            f'In a clone of verifdb, run: pip install ".[{extra}]"'
+            f'In a clone of verifdb, run: pip install ".[{extra}]". '
+            f'Or, with its git URL: pip install "verifdb[{extra}] @ git+URL"'
         ) from error

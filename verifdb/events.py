@@ -14,6 +14,9 @@ from verifdb.errors import VerifdbError
 
 EventKind = Literal["threshold", "yes_no", "word", "categories", "named"]
 
+# The four outcomes of a forecast of an event, in the order that every score takes them.
+CELLS = ("hits", "misses", "false_alarms", "correct_negatives")
+
 OPERATORS = {
     ">=": ">=", "<=": "<=", "==": "==", "!=": "!=", ">": ">", "<": "<", "=": "==",
     "≥": ">=", "≤": "<=",

@@ -21,6 +21,8 @@ Kind = Literal[
 
 DEFAULT_SITE = "default"
 DEFAULT_VARIABLE = "value"
+# Values are compared in single precision, which holds nothing much larger.
+LARGEST_VALUE = 3e38
 
 _TEXT, _NUMBER, _NUMBERS = "varchar", "double", "double[]"
 _PLACE = {"site": _TEXT, "valid_time": "timestamp", "report": _TEXT}

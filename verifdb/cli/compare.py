@@ -1,14 +1,12 @@
 import sys
-import textwrap
 from typing import Annotated
 
 from typer import Argument, Option
 
-from verifdb.cli.console import say
+from verifdb.cli.console import print_title, say
 from verifdb.cli.options import OpenDatabase, Show, with_groups
 from verifdb.cli.selection import Intervals, Selected
 from verifdb.errors import VerifdbError, counted
-from verifdb.output import plain
 from verifdb.output.scorecard import has_several_groups, scorecard
 from verifdb.table import Table
 
@@ -42,7 +40,7 @@ def command(
     """
     table = database().compare(first, other, **selected, **intervals)
     if show.is_terminal_table and has_several_groups(table):
-        print(textwrap.fill(plain(table.title), 80, break_on_hyphens=False))
+        print_title(table)
         sys.stdout.write(scorecard(table))
         for note in table.notes:
             say("Note", note)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -29,7 +30,7 @@ def show(table: Table, format: str | None = None, output: Path | None = None) ->
         say("Note", f"Wrote {counted(len(table), 'row')} to {output}.")
     else:
         if table.title and format in (None, "table"):
-            print(_wrapped(plain(table.title)))
+            print_title(table)
             table = _less_titled_event(table)
         sys.stdout.write(render(table, format or "table"))
     for note in table.notes:
@@ -45,12 +46,8 @@ def _less_titled_event(table: Table) -> Table:
     return Table(table.columns[1:], [row[1:] for row in table.rows], notes=table.notes)
 
 
-def _wrapped(title: str) -> str:
-    if len(title) <= 80:
-        return title
-    import textwrap
-
-    return textwrap.fill(title, 80, break_on_hyphens=False)
+def print_title(table: Table) -> None:
+    print(textwrap.fill(plain(table.title), 80, break_on_hyphens=False))
 
 
 def tally_text(loads: list[Load]) -> str:
@@ -78,7 +75,7 @@ class Console(Observer):
         self._clear()
 
     def progress(self, step: str) -> None:
-        if self.quiet or not sys.stderr.isatty():
+        if self.quiet or (self._status is None and not sys.stderr.isatty()):
             return
         from rich.console import Console as Terminal
         from rich.status import Status

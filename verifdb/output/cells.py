@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 
+from verifdb.events import CELLS
 from verifdb.output.text import plain
 
-CELL_COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
-COUNTS = (*CELL_COUNTS, "n")
+COUNTS = (*CELLS, "n")
 NULL = "-"
 
 _SCORES = {

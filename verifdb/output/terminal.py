@@ -11,7 +11,8 @@ import os
 from collections.abc import Iterator, Sequence
 from itertools import groupby, zip_longest
 
-from verifdb.output.cells import CELL_COUNTS, COUNTS, NULL, is_numeric, shown
+from verifdb.events import CELLS
+from verifdb.output.cells import COUNTS, NULL, is_numeric, shown
 from verifdb.output.text import display_width, pad, plain, wrap
 
 Rows = Sequence[Sequence[object]]
@@ -24,7 +25,7 @@ _SHORT_HEADERS = {"correct_negatives": "correct_neg."}
 _FIRST_WITHIN_GROUP = ("rank", "model", "score")
 # What people copy into their next command, and so is not wrapped beside other columns.
 _NAMES = ("event", "model", "variable", "site", "region", "file")
-_HIDDEN = f"No room for {', '.join(CELL_COUNTS)}: use --format csv."
+_HIDDEN = f"No room for {', '.join(CELLS)}: use --format csv."
 _TIED = "tied_with_leader"
 _TIES: dict[object, tuple[str, str]] = {
     True: ("*", "the leader, or cannot be told from it"),
@@ -107,9 +108,9 @@ def _fitted(names: Sequence[str], rows: Rows, width: int, may_hide_counts: bool)
     if lines := _first_fit(roomy, compact, liftable, width):
         return lines
     footer = []
-    if may_hide_counts and ranked and set(CELL_COUNTS) <= set(names):
+    if may_hide_counts and ranked and set(CELLS) <= set(names):
         roomy, compact = (
-            [column for column in columns if column.name not in CELL_COUNTS]
+            [column for column in columns if column.name not in CELLS]
             for columns in (roomy, compact)
         )
         footer = ["", *wrap(_HIDDEN, width)]

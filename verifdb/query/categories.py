@@ -6,18 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from verifdb.errors import counted, listing
+from verifdb.events import CELLS
 from verifdb.query.family import Family
 from verifdb.query.groupings import Grain
 from verifdb.query.plan import Plan
 from verifdb.query.probabilities import PROBABILISTIC, models_with
-from verifdb.query.scores import CATEGORY_SCORES, CELLS
+from verifdb.query.scores import CATEGORY_SCORES
 from verifdb.query.sources import table_counts
 from verifdb.query.targets import Target
+from verifdb.schema import LANE_SLOTS
 from verifdb.sqltext import literal, literals
 
 _INEQUALITIES = (">=", ">", "<=", "<")
-# As many edges, or words, as lanes_meeting.sql has slots for.
-_LANE_SLOTS = 8
 _CELL_KEYS = ("forecast_index", "observed_index", "category_count", "is_ordered")
 
 
@@ -118,7 +118,7 @@ def _multiway(plan: Plan, grain: Grain, target: Target, cut: Cut) -> Iterator[st
     question = f"{target.variable_id}, {literal(cut.comparison)}, {edges}"
     # Where there are no edges there are no pairs, but the query still needs its columns.
     only = "" if cut.edges else " where false"
-    is_quick = target.has_pairs and target.is_single_valued and 0 < len(cut.edges) <= _LANE_SLOTS
+    is_quick = target.has_pairs and target.is_single_valued and 0 < len(cut.edges) <= LANE_SLOTS
     if plan.baselines:
         contestants = literals(([*plan.models] or None, [*plan.baselines]))
         yield f"category_baseline_counts({question}, {days}, {contestants}){only}"

@@ -14,6 +14,7 @@ from verifdb.query.ranking import Ranking, rank
 from verifdb.query.resampling.bootstrap import Bootstrap, with_merit
 from verifdb.query.resampling.inference import Difference, discoveries
 from verifdb.query.resampling.remarks import Remarks
+from verifdb.query.scores import LOWEST_IS_BEST, NO_MERIT
 from verifdb.query.selection import BASELINES, Selection
 from verifdb.table import Table
 
@@ -21,10 +22,9 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _SKILL_SCORES = ("ets", "hss", "pss", "gerrity")
-_NEITHER_BETTER_NOR_WORSE = ("base_rate", "forecast_rate", "chance_hits")
 _DIRECTIONS = {
     "bias": "nearer to 1, as a ratio",
-    **dict.fromkeys(("far", "pofd", "brier"), "lower"),
+    **dict.fromkeys(LOWEST_IS_BEST, "lower"),
 }
 
 # For each group that both models have and each score: the difference, and whether it looks better.
@@ -104,10 +104,10 @@ def _scores(ranking: Ranking) -> list[str]:
     """Those asked for, or else the usual ones."""
     selection, family = ranking.plan.selection, ranking.family
     asked = [each for each in (selection.score, *selection.scores) if each and each != "all"]
-    for score in (each for each in asked if each in _NEITHER_BETTER_NOR_WORSE):
+    for score in (each for each in asked if each in NO_MERIT):
         raise UsageError(f"No {score} is better than another. See it with leaderboard --ci.")
     if "all" in selection.scores:
-        asked += [each for each in family.scores if each not in _NEITHER_BETTER_NOR_WORSE]
+        asked += [each for each in family.scores if each not in NO_MERIT]
     usual = [each for each in family.scores if each in _SKILL_SCORES] or [family.ranked_by]
     return list(dict.fromkeys(asked)) or usual
 

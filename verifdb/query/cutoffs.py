@@ -8,11 +8,12 @@ from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
 
 from verifdb.errors import UsageError, VerifdbError, counted, listing
+from verifdb.events import CELLS
 from verifdb.query import probabilities
 from verifdb.query.levels import Levels, curve
 from verifdb.query.plan import Plan, make_plan
 from verifdb.query.samples import Sample
-from verifdb.query.scores import CELLS, TABLE_SCORES, USUAL_SCORES
+from verifdb.query.scores import TABLE_SCORES, USUAL_SCORES
 from verifdb.query.selection import Selection, SelectionOptions, make_selection, parse_day
 from verifdb.query.tables import require_events
 from verifdb.sqltext import literal, literals

@@ -5,16 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from verifdb.errors import UsageError, listing
+from verifdb.events import CELLS
 from verifdb.query import categories, probabilities
 from verifdb.query.family import Family
 from verifdb.query.plan import Plan
-from verifdb.query.scores import (
-    CATEGORY_SCORES,
-    CELLS,
-    PROBABILITY_SCORES,
-    TABLE_SCORES,
-    USUAL_SCORES,
-)
+from verifdb.query.scores import CATEGORY_SCORES, PROBABILITY_SCORES, TABLE_SCORES, USUAL_SCORES
 from verifdb.query.sources import table_counts
 
 _CELL_SUMS = ", ".join(f"sum({cell})" for cell in CELLS)

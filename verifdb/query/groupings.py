@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from verifdb.errors import UsageError, suggestion
+from verifdb.events import CELLS
 from verifdb.query.catalog import Catalog
-from verifdb.query.scores import CELLS, SCORES
+from verifdb.query.scores import SCORES
 from verifdb.sqltext import identifier, literal
 
 

@@ -10,12 +10,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from verifdb.events import CELLS
 from verifdb.query import probabilities
 from verifdb.query.family import Family
 from verifdb.query.groupings import Grain
 from verifdb.query.plan import Plan
 from verifdb.query.samples import Sample, take_sample
-from verifdb.query.scores import CELLS
 from verifdb.query.sources import table_counts
 from verifdb.query.targets import Target
 from verifdb.sqltext import literal, literals

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from textwrap import indent
 
 from verifdb.errors import listing
+from verifdb.events import CELLS
 from verifdb.query.plan import Plan
-from verifdb.query.scores import CELLS
 from verifdb.query.targets import Target
 
 # What each score's macro takes, of the columns that `for_scoring` gives.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from verifdb.query.scores import CELLS
+from verifdb.events import CELLS
 from verifdb.table import Table
 
 if TYPE_CHECKING:

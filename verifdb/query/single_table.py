@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError
+from verifdb.events import CELLS
 from verifdb.query.results import fetch_table
-from verifdb.query.scores import CELLS, TABLE_SCORES, USUAL_SCORES
+from verifdb.query.scores import TABLE_SCORES, USUAL_SCORES
 from verifdb.query.selection import Selection
 from verifdb.schema.definitions import with_needs
 from verifdb.sqltext import literals

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from verifdb.events import CELLS
 from verifdb.query.groupings import Grain
 from verifdb.query.plan import Plan
-from verifdb.query.scores import CELLS
 from verifdb.query.targets import Target
+from verifdb.schema import LANE_SLOTS
 from verifdb.sqltext import literal, literals
-
-# As many as lanes_meeting.sql has slots for.
-_EVENTS_PER_PASS = 8
 
 
 def table_counts(plan: Plan, grain: Grain) -> str:
@@ -64,8 +62,8 @@ def _from_pairs(plan: Plan, targets: Sequence[Target], grain: Grain) -> Iterator
             yield name, f"pair_counts({literals((*question, counted))})"
     macro = "lane_site_counts" if grain == Grain.SITE else "lane_counts"
     for variable, alike in quick.items():
-        for first in range(0, len(alike), _EVENTS_PER_PASS):
-            some = alike[first : first + _EVENTS_PER_PASS]
+        for first in range(0, len(alike), LANE_SLOTS):
+            some = alike[first : first + LANE_SLOTS]
             names = [each.name for each in some]
             comparisons = ([each.operator for each in some], [each.threshold for each in some])
             event = f"{literal(names)}[slot]" if len(some) > 1 else literal(names[0])

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError, suggestion
+from verifdb.events import CELLS
 from verifdb.query import probabilities
 from verifdb.query.categories import category_family, cuts_of
 from verifdb.query.families import event_family
 from verifdb.query.plan import Plan, make_plan
 from verifdb.query.samples import Sample, take_sample
-from verifdb.query.scores import CELLS
 from verifdb.query.selection import Selection
 from verifdb.sqltext import literal, values_clause
 from verifdb.table import Table

@@ -7,13 +7,13 @@ import re
 import unicodedata
 
 from verifdb.errors import UsageError, suggestion
+from verifdb.events import CELLS
 from verifdb.units import canonical_units, conversion
 
 LEAD_SECONDS = {"lead_hours": 3600, "lead_days": 86400, "lead_minutes": 60, "lead_seconds": 1}
-COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
 COORDINATES = ("lat", "lon", "elevation")
 # The numbers that a table is about. Each may stand in several columns of a wide table.
-MEASURES = ("forecast", "observed", "value", "probability", *COUNTS)
+MEASURES = ("forecast", "observed", "value", "probability", *CELLS)
 COLUMN_ONLY = (*MEASURES, "forecast_word", "observed_word")
 DATES = ("valid_time", "issue_time", "day")
 

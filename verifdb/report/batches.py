@@ -10,10 +10,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from verifdb.query.leaderboard import leaderboard
-from verifdb.query.scores import SCORES
+from verifdb.query.scores import NO_MERIT, SCORES
 from verifdb.query.selection import Selection
 from verifdb.query.targets import Target
-from verifdb.report.styles import NO_MERIT
 from verifdb.table import Table
 
 if TYPE_CHECKING:

@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from verifdb.events import CELLS
 from verifdb.output import plain
 from verifdb.output.cells import is_score
 from verifdb.output.text import display_width
-from verifdb.query.scores import CELLS
+from verifdb.query.scores import LOWEST_IS_BEST
 from verifdb.report.batches import Row
-from verifdb.report.styles import LOWEST_IS_BEST, Style, label
+from verifdb.report.styles import Style, label
 
 Spec = dict[str, Any]
 COUNTS = ("n", *CELLS)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from verifdb.query.catalog import Catalog
 from verifdb.query.plan import Plan
+from verifdb.query.scores import LOWEST_IS_BEST, NO_MERIT
 
 # Okabe and Ito's colours for colour-blind readers, less the yellow, which is lost on white.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
@@ -35,8 +36,6 @@ _LABELS = {
     "cost_loss": "Cost / loss", "p_value": "p-value", "useful_fss": "Useful FSS",
     "window_km": "Window (km)", "useful_km": "Useful from (km)", "useful_window": "Useful from",
 }  # fmt: skip
-NO_MERIT = ("base_rate", "forecast_rate", "chance_hits")
-LOWEST_IS_BEST = ("far", "pofd", "brier")
 # The value of a forecast that knows nothing, where that is one number.
 NO_SKILL = {
     **dict.fromkeys(("ets", "hss", "pss", "orss", "edi", "sedi", "bss", "gerrity"), 0.0),

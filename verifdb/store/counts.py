@@ -7,15 +7,14 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from verifdb.events import CELLS
+from verifdb.schema import LANE_SLOTS
 from verifdb.sqltext import literal, literals
-from verifdb.store.facts import CELLS
 from verifdb.store.regions import regroup_sites
 from verifdb.store.session import Session
 
 # Counting this many values at a time keeps the memory bounded, and is quicker than all at once.
 SLICE_VALUES = 6_500_000
-# As many as lanes_meeting.sql has slots for.
-_EVENTS_PER_PASS = 8
 _KEY = "lead_seconds, group_id, model_set, model_id, probability"
 _SUMS = ", ".join(f"sum({cell}) as {cell}" for cell in CELLS)
 
@@ -113,8 +112,8 @@ def _pair_queries(
 ) -> Iterator[str]:
     quick = [event for event in events if is_single_valued and not event.is_ready_made]
     yield from (by_day(defined_counts(each, since, until)) for each in events if each not in quick)
-    for first in range(0, len(quick), _EVENTS_PER_PASS):
-        yield _lane_counts(quick[first : first + _EVENTS_PER_PASS], since, until)
+    for first in range(0, len(quick), LANE_SLOTS):
+        yield _lane_counts(quick[first : first + LANE_SLOTS], since, until)
 
 
 def _lane_counts(events: Sequence[CountedEvent], since: date | None, until: date | None) -> str:

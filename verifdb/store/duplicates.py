@@ -72,7 +72,7 @@ def _conflict(
     ):
         one, other = ([session.name_of("words", int(each[0]))] for each in (one, other))
     values = " and ".join(", ".join(map(str, each)) for each in (one, other))
-    more = f" So do {counted(conflicts - 1, 'more key')}." if conflicts > 1 else ""
+    more = f" The file has {counted(conflicts - 1, 'more such conflict')}." if conflicts > 1 else ""
     return InputError(
         f"{locate(first)} and {locate(second)} give different values ({values}) "
         f"for {_describe(session, named)}.{more}",

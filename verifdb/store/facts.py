@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from verifdb.events import CELLS
 from verifdb.staging import COLUMNS, Kind
 
 
@@ -56,7 +57,6 @@ _PLACE = ("site_id", "valid_time", "report_id")
 _FORECAST = ("model_id", "variable_id", *_PLACE, "lead_seconds")
 _MEASUREMENT = ("value", "unit_id", "converted")
 _TABLE = ("model_id", "event_id", "region_id", "valid_time", "lead_seconds")
-CELLS = ("hits", "misses", "false_alarms", "correct_negatives")
 
 FACTS: dict[Kind, Fact] = {
     fact.kind: fact

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from verifdb.errors import InputError, VerifdbError
 from verifdb.events import Event, parse_event
 from verifdb.sqltext import literal, values_clause
-from verifdb.staging import Batch, Staged
+from verifdb.staging import LARGEST_VALUE, Batch, Staged
 from verifdb.store.facts import FACTS, Fact
 from verifdb.store.names import ensure_names
 from verifdb.store.session import Session
@@ -34,7 +34,6 @@ _NAMED = {
 _SUBJECTS = ("model", "variable", "event", "units")
 # The rest are stored under the very text that was staged.
 _RESPELT = ("event", "units", "region")
-_LARGEST = 3.4e38
 # Up to so many, comparing names is quicker than joining them.
 _FEW_NAMES = 6
 
@@ -264,10 +263,10 @@ def _check_range(
             where=first_place(session, batch, staged, "word is not null"),
             remedy="If it stands for a missing value, declare it with --missing.",
         )
-    if not all(abs(each or 0) < _LARGEST for each in (content.lowest, content.highest)):
+    if not all(abs(each or 0) < LARGEST_VALUE for each in (content.lowest, content.highest)):
         raise InputError(
             "the value is too large for single precision",
-            where=first_place(session, batch, staged, f"not abs(value) < {_LARGEST}"),
+            where=first_place(session, batch, staged, f"not abs(value) < {LARGEST_VALUE}"),
             remedy="If it stands for a missing value, declare it with --missing.",
         )
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from datetime import date
 
 from verifdb.errors import counted, listing
+from verifdb.events import CELLS
 from verifdb.schema.definitions import definitions
 from verifdb.sqltext import literal, literals
 from verifdb.store.counts import by_day, by_month, counted_events, defined_counts
-from verifdb.store.facts import CELLS, FACTS, MEASUREMENTS, Fact
+from verifdb.store.facts import FACTS, MEASUREMENTS, Fact
 from verifdb.store.regions import WANTED_REGIONS
 from verifdb.store.session import Session
 from verifdb.units import conversion

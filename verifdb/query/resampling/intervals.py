@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from verifdb.events import CELLS
 from verifdb.query.ranking import Ranking
 from verifdb.query.resampling import inference
 from verifdb.query.resampling.bootstrap import Bootstrap, Resampled, with_merit
 from verifdb.query.resampling.draws import Floats, check_resamples, drawn_cells, too_little
 from verifdb.query.resampling.remarks import Remarks
-from verifdb.query.scores import CELLS
 from verifdb.query.selection import Selection
 from verifdb.table import Table
 

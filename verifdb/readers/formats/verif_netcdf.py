@@ -6,19 +6,19 @@ import importlib
 import mmap
 
 from verifdb.errors import InputError, require
+from verifdb.grids.signatures import grid_format
 from verifdb.readers.fixed_layout import given_fields
 from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.verif.cases import SETTABLE
 from verifdb.staging import Staged, Workspace
 
-_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 _DIMENSIONS = {"time", "leadtime", "location"}
 _VALUES = {"obs", "fcst", "ensemble", "cdf"}
 
 
 def recognises(source: Source) -> bool:
-    if not source.head.startswith(_SIGNATURES):
+    if grid_format(source.head) != "netcdf":
         return False
     try:
         with importlib.import_module("netCDF4").Dataset(source.path) as dataset:

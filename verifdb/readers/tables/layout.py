@@ -8,14 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from verifdb.errors import InputError, listing
-from verifdb.readers.fields import (
-    COORDINATES,
-    COUNTS,
-    LEAD_SECONDS,
-    THRESHOLD,
-    field_of,
-    plain_header,
-)
+from verifdb.events import CELLS
+from verifdb.readers.fields import COORDINATES, LEAD_SECONDS, THRESHOLD, field_of, plain_header
 from verifdb.readers.tables.advice import lacking, lacking_field, lacking_values
 from verifdb.readers.tables.columns import Columns
 from verifdb.staging import Kind
@@ -52,7 +46,7 @@ def lay_out(columns: Columns) -> list[Part]:
         *_measure_parts(columns, "forecasts", ("forecast",)),
         *_measure_parts(columns, "probabilities", ("probability",)),
         *_measure_parts(columns, "observations", ("observed",)),
-        *_measure_parts(columns, "counts", COUNTS),
+        *_measure_parts(columns, "counts", CELLS),
     ]
     if not parts:
         return _label_parts(columns)
@@ -86,8 +80,8 @@ def _settle_measures(columns: Columns) -> None:
     is_aside = "forecast" in others or not (others or columns.has("model"))
     if is_aside and "probability" not in columns.mapped and not columns.has("event"):
         measures.pop("probability", None)
-    if others and not columns.mapped & set(COUNTS) and not measures.keys() >= set(COUNTS):
-        for name in COUNTS:
+    if others and not columns.mapped & set(CELLS) and not measures.keys() >= set(CELLS):
+        for name in CELLS:
             measures.pop(name, None)
 
 

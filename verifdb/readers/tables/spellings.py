@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from verifdb.errors import InputError, listing
+from verifdb.events import CELLS
 from verifdb.readers import limits
-from verifdb.readers.fields import COUNTS
 from verifdb.readers.tables import numbers
 from verifdb.readers.tables.cells import Cells, Reading
 from verifdb.readers.tables.names import clean_name
@@ -63,7 +63,7 @@ def subject(cells: Cells, measure: str) -> str:
     """SQL for what a measure's cells are judged together with."""
     if measure in _AMOUNTS:
         return f"'=' || coalesce({cells.columns['variable']}, '')"
-    return literal("counts" if measure in COUNTS else measure)
+    return literal("counts" if measure in CELLS else measure)
 
 
 def is_among(number: str, listed: Sequence[float]) -> str:

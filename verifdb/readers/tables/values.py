@@ -7,17 +7,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from verifdb.errors import InputError
-from verifdb.readers.fields import COUNTS
+from verifdb.events import CELLS
 from verifdb.readers.tables import numbers
 from verifdb.readers.tables.cells import Cells, Reading
 from verifdb.readers.tables.names import read_name
 from verifdb.readers.tables.spellings import Spellings, is_among, subject
 from verifdb.readers.tables.table import Unreadable
 from verifdb.sqltext import literal
+from verifdb.staging import LARGEST_VALUE
 
 _COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 # Beyond this, single precision has only infinity.
-_LARGEST = 3e38
 
 
 def read_values(cells: Cells, spellings: Spellings) -> None:
@@ -38,7 +38,7 @@ def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str
     """A measure's number and, if it has any, its word."""
     number, word, about = cells.number(measure), None, subject(cells, measure)
     extent = cells.extent(measure)
-    own = "=" if measure in ("forecast", "observed") else "counts" if measure in COUNTS else measure
+    own = "=" if measure in ("forecast", "observed") else "counts" if measure in CELLS else measure
     meanings = {
         f"{name}\x1f{text}": (
             meaning if isinstance(meaning, float) and math.isfinite(meaning) else None,
@@ -63,11 +63,11 @@ def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str
             cells.check(spelt[2])
     if declared := numbers.declared_numbers(cells.reading.options.missing):
         number = f"(case when not {is_among(number, declared)} then {number} end)"
-    if max(-extent.low, extent.high) > _LARGEST:
-        cells.refuse(f"abs({number}) > {_LARGEST}", measure, _infinite())
+    if max(-extent.low, extent.high) > LARGEST_VALUE:
+        cells.refuse(f"abs({number}) > {LARGEST_VALUE}", measure, _infinite())
     for name, sentinels in spellings.sentinels.items():
         # Each fill value would be a test of its own, and a damaged file can hold any number.
-        for each in [each for each in sentinels if abs(each) <= _LARGEST][:20]:
+        for each in [each for each in sentinels if abs(each) <= LARGEST_VALUE][:20]:
             if name.startswith(own):
                 found = f"{about} = {literal(name)} and {number} = {literal(each)}"
                 cells.refuse(found, measure, numbers.sentinel_fault(each))
@@ -84,7 +84,7 @@ def _infinite() -> Unreadable:
 
 
 def _code(cells: Cells, measure: str, meaning: object) -> int | None:
-    if isinstance(meaning, float) and abs(meaning) > _LARGEST:
+    if isinstance(meaning, float) and abs(meaning) > LARGEST_VALUE:
         meaning = _infinite()
     return cells.code(measure, meaning) if isinstance(meaning, Unreadable) else None
 
@@ -118,7 +118,7 @@ def _read_probability(cells: Cells, spellings: Spellings) -> None:
 
 
 def _read_counts(cells: Cells, spellings: Spellings) -> None:
-    counts = {name: _read_measure(cells, name, spellings)[0] for name in COUNTS}
+    counts = {name: _read_measure(cells, name, spellings)[0] for name in CELLS}
     cells.absent = f"coalesce({', '.join(counts.values())}) is null"
     for name, count in counts.items():
         cells.refuse(f"{count} < 0", name, Unreadable("is a negative count"))

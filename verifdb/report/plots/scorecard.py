@@ -8,6 +8,7 @@ from verifdb.errors import counted, listing
 from verifdb.output.cells import shown
 from verifdb.query.compare import compare
 from verifdb.query.groupings import Grouping, find_groupings
+from verifdb.query.scores import NO_MERIT
 from verifdb.report.batches import Batch, Panel, Row
 from verifdb.report.figure import (
     INK,
@@ -24,7 +25,7 @@ from verifdb.report.figure import (
 )
 from verifdb.report.plots.heat_maps import group_name
 from verifdb.report.study import Study
-from verifdb.report.styles import NO_MERIT, label
+from verifdb.report.styles import label
 
 # Each pair of models is a query of its own.
 MOST_PAIRS = 40

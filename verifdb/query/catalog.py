@@ -7,6 +7,8 @@ from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from verifdb.schema.lanes import execute_counting
+
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
@@ -53,6 +55,10 @@ class Catalog:
 
     def column(self, sql: str) -> list[Any]:
         return [row[0] for row in self.rows(sql)]
+
+    def keep(self, name: str, sql: str) -> None:
+        """Run a query into a temporary table, for several others to read."""
+        execute_counting(self.connection, f"create or replace temp table {name} as {sql}")
 
     @cached_property
     def models(self) -> dict[str, int]:

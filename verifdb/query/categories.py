@@ -14,7 +14,7 @@ from verifdb.query.probabilities import PROBABILISTIC, models_with
 from verifdb.query.scores import CATEGORY_SCORES
 from verifdb.query.sources import table_counts
 from verifdb.query.targets import Target
-from verifdb.schema import LANE_SLOTS
+from verifdb.schema.lanes import LANE_SLOTS
 from verifdb.sqltext import literal, literals
 
 _INEQUALITIES = (">=", ">", "<=", "<")

@@ -35,7 +35,7 @@ def fss_leaderboard(connection: DuckDBPyConnection, selection: Selection) -> Tab
         "model_sets": steps.model_sets(plan, replace(FSS, measures=("cases",)), "tallies"),
     }
     for name, sql in counting.items():
-        connection.execute(f"create or replace temp table {name} as {sql}")
+        plan.catalog.keep(name, sql)
     check_named_models(plan, "model_sets")
     scoring = _scoring(plan)
     shown = replace(FSS, scores=("fss", "useful_fss", "window_km", "useful_window", "useful_km"))

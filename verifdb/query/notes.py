@@ -59,7 +59,7 @@ def _cases(plan: Plan, table: Table) -> float | None:
             group = tuple(row[each.column] for each in plan.by)
             if sizes[row["event"]].setdefault(group, row["n"]) != row["n"]:
                 return None
-    totals = {sum(sizes[event].values()) or None for event in table.column("event")}
+    totals = {sum(sizes[event].values()) or None for event in set(table.column("event"))}
     return totals.pop() if len(totals) == 1 and REGION not in plan.strata else None
 
 

@@ -38,7 +38,7 @@ def rank(connection: DuckDBPyConnection, selection: Selection) -> Ranking:
     counting, scoring = _counting(plan, family), sampled_scoring(plan, family)
     # The notes read the tallies too, and the pairs behind them are slow to count twice.
     for name, sql in counting.items():
-        connection.execute(f"create or replace temp table {name} as {sql}")
+        plan.catalog.keep(name, sql)
     check_named_models(plan, "model_sets")
     last = steps.ranked(plan, family, "scored")
     table = fetch_table(connection, steps.with_steps(scoring, last))

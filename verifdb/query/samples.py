@@ -77,6 +77,6 @@ def take_sample(plan: Plan, family: Family) -> Sample:
         "model_sets": steps.model_sets(plan, family, "tallies"),
     }
     for name, sql in counting.items():
-        plan.catalog.connection.execute(f"create or replace temp table {name} as {sql}")
+        plan.catalog.keep(name, sql)
     check_named_models(plan, "model_sets")
     return Sample(plan, family, counting)

@@ -8,7 +8,7 @@ from verifdb.events import CELLS
 from verifdb.query.groupings import Grain
 from verifdb.query.plan import Plan
 from verifdb.query.targets import Target
-from verifdb.schema import LANE_SLOTS
+from verifdb.schema.lanes import LANE_SLOTS
 from verifdb.sqltext import literal, literals
 
 

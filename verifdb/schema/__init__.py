@@ -11,8 +11,6 @@ from pathlib import Path
 REVISION = "0001"
 # DuckDB 2.0 would otherwise write files that a 1.4 client cannot open.
 STORAGE_VERSION = "v1.4.0"
-# How many thresholds one pass of lanes_meeting.sql takes.
-LANE_SLOTS = 8
 
 
 def shipped_folder(name: str) -> Path:

@@ -8,7 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from verifdb.events import CELLS
-from verifdb.schema import LANE_SLOTS
+from verifdb.schema.lanes import LANE_SLOTS, execute_counting
 from verifdb.sqltext import literal, literals
 from verifdb.store.regions import regroup_sites
 from verifdb.store.session import Session
@@ -59,7 +59,8 @@ def _recount(
     session: Session, events: list[CountedEvent], days: Days, progress: Callable[[str], None]
 ) -> None:
     def insert(daily: str) -> None:
-        session.run(f"insert into daily_counts from ({daily}) where {_among('day', days)}")
+        sql = f"insert into daily_counts from ({daily}) where {_among('day', days)}"
+        execute_counting(session.connection, sql)
 
     ours = f"event_id in ({literals(event.id for event in events)})"
     session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")

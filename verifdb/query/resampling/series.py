@@ -69,7 +69,7 @@ class SeriesTables:
             ("resampled_series", self._series()),
             ("resampled_days", self._days()),
         ):
-            self._connection.execute(f"create or replace temp table {name} as {sql}")
+            self._plan.catalog.keep(name, sql)
 
     def lines(self) -> list[Line]:
         shown = steps.shown_keys(self._plan, "resampled_lines")

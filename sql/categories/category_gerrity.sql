@@ -7,5 +7,5 @@ case
     when
         bool_and(has_order)
         and count(pss(above['h'], above['m'], above['f'], above['c'])) = count(*) - 1
-        then avg(pss(above['h'], above['m'], above['f'], above['c']))
+        then ratio(steady_sum(pss(above['h'], above['m'], above['f'], above['c'])), count(*) - 1)
 end;

@@ -2,7 +2,7 @@
 -- 0 is perfect.
 create or replace macro brier(probability, observed_yes, observed_no) as
 ratio(
-    sum(
+    steady_sum(
         observed_yes::double * (1 - probability) * (1 - probability)
         + observed_no::double * probability * probability
     ),

@@ -118,3 +118,13 @@ def test_the_macro_takes_any_spelling_of_an_event(airports, spelling):
 def test_the_macro_refuses_a_mistyped_name(airports, arguments, message):
     with pytest.raises(VerifdbError, match=message):
         airports.sql(f"select count(*) from leaderboard({arguments})")
+
+
+def test_a_mean_of_scores_does_not_depend_on_their_order(db):
+    terms = [0.1 * each**2 / 7 for each in range(1, 40)]
+    means = [
+        db.sql(f"select mean_by_cases(x, 3) from unnest({each}::double[]) as terms (x)").rows[0][0]
+        for each in (terms, terms[::-1], terms[1::2] + terms[::2])
+    ]
+    assert means == [means[0]] * 3
+    assert means[0] == pytest.approx(sum(terms) / len(terms), rel=1e-13)

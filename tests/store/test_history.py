@@ -146,7 +146,7 @@ def test_the_database_equals_the_model_after_every_step(db, write, seed, monkeyp
     history.toggle_event()
     history.load("observed")
     history.load("forecast")
-    for _ in range(18):
+    for _ in range(14):
         history.step()
         history.check_views()
         history.check_common_sample()

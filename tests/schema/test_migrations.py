@@ -82,6 +82,7 @@ def test_each_sql_file_defines_the_one_thing_that_it_is_named_after():
 
 
 def test_the_file_is_in_a_format_that_duckdb_1_4_reads(db):
+    query = "select tags from duckdb_databases() where not internal"
     with duckdb.connect(db.path, read_only=True) as client:
-        (tags,) = client.sql("select tags from duckdb_databases() where not internal").fetchone()
+        (tags,) = client.execute(query).fetchone()
     assert tags["storage_version"].startswith("v1.4.0")

@@ -35,7 +35,7 @@ def rank(connection: DuckDBPyConnection, selection: Selection) -> Ranking:
         return Ranking(fss_plan(connection, selection), FSS, fss_leaderboard(connection, selection))
     plan = make_plan(connection, selection)
     family = family_for(plan)
-    counting, scoring = _counting(plan, family), sampled_scoring(plan, family)
+    counting, scoring = steps.counting(plan, family), sampled_scoring(plan, family)
     # The notes read the tallies too, and the pairs behind them are slow to count twice.
     for name, sql in counting.items():
         plan.catalog.keep(name, sql)
@@ -55,7 +55,7 @@ def ranking_sql(connection: DuckDBPyConnection, selection: Selection) -> str:
         return rank(connection, selection).table.sql
     plan = make_plan(connection, selection)
     family = family_for(plan)
-    named = _counting(plan, family) | sampled_scoring(plan, family)
+    named = steps.counting(plan, family) | sampled_scoring(plan, family)
     return steps.with_steps(named, steps.ranked(plan, family, "scored")) + ";"
 
 
@@ -71,10 +71,3 @@ def scoring_steps(plan: Plan, family: Family, counts: str) -> dict[str, str]:
     if not plan.strata:
         return {"scored": scores}
     return {"strata": scores, "scored": steps.averaged(plan, family, "strata")}
-
-
-def _counting(plan: Plan, family: Family) -> dict[str, str]:
-    return {
-        "tallies": steps.tally(plan, family),
-        "model_sets": steps.model_sets(plan, family, "tallies"),
-    }

@@ -10,7 +10,6 @@ from verifdb.query.family import Family
 from verifdb.query.notes import check_named_models, filters, sample_notes, subject
 from verifdb.query.plan import Plan
 from verifdb.query.results import fetch_table
-from verifdb.sqltext import literal
 from verifdb.table import Table
 
 
@@ -36,10 +35,7 @@ class Sample:
     ) -> Table:
         """The event, the groups, the model and these columns of the last of some steps."""
         plan, source = self.plan, list(scoring)[-1]
-        names = plan.catalog.model_names | plan.baselines
-        cases = "".join(f" when {each} then {literal(names[each])}" for each in plan.baselines)
-        model = f"case {source}.model_id{cases} else models.name end" if cases else "models.name"
-        shown = [*steps.shown_keys(plan, source), f"{model} as model", *columns]
+        shown = [*steps.shown_keys(plan, source), steps.shown_model(plan, source), *columns]
         last = (
             "select\n    " + ",\n    ".join(shown) + f"\nfrom {source}\n"
             f"left join models on {source}.model_id = models.id\n"
@@ -72,10 +68,7 @@ class Sample:
 
 
 def take_sample(plan: Plan, family: Family) -> Sample:
-    counting = {
-        "tallies": steps.tally(plan, family),
-        "model_sets": steps.model_sets(plan, family, "tallies"),
-    }
+    counting = steps.counting(plan, family)
     for name, sql in counting.items():
         plan.catalog.keep(name, sql)
     check_named_models(plan, "model_sets")

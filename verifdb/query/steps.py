@@ -78,6 +78,11 @@ def model_sets(plan: Plan, family: Family, tallies: str) -> str:
     )
 
 
+def counting(plan: Plan, family: Family) -> dict[str, str]:
+    """The steps up to `tallies` and `model_sets`."""
+    return {"tallies": tally(plan, family), "model_sets": model_sets(plan, family, "tallies")}
+
+
 def sample(plan: Plan, tallies: str, sets: str) -> str:
     """The tallies that are scored."""
     if plan.selection.sample == "own":
@@ -108,16 +113,10 @@ def averaged(plan: Plan, family: Family, scored: str, extra: Sequence[str] = ())
 def ranked(plan: Plan, family: Family, scored: str) -> str:
     """The leaderboard's rows, in order."""
     keys = ", ".join(f"{scored}.{key}" for key in group_keys(plan))
-    model = "models.name"
-    if plan.baselines:
-        cases = "".join(
-            f" when {each} then {literal(name)}" for each, name in plan.baselines.items()
-        )
-        model = f"case {scored}.model_id{cases} else models.name end"
     columns = [
         *shown_keys(plan, scored),
         f"score_rank(row({keys}), '{family.ranked_by}', {scored}.{family.ranked_by}) as rank",
-        f"{model} as model",
+        shown_model(plan, scored),
         *(f"{scored}.{each}" for each in ("n", *family.counts, *family.scores)),
     ]
     return (
@@ -134,6 +133,13 @@ def shown_keys(plan: Plan, relation: str) -> list[str]:
         for each in plan.by
     )
     return [f"{relation}.event", *groups]
+
+
+def shown_model(plan: Plan, relation: str) -> str:
+    """The model's name, in a query that joins `models`. A baseline has no row there."""
+    cases = "".join(f" when {each} then {literal(name)}" for each, name in plan.baselines.items())
+    name = f"case {relation}.model_id{cases} else models.name end" if cases else "models.name"
+    return f"{name} as model"
 
 
 def key_order(plan: Plan, relation: str) -> list[str]:

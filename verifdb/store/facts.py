@@ -47,10 +47,11 @@ class Fact:
             return f"single({row}.value)"
         return f"row({', '.join(f'{row}.{each}' for each in self.values) or 'true'})"
 
-    def same_key(self, one: str, other: str) -> str:
+    def same_key(self, one: str, other: str, *, but: str | None = None) -> str:
         # Ready-made tables may have no time.
         equals = "is not distinct from" if self.is_ready_made else "="
-        return " and ".join(f"{one}.{each} {equals} {other}.{each}" for each in self.key)
+        columns = (each for each in self.key if each != but)
+        return " and ".join(f"{one}.{each} {equals} {other}.{each}" for each in columns)
 
 
 _PLACE = ("site_id", "valid_time", "report_id")

@@ -31,9 +31,10 @@ def rename_model(session: Session, name: str, new_name: str) -> None:
     kinds = session.column(f"select distinct kind from load_contents where model_id = {number}")
     for fact in (FACTS[kind] for kind in kinds):
         _refuse_disagreement(session, fact, number, other)
+        same_case = fact.same_key("stored", "later", but="model_id")
         session.run(f"""
             update {fact.table} as stored set is_current = false from {fact.table} as later
-            where {_same_case(fact, "stored", "later")} and stored.is_current and later.is_current
+            where {same_case} and stored.is_current and later.is_current
                 and stored.model_id in ({number}, {other}) and later.model_id in ({number}, {other})
                 and later.load_id > stored.load_id;
             update {fact.table} set model_id = {other} where model_id = {number}""")
@@ -86,19 +87,13 @@ def _settle(session: Session, variables: set[int]) -> None:
     drop_unused_names(session)
 
 
-def _same_case(fact: Fact, one: str, other: str) -> str:
-    equals = "is not distinct from" if fact.is_ready_made else "="
-    return " and ".join(
-        f"{one}.{each} {equals} {other}.{each}" for each in fact.key if each != "model_id"
-    )
-
-
 def _refuse_disagreement(session: Session, fact: Fact, number: int, other: int) -> None:
     """A merge cannot be undone, so it must never choose between two values."""
+    same_case = fact.same_key("one", "two", but="model_id")
     differ = f"{fact.comparable('one')} is distinct from {fact.comparable('two')}"
     ((clashes, first),) = session.rows(f"""
         select count(*), min(one.valid_time)
-        from {fact.table} as one join {fact.table} as two on {_same_case(fact, "one", "two")}
+        from {fact.table} as one join {fact.table} as two on {same_case}
         where one.model_id = {number} and two.model_id = {other}
             and (one.load_id = two.load_id or one.is_current and two.is_current and {differ})""")
     if clashes:

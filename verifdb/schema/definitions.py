@@ -16,7 +16,7 @@ from verifdb.schema.glossary import GLOSSARY
 from verifdb.sqltext import literal
 
 # Raise it in a release that changes `sql/`, so that older releases leave the new SQL alone.
-SQL_VERSION = 1
+SQL_VERSION = 2
 
 Execute = Callable[[str], Sequence[Sequence[Any]]]
 

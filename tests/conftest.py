@@ -4,13 +4,18 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import duckdb
 import pytest
 from hypothesis import settings
 
 import verifdb
+from tests.running import in_new_process, in_this_process, needs_new_process
+from verifdb.schema.upgrade import upgrade
 from verifdb.staging import Workspace
+
+_UPGRADE = "verifdb.schema.upgrade.upgrade"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -43,11 +48,29 @@ def workspace(tmp_path):
 @pytest.fixture(scope="session")
 def empty_file(tmp_path_factory):
     """A database with nothing in it, to copy: that is far quicker than running the migrations."""
-    from verifdb.schema.upgrade import upgrade
-
     path = tmp_path_factory.mktemp("empty") / "empty.duckdb"
     upgrade(path)
     return path
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _new_databases_are_copies(empty_file):
+    """In this process, a new file is a copy of `empty_file`. An old file is really upgraded."""
+
+    def copy_or_upgrade(path, *arguments, **options):
+        if path.exists():
+            upgrade(path, *arguments, **options)
+        else:
+            shutil.copyfile(empty_file, path)
+
+    with mock.patch(_UPGRADE, copy_or_upgrade):
+        yield
+
+
+@pytest.fixture
+def real_creation(monkeypatch):
+    """For a test of how a database is created: the migrations run."""
+    monkeypatch.setattr(_UPGRADE, upgrade)
 
 
 @pytest.fixture
@@ -99,20 +122,34 @@ def write(tmp_path):
     return write
 
 
+def _checked(done, status):
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+@pytest.fixture
+def run_process(tmp_path):
+    """As `run`, where the process is the point: signals, locks, pipes, limits and start-up."""
+
+    def run_process(*arguments, status=0, **options):
+        return _checked(
+            in_new_process([*map(str, arguments)], **{"cwd": tmp_path} | options), status
+        )
+
+    return run_process
+
+
 @pytest.fixture
 def run(tmp_path):
-    """Run verifdb as a process in the test's folder, and check its exit status."""
+    """Run verifdb in the test's folder, and check its exit status.
+
+    It runs in this process, unless an option of `subprocess.run` needs a new one.
+    """
 
     def run(*arguments, status=0, **options):
-        done = subprocess.run(
-            [sys.executable, "-m", "verifdb", *map(str, arguments)],
-            capture_output=True,
-            encoding="utf-8",
-            **{"cwd": tmp_path, "timeout": 120} | options,
-        )
-        assert "Traceback" not in done.stderr, done.stderr
-        assert done.returncode == status, done.stdout + done.stderr
-        return done
+        start = in_new_process if needs_new_process(**options) else in_this_process
+        return _checked(start([*map(str, arguments)], **{"cwd": tmp_path} | options), status)
 
     return run
 

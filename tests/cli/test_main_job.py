@@ -68,7 +68,7 @@ def test_a_bad_file_gives_one_message_and_leaves_the_database_as_it_was(
     assert db.path.read_bytes() == before
 
 
-def test_only_a_write_that_lands_creates_a_database(run, write, tmp_path):
+def test_only_a_write_that_lands_creates_a_database(real_creation, run, write, tmp_path):
     assert "no database at 'verif.duckdb'" in run("leaderboard", status=1).stderr
     run("ingest", "absent.csv", status=1)
     run("ingest", write("p.csv", *PAIR), "--dry-run")

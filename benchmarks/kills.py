@@ -5,7 +5,8 @@
 Each moment is drawn from the time during which the command holds its lock, not from its start-up.
 After each kill `check` must pass, each file must be in whole or not at all, and the next run must
 give the right counts and clear up. The data are synthetic, and the right counts are worked out
-here in plain Python.
+here in plain Python. The run also fails if no kill met a write, that is, if none left a log or a
+partial copy.
 """
 
 import argparse
@@ -33,6 +34,7 @@ from benchmarks.releases import next_release
 DATABASE = "verif.duckdb"
 EVENT = "rain>=1"
 FINISHED = "finished before the kill"
+MET_A_WRITE = "killed, leaving a"
 EARLIER = ("a_gauges.csv", "b_first.csv", "c_fix.csv")
 # The bad file, which has two values for one key, parts the others into two transactions.
 LATER = ("d_second.csv", "e_bad.csv", "f_third.csv", "g_fix.csv")
@@ -83,24 +85,33 @@ class Rig:
         if name not in self._seconds:
             self._prepare(scenario)
             with self._reader(scenario):
-                self._seconds[name] = self._run(scenario, None)[0]
+                self._seconds[name] = self._run(scenario)[0]
+        outcome = self._kill(scenario, kill_after=share * self._seconds[name])
+        if outcome == FINISHED:
+            # The machine has become quicker since the command was timed.
+            self._seconds[name] *= share
+        return outcome
+
+    def kill_at_commit(self, name: str, commit: int) -> str:
+        """The same, but just after this commit, on a machine of any speed. The first is 1."""
+        return self._kill(SCENARIOS[name], commit=commit)
+
+    def _kill(self, scenario: Scenario, **moment: float) -> str:
         self._prepare(scenario)
         with self._reader(scenario):
-            _, was_killed = self._run(scenario, share * self._seconds[name])
+            _, was_killed = self._run(scenario, **moment)
             left = {"log": "*.wal", "partial copy": f".verifdb-partial-*/{DATABASE}"}
             traces = [what for what, pattern in left.items() if any(self.work.glob(pattern))]
             loaded = self._prove(scenario) if (self.work / DATABASE).exists() else ()
             assert loaded[:2] == EARLIER[:2] or scenario.is_first_run, "earlier loads were lost"
-            self._run(scenario, None)
+            self._run(scenario)
         assert self._prove(scenario) == scenario.loaded, "the next run did not finish the work"
         litter = {each.name for each in self.work.iterdir() if each.suffix != ".backup"}
         litter |= {each.name for each in self.scratch.iterdir()}
         assert litter <= {DATABASE, "verifdb.toml", "board.csv"}, f"{litter} were left"
         if not was_killed:
-            # The machine has become quicker since the command was timed.
-            self._seconds[name] *= share
             return FINISHED
-        return f"killed, leaving a {' and a '.join(traces)}" if traces else "killed"
+        return f"{MET_A_WRITE} {' and a '.join(traces)}" if traces else "killed"
 
     def _prepare(self, scenario: Scenario) -> None:
         shutil.rmtree(self.work, ignore_errors=True)
@@ -120,10 +131,17 @@ class Rig:
         assert reader.stdout.readline(), reader.stderr.read()
         return reader
 
-    def _start(self, scenario: Scenario, *arguments: str) -> subprocess.Popen:
+    def _start(self, scenario: Scenario, *arguments: str, commit: int = 0) -> subprocess.Popen:
+        victim = ["-P", Path(__file__).with_name("victim.py"), str(commit)]
         package = self.release if scenario.is_next_release else Path(verifdb.__file__).parents[1]
         return subprocess.Popen(
-            [sys.executable, "-m", "verifdb", *arguments, "--db", DATABASE],
+            [
+                sys.executable,
+                *(victim if commit else ["-m", "verifdb"]),
+                *arguments,
+                "--db",
+                DATABASE,
+            ],
             cwd=self.work,
             env=os.environ | {"PYTHONPATH": str(package), "TMPDIR": str(self.scratch)},
             stdout=subprocess.DEVNULL,
@@ -131,10 +149,12 @@ class Rig:
             text=True,
         )
 
-    def _run(self, scenario: Scenario, kill_after: float | None) -> tuple[float, bool]:
+    def _run(
+        self, scenario: Scenario, kill_after: float | None = None, commit: int = 0
+    ) -> tuple[float, bool]:
         """Gives the seconds from its taking the lock to its letting go, and if it was killed."""
         lock = self.work / f".{DATABASE}.lock"
-        with self._start(scenario, *scenario.arguments) as process:
+        with self._start(scenario, *scenario.arguments, commit=commit) as process:
             while not lock.exists() and process.poll() is None:
                 time.sleep(0.002)
             since = time.monotonic()
@@ -242,8 +262,9 @@ def main() -> None:
     for (name, outcome), times in sorted(tally.items()):
         print(f"{times:4}  {name}: {outcome}")
     failures = sum(times for (_, outcome), times in tally.items() if "FAILED" in outcome)
-    print(f"{options.kills} kills, {failures} failures")
-    sys.exit(bool(failures))
+    met = sum(times for (_, outcome), times in tally.items() if outcome.startswith(MET_A_WRITE))
+    print(f"{options.kills} kills, {met} met a write, {failures} failures")
+    sys.exit(bool(failures) or not met)
 
 
 if __name__ == "__main__":

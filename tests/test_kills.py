@@ -1,8 +1,11 @@
-"""A few of the kills that `python -m benchmarks.kills` makes by the hundred."""
+"""A few of the kills that `python -m benchmarks.kills` makes by the hundred.
+
+After each one the rig proves that nothing is lost, and that the next run finishes the work.
+"""
 
 import pytest
 
-from benchmarks.kills import Rig
+from benchmarks.kills import FINISHED, Rig
 
 
 @pytest.fixture(scope="module")
@@ -11,13 +14,20 @@ def rig(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("scenario", "share"),
+    ("scenario", "commit", "left"),
     [
-        ("copy and rename", 0.7),
-        ("undo", 0.5),
-        *((each, 0.6) for each in ("ingest", "first sync", "migrate")),
+        ("copy and rename", 1, "partial copy"),
+        ("undo", 1, "log"),
+        ("ingest", 1, "log"),
+        ("first sync", 1, "partial copy"),
+        ("first sync", 3, "log"),
+        ("migrate", 1, "partial copy"),
     ],
 )
-def test_a_kill_loses_nothing(rig, scenario, share):
-    # The rig proves each outcome. On a busy machine a command may outrun its kill: then try sooner.
-    assert any(rig.kill(scenario, each).startswith("killed") for each in (share, 0.1, 0))
+def test_a_kill_that_meets_a_write_loses_nothing(rig, scenario, commit, left):
+    assert rig.kill_at_commit(scenario, commit) == f"killed, leaving a {left}"
+
+
+def test_a_kill_at_any_moment_loses_nothing(rig):
+    # On a busy machine a command may outrun its kill: then try sooner.
+    assert any(rig.kill("ingest", share) != FINISHED for share in (0.6, 0.1, 0))

@@ -1,8 +1,6 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 from unittest import mock
 
@@ -12,6 +10,7 @@ from hypothesis import settings
 
 import verifdb
 from tests.running import in_new_process, in_this_process, needs_new_process
+from tests.scripts import run_script
 from verifdb.schema.upgrade import upgrade
 from verifdb.staging import Workspace
 
@@ -156,22 +155,15 @@ def run(tmp_path):
 
 @pytest.fixture
 def shell(request, tmp_path):
-    """Run a bash script in the test's folder. There, `verifdb demo` copies the demo's database."""
+    """Run a bash script in the test's folder. There, `verifdb demo` copies the demo's database.
 
-    def shell(script):
+    With `warm`, this process runs the script's verifdb commands.
+    """
+
+    def shell(script, *, warm=False):
         if "verifdb demo" in script:
             copy = f"cp '{request.getfixturevalue('demo_file')}' demo.duckdb"
-            script = re.sub(r"(?m)^\s*verifdb demo\b *(#.*)?$", copy, script)
-        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-        done = subprocess.run(
-            ["bash", "-exc", script],
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path},
-            capture_output=True,
-            encoding="utf-8",
-            timeout=600,
-        )
-        assert done.returncode == 0, done.stderr[-3000:]
-        assert "Traceback" not in done.stderr, done.stderr
+            script = re.sub(r"(?m)^\s*verifdb demo\b *(> */dev/null *)?(#.*)?$", copy, script)
+        _checked(run_script(script, tmp_path, warm=warm), 0)
 
     return shell

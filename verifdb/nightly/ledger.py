@@ -54,7 +54,9 @@ class Ledger:
             rows = [(path, *each[:2]) for path, each in new.items() if each.context == context]
             paths, sizes, times = (f"unnest({literal(each)})" for each in zip(*rows, strict=True))
             options = literal(_joined(feed.key, context))
-            session.run(f"insert into synced_files select {paths}, {options}, {sizes}, {times}")
+            session.run(
+                f"insert into synced_files select {paths}, {options}, {sizes}, {times}, null, null"
+            )
         entries.update(new)
 
 

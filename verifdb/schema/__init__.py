@@ -8,7 +8,7 @@ from __future__ import annotations
 from pathlib import Path
 
 # The newest Alembic revision. A test holds it equal to the head of `migrations/`.
-REVISION = "0001"
+REVISION = "0002"
 # DuckDB 2.0 would otherwise write files that a 1.4 client cannot open.
 STORAGE_VERSION = "v1.4.0"
 

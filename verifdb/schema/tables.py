@@ -24,8 +24,20 @@ from sqlalchemy import (
 )
 
 from verifdb.schema.glossary import GLOSSARY
+from verifdb.staging import COLUMNS
 
 metadata = MetaData()
+# Those of all kinds of value. The text of a label stands in `word`.
+_STAGED_COLUMNS = {name: type_ for each in COLUMNS.values() for name, type_ in each.items()}
+_STAGED_COLUMNS["value"] = "double"
+_STAGED_TYPES = {
+    "varchar": String,
+    "timestamp": DateTime,
+    "date": Date,
+    "integer": Integer,
+    "double": Double,
+    "double[]": ARRAY(Double),
+}
 
 
 def required(name: str, type_: Any, comment: str = "") -> Column[Any]:
@@ -50,9 +62,14 @@ def names(table: str, comment: str, *columns: Column[Any]) -> None:
     numbered(table, comment, required("name", String), *columns)
 
 
+def first_load() -> Column[Any]:
+    comment = "The earlier load in which the file first gave this value: its place in the order."
+    return optional("first_load", Integer, comment)
+
+
 def loaded(table: str, comment: str, *columns: Column[Any]) -> None:
     """A table of what files held. Replaced rows stay, for `undo`."""
-    history = [*references("load"), required("is_current", Boolean)]
+    history = [*references("load"), required("is_current", Boolean), first_load()]
     Table(table, metadata, *columns, *history, comment=comment)
 
 
@@ -148,6 +165,18 @@ numbered(
     required("missing", BigInteger, "Missing values."),
     required("skipped", BigInteger, "Values of no use, or dropped by --on-duplicate."),
     required("rejected", BigInteger, "Unreadable values set aside by --skip-bad."),
+    optional("replaced_by", Integer, "The later reading of the file that replaced this load."),
+)
+Table(
+    "readings",
+    metadata,
+    *references("load"),
+    optional("size", BigInteger, "The size of the file in bytes, where it is known."),
+    optional("fields_checksum", String, "For grids: a checksum of the fields, without names."),
+    optional("source_id", Integer, "The id in synced_sources, where sync looks after the file."),
+    optional("follows", Integer, "The load that was the file's latest reading before this one."),
+    optional("gone", BigInteger, "Values of earlier readings that it lacks. NULL in format 0001."),
+    comment="One row per load: how it stands to the other readings of its file.",
 )
 Table(
     "load_contents",
@@ -181,7 +210,41 @@ Table(
     required("options", String, "The options of its source, as JSON."),
     required("size", BigInteger, "Its size in bytes when it was last read."),
     required("modified_ns", BigInteger, "Its modification time then, in nanoseconds."),
+    optional("source_id", Integer, "The id in synced_sources. NULL as format 0001 wrote it."),
+    optional("load_id", Integer, "The load that holds its values."),
     comment="The files that `verifdb sync` has dealt with, so that it need not read them again.",
+)
+numbered(
+    "synced_sources",
+    "The sources that `verifdb sync` has read. A source keeps its id when its options change.",
+    required("file", String, "The absolute path of the verifdb.toml that names it."),
+    optional("name", String, "Its name there, if it has one."),
+    required("options", String, "Its files and options, as JSON."),
+)
+Table(
+    "last_folder",
+    metadata,
+    required("folder", String, "An absolute path."),
+    comment="One row: the database's folder at its last load, so that a move is noticed.",
+)
+Table(
+    "set_aside_values",
+    metadata,
+    *references("load"),
+    first_load(),
+    required("kind", String, "What the value is: one of forecasts, observations and so on."),
+    required(
+        "reason",
+        String,
+        "withdrawn: by a later reading. undone: with its load. absent: its load had no such key.",
+    ),
+    optional("set_aside_by", Integer, "The later reading, whose undoing brings the value back."),
+    optional("is_yes_no", Boolean, "Whether the file spelt the value as yes or no."),
+    *(
+        optional(name, _STAGED_TYPES[type_], "As in the table that it came from, with no ids.")
+        for name, type_ in _STAGED_COLUMNS.items()
+    ),
+    comment="Values that no longer count. They are kept for `undo`, and to keep them undone.",
 )
 
 loaded(

@@ -59,7 +59,7 @@ def remove_model(session: Session, name: str) -> None:
     session.run(f"""
         insert into loads
         select (select max(id) from loads) + row_number() over (order by id), file, checksum,
-            options, loaded_at, {_NOW}, 0, 0, 0, 0, 0, 0, 0
+            options, loaded_at, {_NOW}, 0, 0, 0, 0, 0, 0, 0, null
         from loads where {kept} and not json_exists(options, '$.removed_models');
         update loads set options = json_merge_patch(options, {without}) where {kept};
         update loads set undone_at = {_NOW} where id in ({literals(loads)}) and not ({kept});

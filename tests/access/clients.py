@@ -43,6 +43,11 @@ def can_be_opened_for_writing(path):
     return not subprocess.run([sys.executable, "-c", script, path], capture_output=True).returncode
 
 
+def can_be_opened_for_reading(path):
+    script = "import duckdb, sys; duckdb.connect(sys.argv[1], read_only=True)"
+    return not subprocess.run([sys.executable, "-c", script, path], capture_output=True).returncode
+
+
 def start(*arguments, **options):
     return subprocess.Popen(
         [sys.executable, "-m", "verifdb", *map(str, arguments)],

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from verifdb.access.engine import attached, engine_settings
+from verifdb.access.engine import attached, check_not_replaced, engine_settings
 from verifdb.access.location import Location, log_of
 from verifdb.access.readers import holding
 from verifdb.errors import VerifdbError
+from verifdb.locks import identity, keeping_locks
 from verifdb.output.atomic import replacing
 
 # DuckDB's three headers. Each checkpoint changes one of them.
@@ -43,7 +44,8 @@ def write_copy(location: Location, target: Path) -> None:
 
 def copy_held(location: Location, target: Path) -> None:
     """The same, for a caller that holds the file already."""
-    shutil.copyfile(location.file, target)
+    with keeping_locks():
+        shutil.copyfile(location.file, target)
     if log_of(location.file).exists():
         shutil.copyfile(log_of(location.file), log_of(target))
         fold_log(location, target)
@@ -60,7 +62,7 @@ def fold_log(location: Location, file: Path) -> None:
 @contextmanager
 def changing_copy(location: Location) -> Iterator[Path]:
     """A copy of a held file that has no log. If it is changed, it takes the file's place."""
-    file = location.file
+    file, original = location.file, identity(location.file)
     with suppress(_UnchangedError), replacing(file) as partial:
         _copy_with_attributes(file, partial)
         before = _header(partial)
@@ -68,6 +70,7 @@ def changing_copy(location: Location) -> Iterator[Path]:
         fold_log(location, partial)
         if _header(partial) == before:
             raise _UnchangedError
+        check_not_replaced(location, file, original)
 
 
 def shed_readers(location: Location) -> None:
@@ -81,7 +84,8 @@ def shed_readers(location: Location) -> None:
 
 
 def _copy_with_attributes(file: Path, copy: Path) -> None:
-    shutil.copyfile(file, copy)
+    with keeping_locks():
+        shutil.copyfile(file, copy)
     # Access control lists are among them.
     with suppress(OSError):
         shutil.copystat(file, copy)

@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import os
 import re
-import sys
-import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -17,8 +15,18 @@ from pathlib import Path
 
 import duckdb
 
-from verifdb.access.location import Location, identity
+from verifdb.access.location import Location
 from verifdb.config import find_memory, memory_bytes
+from verifdb.errors import VerifdbError
+from verifdb.locks import (
+    Identity,
+    changing_locks,
+    has_write_lock,
+    identity,
+    keeping_locks,
+    lock,
+    open_databases,
+)
 from verifdb.schema import STORAGE_VERSION
 from verifdb.sqltext import identifier, literal
 
@@ -29,7 +37,6 @@ _HOLDER = re.compile(r"(?:held in|already open in)\s+(?:(.*?) \()?PID (\d+)", re
 _RESERVED = ("main", "memory", "system", "temp", "information_schema", "pg_catalog")
 _SESSION = "set TimeZone = 'UTC'; set enable_progress_bar = false"
 
-_opening = threading.RLock()
 # How many of verifdb's own connections this process has to each file.
 _ours: Counter[Path] = Counter()
 
@@ -67,11 +74,11 @@ def attached(
     stem = next(filter(None, location.file.name.split(".")), "main")
     name = identifier(f"{stem}_db" if stem.lower() in _RESERVED else stem)
     mode = ", read_only" if read_only else ""
-    with ExitStack() as cleanup:
+    with keeping_locks(), ExitStack() as cleanup:
         connection = duckdb.connect(config={**engine_settings(location, spill)})
         cleanup.callback(connection.close)
         before = identity(file)
-        with _opening:
+        with changing_locks:
             try:
                 connection.execute(
                     f"attach {literal(file)} as {name} (type duckdb{mode}); use {name}; {_SESSION}"
@@ -79,28 +86,81 @@ def attached(
             except duckdb.Error as error:
                 raise _busy(error, file, before) or error from None
             _ours[file] += 1
-            cleanup.callback(_close, connection, file, before if read_only else None)
-            if read_only:
-                _pin_read_locks(before)
-        if identity(file) != before:
-            raise BusyError("a writer that has just replaced it")
+            cleanup.callback(_close, connection, file)
+            if identity(file) != before:
+                raise BusyError("a writer that has just replaced it")
+            cleanup.enter_context(_guarded(location, file, read_only=read_only))
         with _stopping(connection):
             yield connection
 
 
 @contextmanager
-def borrowed(file: Path, *, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
+def borrowed(location: Location, *, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
     """A second connection to the instance that the user has open for writing in this process."""
-    try:
-        connection = duckdb.connect(file)
-    except duckdb.Error:
-        raise OpenHereError("a connection in this Python process") from None
-    with connection, _stopping(connection):
-        connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
-        yield connection
+    file = location.file
+    # DuckDB finds an instance by its path, even if the file there has since been replaced.
+    if os.name != "nt" and not any(each.is_writable for each in open_databases(identity(file))):
+        raise OpenHereError("a connection in this Python process")
+    with keeping_locks(), _guarded(location, file, read_only=read_only):
+        try:
+            connection = duckdb.connect(file)
+        except duckdb.Error:
+            raise OpenHereError("a connection in this Python process") from None
+        with connection, _restoring_settings(connection), _stopping(connection):
+            connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
+            yield connection
 
 
-def _busy(error: duckdb.Error, file: Path, before: tuple[int, int] | None) -> BusyError | None:
+def check_not_replaced(location: Location, file: Path, before: Identity | None) -> None:
+    if identity(file) != before:
+        raise VerifdbError(
+            f"'{location.path}' was removed or replaced while it was being written, so the work "
+            "is not in it, even if it was reported as loaded. Run the command again."
+        )
+
+
+@contextmanager
+def _guarded(location: Location, file: Path, *, read_only: bool) -> Iterator[None]:
+    """Pin the locks on an open file. Fail if what is written meanwhile may not be in that file."""
+    before = identity(file)
+    with changing_locks:
+        unpinned = [each for each in open_databases(before) if not lock(each) and each.is_writable]
+    yield
+    if read_only:
+        return
+    check_not_replaced(location, file, before)
+    if not all(map(has_write_lock, unpinned)):
+        raise VerifdbError(
+            f"The lock on '{location.path}' was lost while it was being written, because this "
+            "process opened the file a second time. Another program may have overwritten the "
+            "work. Run verifdb check, and then the command again."
+        )
+
+
+@contextmanager
+def _restoring_settings(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    """Most settings belong to the instance, and so would stay changed for the user."""
+
+    def settings(of: duckdb.DuckDBPyConnection) -> dict[str, str | None]:
+        return dict(of.execute("select name, value from duckdb_settings()").fetchall())
+
+    # A connection of its own, which no failed transaction can block.
+    with connection.cursor() as other:
+        before = settings(other)
+        try:
+            yield
+        finally:
+            with suppress(duckdb.Error):
+                for name, _ in sorted(before.items() - settings(other).items()):
+                    # A default is shown rounded, so to reset it is more exact than to set it.
+                    setting = f"global {identifier(name)}"
+                    for step in (f"reset {setting}", f"set {setting} = {literal(before[name])}"):
+                        with suppress(duckdb.Error):
+                            if settings(other)[name] != before[name]:
+                                other.execute(step)
+
+
+def _busy(error: duckdb.Error, file: Path, before: Identity | None) -> BusyError | None:
     text = str(error)
     if "Unique file handle conflict" in text:
         if _ours[file]:
@@ -124,37 +184,12 @@ def _stopping(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
         raise
 
 
-def _close(connection: duckdb.DuckDBPyConnection, file: Path, read: tuple[int, int] | None) -> None:
-    with _opening:
+def _close(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
+    with changing_locks, keeping_locks():
         try:
             connection.close()
         finally:
             _ours[file] -= 1
-        if sys.platform not in ("linux", "win32"):
-            _pin_read_locks(read)
-
-
-def _pin_read_locks(file: tuple[int, int] | None) -> None:
-    """Keep writers off a file for as long as any connection in this process reads it.
-
-    DuckDB's locks belong to the process, and all go when it closes any one descriptor of the file.
-    Linux has locks that belong to a descriptor. Elsewhere they are taken again after each close.
-    """
-    if sys.platform == "win32" or file is None:
-        return
-    import fcntl
-    import struct
-
-    descriptors: list[str] = []
-    with suppress(OSError):
-        descriptors = os.listdir("/dev/fd")  # noqa: PTH208
-    for descriptor in (each for each in map(int, descriptors) if identity(each) == file):
-        with suppress(OSError):
-            if sys.platform == "linux":
-                whole_file = struct.pack("hhqqi4x", fcntl.F_RDLCK, os.SEEK_SET, 0, 0, 0)
-                fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, whole_file)
-            else:
-                fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
 
 
 def _private_folder() -> Path:

@@ -68,12 +68,3 @@ def log_of(file: Path) -> Path:
 def companion(file: Path, purpose: str) -> Path:
     """A hidden file or folder that a writer keeps beside the database while it works."""
     return file.with_name(f".{file.name}.{purpose}")
-
-
-def identity(file: Path | int) -> tuple[int, int] | None:
-    """What tells a file from another that has been renamed into its place."""
-    try:
-        status = os.stat(file)  # noqa: PTH116 (also takes a descriptor)
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino

@@ -62,7 +62,7 @@ def _opened(location: Location) -> Iterator[tuple[DuckDBPyConnection, Format]]:
             connection = stack.enter_context(_read_only(location))
         except OpenHereError:
             try:
-                connection = stack.enter_context(borrowed(location.file, read_only=True))
+                connection = stack.enter_context(borrowed(location, read_only=True))
             except OpenHereError:
                 raise open_here(location) from None
         yield connection, read_format(location, connection)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,9 +13,10 @@ from pathlib import Path
 from typing import TypeVar
 
 from verifdb.access.engine import BusyError, OpenHereError
-from verifdb.access.location import Location, companion, identity
+from verifdb.access.location import Location, companion
 from verifdb.config import find_wait
 from verifdb.errors import VerifdbError
+from verifdb.locks import identity
 
 # A load ends by itself. A client that someone has left open does not.
 WAIT_FOR_VERIFDB = 3600
@@ -89,7 +92,10 @@ def _locked(location: Location) -> Iterator[None]:
             cleanup.callback(os.close, descriptor)
             is_free = _lock(descriptor)
         except OSError as error:
-            raise VerifdbError(f"Cannot take the lock '{path}': {error.strerror}.") from None
+            raise VerifdbError(
+                f"Cannot take the lock '{path}': {error.strerror}. If no verifdb is writing to "
+                f"'{location.path}', delete that file, or have its owner do so."
+            ) from None
         # Its last holder may have removed the file since it was opened here.
         if not is_free or identity(descriptor) != identity(path):
             raise BusyError("another verifdb writer", _writer(location.file))
@@ -101,11 +107,41 @@ def _locked(location: Location) -> Iterator[None]:
 
 def _open_lock(path: Path) -> int:
     no_links = getattr(os, "O_NOFOLLOW", 0)
+    while True:
+        with suppress(FileExistsError):
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL)
+            # Whatever the umask: if this process is killed, the next writer may be another user.
+            with suppress(OSError, AttributeError):
+                os.fchmod(descriptor, 0o666)
+            return descriptor
+        with suppress(FileNotFoundError):
+            # Another user's file can be locked if it can be read.
+            for mode in (os.O_RDWR, os.O_RDONLY):
+                with suppress(PermissionError):
+                    return os.open(path, mode | no_links)
+            _remove_if_abandoned(path)
+
+
+def _remove_if_abandoned(path: Path) -> None:
+    """For a lock file that cannot be opened. Only Linux can say whether anyone holds it."""
+    if sys.platform != "linux" or not os.access("/proc/locks", os.R_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    import fcntl
+
+    folder = os.open(path.parent, os.O_RDONLY)
     try:
-        return os.open(path, os.O_RDWR | os.O_CREAT | no_links, 0o666)
-    except PermissionError:
-        # It is another user's, and can be locked all the same.
-        return os.open(path, os.O_RDONLY | os.O_CREAT | no_links, 0o666)
+        # Or a second writer could remove the file that the first has just made in its place.
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        if held := re.search(
+            rf"FLOCK .* (\d+) \w+:\w+:{path.stat().st_ino} ", Path("/proc/locks").read_text()
+        ):
+            raise BusyError(f"another user's verifdb writer (PID {held[1]})")
+        try:
+            os.close(os.open(path, os.O_RDONLY))
+        except PermissionError:
+            path.unlink()
+    finally:
+        os.close(folder)
 
 
 def _lock(descriptor: int) -> bool:

@@ -23,6 +23,7 @@ from verifdb.access.location import Location, companion, log_of
 from verifdb.access.readers import holding, open_here
 from verifdb.access.turns import Patience, patiently, writers_turn
 from verifdb.errors import VerifdbError
+from verifdb.locks import keeping_locks
 from verifdb.output.atomic import clear_leftovers, replacing, scratch_folder
 from verifdb.schema import REVISION
 from verifdb.schema.installing import install_views
@@ -74,6 +75,7 @@ def _writing(location: Location, *, create: bool) -> Iterator[tuple[DuckDBPyConn
         is_new = create and not location.exists()
         if is_new:
             copies.create(location)
+            stack.callback(_remove_if_unused, location)
         try:
             found = Format(REVISION, has_our_views=True) if is_new else _inspect(location)
         except OpenHereError:
@@ -81,7 +83,7 @@ def _writing(location: Location, *, create: bool) -> Iterator[tuple[DuckDBPyConn
         else:
             if not found.has_our_tables:
                 _upgrade(location, found)
-            connection = stack.enter_context(_connection(location, is_new=is_new))
+            connection = stack.enter_context(_connection(location))
         if found.has_our_tables and not found.has_our_views:
             install_views(connection)
         yield connection, found
@@ -121,7 +123,7 @@ def _inspect(location: Location) -> Format:
 def _users_own(location: Location) -> Iterator[tuple[DuckDBPyConnection, Format]]:
     with ExitStack() as stack:
         try:
-            connection = stack.enter_context(borrowed(location.file, read_only=False))
+            connection = stack.enter_context(borrowed(location, read_only=False))
         except OpenHereError:
             raise open_here(location) from None
         found = read_format(location, connection)
@@ -131,11 +133,13 @@ def _users_own(location: Location) -> Iterator[tuple[DuckDBPyConnection, Format]
 
 
 def _in_place(location: Location, file: Path) -> AbstractContextManager[DuckDBPyConnection]:
-    return attached(location, file, read_only=False, spill=companion(location.file, "spill"))
+    spill = companion(location.file, "spill")
+    # One that is still there was left by another user, and could not be removed.
+    return attached(location, file, read_only=False, spill=None if spill.exists() else spill)
 
 
 @contextmanager
-def _connection(location: Location, *, is_new: bool = False) -> Iterator[DuckDBPyConnection]:
+def _connection(location: Location) -> Iterator[DuckDBPyConnection]:
     file, patience = location.file, Patience(location)
     grace = min(file.stat().st_size / _COPIED_BYTES_PER_SECOND, _LONGEST_GRACE_SECONDS)
     copy_from = time.monotonic() + grace
@@ -161,11 +165,7 @@ def _connection(location: Location, *, is_new: bool = False) -> Iterator[DuckDBP
                     if isinstance(busy, OpenHereError):
                         raise open_here(location)
                     copies.shed_readers(location)
-        try:
-            yield connection
-        finally:
-            if is_new:
-                _remove_if_unused(connection, file)
+        yield connection
 
 
 @contextmanager
@@ -195,13 +195,15 @@ def _on_copy(location: Location) -> Iterator[DuckDBPyConnection]:
         raise failure
 
 
-def _remove_if_unused(connection: DuckDBPyConnection, file: Path) -> None:
-    with suppress(duckdb.Error):
+def _remove_if_unused(location: Location) -> None:
+    with suppress(duckdb.Error, BusyError), ExitStack() as held:
+        connection = held.enter_context(attached(location, location.file, read_only=True))
         if not connection.execute(_IS_USED).fetchall():
+            # Windows cannot remove a file that is open.
             if sys.platform == "win32":
-                connection.close()
-            file.unlink()
-            log_of(file).unlink(missing_ok=True)
+                held.close()
+            location.file.unlink()
+            log_of(location.file).unlink(missing_ok=True)
 
 
 def _upgrade(location: Location, found: Format) -> None:
@@ -216,7 +218,7 @@ def _upgrade(location: Location, found: Format) -> None:
             held.enter_context(holding(location))
             if log_of(file).exists():
                 continue
-            with replacing(backup) as partial:
+            with replacing(backup) as partial, keeping_locks():
                 shutil.copy(file, partial)
             with copies.changing_copy(location) as copy:
                 _run_migrations(location, copy)

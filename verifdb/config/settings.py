@@ -14,6 +14,7 @@ from typing import Any
 from verifdb.config import DEFAULT_DATABASE, memory_bytes
 from verifdb.durations import parse_duration
 from verifdb.errors import UsageError, VerifdbError, suggestion
+from verifdb.locks import keeping_locks
 
 KEYS = (
     "database", "memory", "wait", "settle", "events", "variables", "regions",
@@ -49,7 +50,8 @@ def read_settings(file: Path) -> Settings:
 
 def _parse(file: Path) -> dict[str, Any]:
     try:
-        raw = file.read_bytes()
+        with keeping_locks():
+            raw = file.read_bytes()
         is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
         return tomllib.loads(raw.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except FileNotFoundError:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError, VerifdbError
+from verifdb.locks import is_duckdb_header, keeping_locks
 from verifdb.output.atomic import regular_target, replacing, writing
 from verifdb.output.formats import DELIMITERS, check_format, delimited, markdown, render
 from verifdb.output.terminal import whole_table
@@ -92,7 +93,5 @@ def _format_of(path: Path, format: str | None) -> str:
 
 
 def _is_database(path: Path) -> bool:
-    with path.open("rb") as file:
-        header = file.read(20)
-    # A checksum, the magic word, then a small version number, which no text file has.
-    return header[8:12] == b"DUCK" and header.endswith(b"\0")
+    with keeping_locks(), path.open("rb") as file:
+        return is_duckdb_header(file.read(20))

@@ -11,10 +11,11 @@ from pathlib import Path
 from verifdb import access
 from verifdb.access.copies import write_copy
 from verifdb.access.faults import explained
-from verifdb.access.location import identity, log_of
+from verifdb.access.location import log_of
 from verifdb.access.readers import holding
 from verifdb.access.turns import writers_turn
 from verifdb.errors import VerifdbError
+from verifdb.locks import identity
 from verifdb.output.atomic import claim_folder, clear_leftovers, replacing, writing
 from verifdb.upkeep.parquet import write_parquet_files
 

@@ -14,7 +14,7 @@ import pytest
 import verifdb
 from tests.cli.commands import commands
 from tests.fixtures.formats import everything_file  # noqa: F401
-from verifdb.grids.options import GRID_KEYS
+from verifdb.grids.options import GridOptions
 from verifdb.loads import loads_table
 from verifdb.query.cutoffs import CutoffOptions
 from verifdb.query.selection import SelectionOptions
@@ -53,7 +53,7 @@ def python():
     for name, more in (("cutoffs", CutoffOptions), ("report", ReportOptions)):
         yield f"keywords of {name}", sorted(more.__optional_keys__ - selection)
     yield "keywords of ingest", [each.name for each in fields(IngestOptions)]
-    yield "keywords of grid", sorted(GRID_KEYS)
+    yield "keywords of grid", sorted(each.name for each in fields(GridOptions))
 
 
 def sql(db):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
     from verifdb.loader.run import Loader
+    from verifdb.options.keywords import GridKeywords, IngestKeywords
     from verifdb.query.cutoffs import CutoffOptions
     from verifdb.report import ReportOptions
     from verifdb.store.session import Session
@@ -54,7 +55,9 @@ class Database:
     def __exit__(self, *_: object) -> None:
         """There is nothing to close."""
 
-    def ingest(self, *sources: object, dry_run: bool = False, **options: object) -> list[Load]:
+    def ingest(
+        self, *sources: object, dry_run: bool = False, **options: Unpack[IngestKeywords]
+    ) -> list[Load]:
         """Load paths, folders, globs, or pandas, Polars or Arrow frames.
 
         The options are those of `verifdb ingest`. If any file is refused, LoadError is raised
@@ -69,7 +72,12 @@ class Database:
         return self._load(lambda loader: loader.load(inputs), dry_run)
 
     def grid(
-        self, forecasts: Paths, *, observed: Paths, dry_run: bool = False, **options: object
+        self,
+        forecasts: Paths,
+        *,
+        observed: Paths,
+        dry_run: bool = False,
+        **options: Unpack[GridKeywords],
     ) -> list[Load]:
         """Compare gridded forecasts with analyses, with the options of `verifdb grid`."""
         from verifdb.grids import make_grid_options

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from verifdb.errors import InputError, UsageError
+from verifdb.options.patterns import header_pattern, path_fields, path_pattern
 from verifdb.readers.options import make_options
-from verifdb.readers.patterns import header_pattern, path_fields, path_pattern
 
 PIECES = ["{", "}", "{{", ":", "site", "model", "{site}", "{model:", "{lead_days}", "(", ")", "[",
           "]", "|", "*", "+", "?", "\\", "\\d", "{2}", "(?i)",
@@ -30,13 +30,13 @@ def test_captures_from_a_header(pattern, header, fields):
 
 def test_captures_from_the_end_of_a_path():
     options = make_options(path="{model}/{site}_{lead_days}.csv")
-    assert path_fields(options, "/data/gfs/New_York_3.csv.gz") == {
+    assert path_fields(options.path, "/data/gfs/New_York_3.csv.gz") == {
         "model": "gfs",
         "site": "New_York",
         "lead_days": "3",
     }
     with pytest.raises(InputError, match="does not end in"):
-        path_fields(options, "/data/gfs/Oslo.csv")
+        path_fields(options.path, "/data/gfs/Oslo.csv")
 
 
 @settings(max_examples=600)

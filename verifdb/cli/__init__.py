@@ -15,6 +15,7 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.failures import reporting_failures
+from verifdb.cli.options import with_groups
 from verifdb.version import __version__
 
 COMMANDS = (
@@ -44,7 +45,8 @@ def _verifdb(
     """
 
 
-def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
+def make_app(names: Sequence[str] = COMMANDS, *, list_only: bool = False) -> typer.Typer:
+    """With `list_only`, commands get their descriptions but not their options."""
     app = typer.Typer(
         no_args_is_help=True,
         # Plain help is quick, and takes no brackets in a name for markup.
@@ -60,8 +62,11 @@ def make_app(names: Sequence[str] = COMMANDS) -> typer.Typer:
             for each in command.registered_commands:
                 each.callback = each.callback and reporting_failures(each.callback)
             app.add_typer(command, name=name, no_args_is_help=True)
+        elif list_only:
+            app.command(name, help=command.__doc__)(lambda: None)
         else:
-            app.command(name, cls=getattr(module, "Command", None))(reporting_failures(command))
+            run = reporting_failures(with_groups(command))
+            app.command(name, cls=getattr(module, "Command", None))(run)
     return app
 
 
@@ -77,7 +82,8 @@ def main() -> None:
     # and again at the exit, would take a tenth of a leaderboard's time.
     gc.set_threshold(50_000)
     try:
-        make_app(asked or COMMANDS)(arguments, prog_name="verifdb")
+        list_only = arguments[:1] in (["--help"], ["-h"], ["--version"])
+        make_app(asked or COMMANDS, list_only=list_only)(arguments, prog_name="verifdb")
     finally:
         gc.freeze()
 

@@ -31,15 +31,42 @@ class Group:
         return [each for name, each in declared.items() if name not in self.without]
 
 
+@dataclass(frozen=True)
+class Declared:
+    """Like a Group, for the options of `IngestOptions` or `GridOptions`, given as a dict."""
+
+    # Imports the class. That is put off so that the list of commands imports no reader.
+    load: Callable[[], type]
+    function = dict
+
+    @functools.cached_property
+    def parameters(self) -> list[inspect.Parameter]:
+        from verifdb.options import declared
+
+        parameters = []
+        for name, each in declared(self.load()).items():
+            # The option's own check reads the text, so that its messages are the same everywhere.
+            kind: Any = int | None if each.takes == "Integer" else str | None
+            if each.metavar is None:
+                kind = bool
+            elif isinstance(each.default, tuple | dict):
+                kind = list[str] | None
+            annotation = Annotated[kind, Option(each.flag, metavar=each.metavar, help=each.help)]
+            parameter = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY)
+            default = parameter.empty if each.required else False if kind is bool else None
+            parameters.append(parameter.replace(annotation=annotation, default=default))
+        return parameters
+
+
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each group's options as the command's own."""
-    groups: dict[str, Group] = {}
+    groups: dict[str, Group | Declared] = {}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
         group = getattr(parameter.annotation, "__metadata__", [None])[-1]
-        if isinstance(group, Group):
+        if isinstance(group, Group | Declared):
             groups[name] = group
-        parameters += group.parameters if isinstance(group, Group) else [parameter]
+        parameters += groups[name].parameters if name in groups else [parameter]
 
     @functools.wraps(command)
     def run(**given: Any) -> None:

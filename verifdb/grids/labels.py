@@ -10,9 +10,8 @@ from pathlib import PurePath
 
 from verifdb.durations import LONGEST_LEAD_SECONDS, SECONDS, parse_duration
 from verifdb.errors import InputError, UsageError, suggestion
-from verifdb.readers.fields import LEAD_SECONDS
-from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
+from verifdb.options.fields import LEAD_SECONDS
+from verifdb.options.patterns import path_fields
 
 FORECAST_LABELS = (
     "model",
@@ -63,7 +62,7 @@ def checked_labels(given: Mapping[str, object], known: tuple[str, ...]) -> dict[
 def forecast_labels(constants: Mapping[str, str], pattern: str | None, name: str) -> Labels:
     """The labels of a forecast file, which must match the pattern."""
     try:
-        return _parse({**constants, **path_fields(IngestOptions(path=pattern), name)})
+        return _parse({**constants, **path_fields(pattern, name)})
     except UsageError as error:
         raise InputError(str(error), where="--path") from None
 

@@ -19,7 +19,7 @@ from verifdb.grids.geometry import Grid
 from verifdb.grids.netcdf_length import check_length
 from verifdb.grids.netcdf_times import Times, time_role
 from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, netcdf4
-from verifdb.readers.fields import field_of
+from verifdb.options.fields import field_of
 
 # The netCDF library is not thread-safe, even across files.
 _LIBRARY = threading.RLock()

@@ -13,7 +13,7 @@ import numpy as np
 from verifdb.errors import InputError
 from verifdb.grids.fields import Floats
 from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, netcdf4
-from verifdb.readers.fields import LEAD_SECONDS, field_of
+from verifdb.options.fields import LEAD_SECONDS, field_of
 
 _EPOCH = datetime(1970, 1, 1)
 _SINCE = re.compile(r"(\w+)\s+since\s+(.+)", re.IGNORECASE)

@@ -5,19 +5,19 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from verifdb.errors import UsageError, VerifdbError, listing, suggestion
 from verifdb.events import Event, parse_event
 from verifdb.grids.labels import FORECAST_LABELS, OBSERVED_LABELS, checked_labels, parse_period
-from verifdb.readers.patterns import path_pattern
+from verifdb.options import Check, as_list, checked_values, option
+from verifdb.options.patterns import path_pattern
 
 # Stands for the variable of an event such as `>=1`, until the files have given it a name.
 UNNAMED = "\0"
-_BOX = "NAME=SOUTH,NORTH,WEST,EAST in degrees, NAME=MASK_FILE or MASK_FILE"
+_REGION_FORMS = "NAME=SOUTH,NORTH,WEST,EAST in degrees, NAME=MASK_FILE or MASK_FILE"
 
 
 @dataclass(frozen=True)
@@ -40,113 +40,55 @@ class MaskFile:
     field: str | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class GridOptions:
-    """Each field is one option of `verifdb grid`, one key of a grid source in verifdb.toml, and
-    one keyword of `Database.grid`. Make it with `make_grid_options`.
-    """
-
-    events: tuple[Event, ...]
-    # Widths in cells, rising.
-    windows: tuple[int, ...] = ()
-    # 'full' or 'zero'.
-    edges: str = "full"
-    field: str | None = None
-    observed_field: str | None = None
-    set: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    path: str | None = None
-    # Seconds.
-    accumulate: int | None = None
-    regrid: str | None = None
-    area_weights: bool = False
-    regions: tuple[Box | MaskFile, ...] = ()
-    scheduler: str | None = None
-    workers: int | None = None
-
-    @property
-    def variable(self) -> str | None:
-        """The variable's name, unless it is left to the files."""
-        return None if self.events[0].variable == UNNAMED else self.events[0].variable
+def _text(flag: str, value: object) -> str:
+    if not (isinstance(value, str) and value.strip()):
+        raise UsageError(f"{flag} must be text, not {value!r}.")
+    return value.strip()
 
 
-GRID_KEYS = tuple(each.name for each in dataclasses.fields(GridOptions))
+def _choice(*choices: str) -> Check:
+    def check(flag: str, value: object) -> str:
+        if (text := _text(flag, value)) not in choices:
+            raise UsageError(f"{flag} cannot be '{text}'. {suggestion(text, choices)}")
+        return text
+
+    return check
 
 
-def make_grid_options(**given: Any) -> GridOptions:
-    """Check the options of `grid`. None stands for the default."""
-    given = {key.replace("-", "_"): value for key, value in given.items() if value is not None}
-    for key in given:
-        if key not in GRID_KEYS:
-            raise UsageError(f"There is no grid option '{key}'. {suggestion(key, GRID_KEYS)}")
-    constants = checked_labels(_pairs(given.get("set", {})), FORECAST_LABELS + OBSERVED_LABELS)
-    accumulate = given.get("accumulate")
-    options = GridOptions(
-        events=_events(given.get("events", ()), constants.get("variable")),
-        windows=_windows(given.get("windows", ())),
-        edges=_choice(given, "edges", ("full", "zero")) or "full",
-        field=_text(given, "field"),
-        observed_field=_text(given, "observed_field"),
-        set=constants,
-        path=_path(_text(given, "path")),
-        accumulate=None if accumulate is None else parse_period(str(accumulate), "--accumulate"),
-        regrid=_choice(given, "regrid", ("nearest",)),
-        area_weights=given.get("area_weights", False),
-        regions=_regions(given.get("regions", ())),
-        scheduler=_text(given, "scheduler"),
-        workers=given.get("workers"),
-    )
-    if not isinstance(options.area_weights, bool):
-        raise UsageError("area_weights must be true or false.")
-    if options.workers is not None and (type(options.workers) is not int or options.workers < 1):
-        raise UsageError(f"--workers must be a whole number from 1 up, not '{options.workers}'.")
-    if options.workers and options.scheduler:
-        raise UsageError("--workers sets the local threads, and a cluster has its own. Drop one.")
-    return options
-
-
-def _many(value: object) -> list[Any]:
-    several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
-    return list(value) if several else [value]  # type: ignore[call-overload]
-
-
-def _text(given: Mapping[str, object], key: str) -> str | None:
-    value = given.get(key)
-    if value is not None and not (isinstance(value, str) and value.strip()):
-        raise UsageError(f"--{key.replace('_', '-')} must be text, not {value!r}.")
-    return value.strip() if isinstance(value, str) else None
-
-
-def _choice(given: Mapping[str, object], key: str, choices: tuple[str, ...]) -> str | None:
-    value = _text(given, key)
-    if value is not None and value not in choices:
-        raise UsageError(f"--{key} cannot be '{value}'. {suggestion(value, choices)}")
+def _switch(flag: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise UsageError(f"{flag[2:].replace('-', '_')} must be true or false.")
     return value
 
 
-def _pairs(value: object) -> Mapping[str, object]:
-    if isinstance(value, Mapping):
-        return value
-    pairs: dict[str, str] = {}
-    for each in _many(value):
+def _count(flag: str, value: object) -> int:
+    if type(value) is not int or value < 1:
+        raise UsageError(f"{flag} must be a whole number from 1 up, not '{value}'.")
+    return value
+
+
+def _constants(flag: str, value: object) -> dict[str, str]:
+    pairs = dict(value) if isinstance(value, Mapping) else {}
+    for each in [] if isinstance(value, Mapping) else as_list(value):
         key, equals, text = str(each).partition("=")
         if not equals:
-            raise UsageError(f"--set '{each}' has no '='. Write it like model=wrf.")
+            raise UsageError(f"{flag} '{each}' has no '='. Write it like model=wrf.")
         if pairs.setdefault(key.strip(), text) != text:
-            raise UsageError(f"--set gives '{key}' twice.")
-    return pairs
+            raise UsageError(f"{flag} gives '{key}' twice.")
+    return checked_labels(pairs, FORECAST_LABELS + OBSERVED_LABELS)
 
 
-def _path(pattern: str | None) -> str | None:
+def _path(flag: str, value: object) -> str:
     allowed = [label for label in FORECAST_LABELS if label not in ("variable", "period")]
-    for field in path_pattern(pattern).fields if pattern else ():
+    for field in path_pattern(pattern := _text(flag, value)).fields:
         if field not in allowed:
-            raise UsageError(f"--path cannot capture '{field}'. {suggestion(field, allowed)}")
+            raise UsageError(f"{flag} cannot capture '{field}'. {suggestion(field, allowed)}")
     return pattern
 
 
-def _events(value: object, variable: str | None) -> tuple[Event, ...]:
+def _events(texts: list[object], variable: str | None) -> tuple[Event, ...]:
     try:
-        events = [parse_event(str(text), [variable or UNNAMED]) for text in _many(value)]
+        events = [parse_event(str(text), [variable or UNNAMED]) for text in texts]
     except VerifdbError as error:
         raise UsageError(str(error)) from None
     if not events:
@@ -167,9 +109,9 @@ def _events(value: object, variable: str | None) -> tuple[Event, ...]:
     return tuple(sorted(named, key=lambda event: event.sort_key))
 
 
-def _windows(value: object) -> tuple[int, ...]:
+def _windows(_: str, value: object) -> tuple[int, ...]:
     windows = set()
-    for text in (part.strip() for each in _many(value) for part in str(each).split(",")):
+    for text in (part.strip() for each in as_list(value) for part in str(each).split(",")):
         if not re.fullmatch("[0-9]{1,9}", text) or int(text) == 0:
             raise UsageError(f"'{text}' is not a window. Write widths in cells, like 1,3,9.")
         window = int(text)
@@ -182,11 +124,11 @@ def _windows(value: object) -> tuple[int, ...]:
     return tuple(sorted(windows))
 
 
-def _regions(value: object) -> tuple[Box | MaskFile, ...]:
+def _regions(_: str, value: object) -> tuple[Box | MaskFile, ...]:
     if isinstance(value, Mapping):
-        pairs = [(str(key), ",".join(map(str, _many(each)))) for key, each in value.items()]
+        pairs = [(str(key), ",".join(map(str, as_list(each)))) for key, each in value.items()]
     else:
-        splits = [str(each).partition("=") for each in _many(value)]
+        splits = [str(each).partition("=") for each in as_list(value)]
         pairs = [(name, text) if equals else ("", name) for name, equals, text in splits]
     return tuple(_region(name.strip(), text.strip()) for name, text in pairs)
 
@@ -198,12 +140,12 @@ def _region(name: str, text: str) -> Box | MaskFile:
         numbers = [float(part) for part in text.split(",")]
     except ValueError:
         if not text:
-            raise UsageError(f"--region '{name}' is empty. Write {_BOX}.") from None
+            raise UsageError(f"--region '{name}' is empty. Write {_REGION_FORMS}.") from None
         path, colon, field = text.rpartition(":")
         has_field = colon and len(path) > 1 and not Path(text).is_file()
         return MaskFile(name, path, field) if has_field else MaskFile(name, text, None)
     if not name or len(numbers) != 4 or not all(map(math.isfinite, numbers)):
-        raise UsageError(f"--region '{text}' is not a region. Write {_BOX}.")
+        raise UsageError(f"--region '{text}' is not a region. Write {_REGION_FORMS}.")
     box = Box(name, *numbers)
     if not -90 <= box.south <= box.north <= 90 or max(abs(box.west), abs(box.east)) > 360:
         raise UsageError(
@@ -211,3 +153,75 @@ def _region(name: str, text: str) -> Box | MaskFile:
             "latitudes rising from -90 to 90."
         )
     return box
+
+
+@dataclass(frozen=True, kw_only=True)
+class GridOptions:
+    """The options of `grid`, checked. Make it with `make_grid_options`.
+
+    One that changes the sums must also be named in `jobs._recorded`, which identifies a load.
+    """
+
+    # fmt: off
+    # `make_grid_options` parses these last, because `set` may name their variable.
+    events: tuple[Event, ...] = option(
+        lambda _, value: as_list(value), "EVENT", "An event to count: 'precip>=1'.",
+        default=(), takes="Several[str]", flag="--event", required=True,
+    )
+    windows: tuple[int, ...] = option(
+        _windows, "WIDTHS", "Odd window widths in cells, for FSS: 1,3,9.",
+        default=(), takes="Several[str | Integer]",
+    )
+    edges: str = option(
+        _choice("full", "zero"), "full|zero",
+        "Whole windows only (the default), or pad with zeros.", default="full",
+    )
+    field: str | None = option(_text, "NAME", "The variable in the forecast files: tp, t@850.")
+    observed_field: str | None = option(_text, "NAME", "The variable in the observed files.")
+    set: Mapping[str, str] = option(
+        _constants, "FIELD=VALUE", "Give what the files lack: model=wrf, lead_hours=24.",
+        default={}, takes="Several[str] | Mapping[str, object]",
+    )
+    path: str | None = option(
+        _path, "PATTERN", "Capture from forecast paths: '{model}_{lead_hours}.nc'.",
+    )
+    # In seconds.
+    accumulate: int | None = option(
+        lambda flag, value: parse_period(str(value), flag), "PERIOD",
+        "Total both sides over a period, such as 12h.", takes="str | Number",
+    )
+    regrid: str | None = option(
+        _choice("nearest"), "nearest", "Put forecasts on the observations' grid."
+    )
+    area_weights: bool = option(
+        _switch, None, "Weight latitude-longitude cells by their area.",
+        default=False, takes="Switch",
+    )
+    regions: tuple[Box | MaskFile, ...] = option(
+        _regions, "REGION",
+        "Also count in NAME=SOUTH,NORTH,WEST,EAST, NAME=MASK_FILE or MASK_FILE.",
+        default=(), flag="--region",
+        takes="Several[str | PurePath] | Mapping[str, str | PurePath | Iterable[Number]]",
+    )
+    scheduler: str | None = option(_text, "ADDRESS", "Run on this Dask cluster: tcp://HOST:8786.")
+    workers: int | None = option(
+        _count, "N", "Local threads: one per core, unless told.", takes="Integer"
+    )
+    # fmt: on
+
+    @property
+    def variable(self) -> str | None:
+        """The variable's name, unless it is left to the files."""
+        return None if self.events[0].variable == UNNAMED else self.events[0].variable
+
+
+def make_grid_options(**given: object) -> GridOptions:
+    """Check options as the command line, verifdb.toml or Python give them. None is the default."""
+    # Here even an unknown keyword may be None.
+    given = {key: value for key, value in given.items() if value is not None}
+    values = checked_values(GridOptions, "grid", given)
+    values["events"] = _events(values.get("events", []), values.get("set", {}).get("variable"))
+    options = GridOptions(**values)
+    if options.workers and options.scheduler:
+        raise UsageError("--workers sets the local threads, and a cluster has its own. Drop one.")
+    return options

@@ -7,14 +7,15 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
 from verifdb import readers
 from verifdb.errors import InputError
 from verifdb.loader.paths import STDIN, expand_paths
+from verifdb.options import stated_options
+from verifdb.options.patterns import path_fields
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
 from verifdb.staging import Job, Workspace
 
 
@@ -45,7 +46,7 @@ class FileInput(Input):
         source = readers.open_source(path, self.name, workspace)
         format = readers.find_format(source)
         identity = stated_options(self.options)
-        if captured := path_fields(self.options, self.name):
+        if captured := path_fields(self.options.path, self.name):
             identity["captured"] = captured
         if format.uses_name:
             identity["name"] = Path(source.name).name
@@ -146,16 +147,6 @@ def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input
         inputs += [FaultyInput(*fault) for fault in faults.items()]
         seen.update(files)
     return inputs
-
-
-def stated_options(options: IngestOptions) -> dict[str, object]:
-    """Those that differ from their defaults, so that a new option changes no stored identity."""
-    default = IngestOptions()
-    return {
-        each.name: getattr(options, each.name)
-        for each in fields(options)
-        if getattr(options, each.name) != getattr(default, each.name)
-    }
 
 
 def _digest(content: object) -> str:

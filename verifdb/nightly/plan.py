@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,13 +21,13 @@ from verifdb.config.settings import (
 from verifdb.durations import parse_duration
 from verifdb.errors import UsageError, suggestion
 from verifdb.events import parse_event
-from verifdb.grids.options import GRID_KEYS, GridOptions, MaskFile, make_grid_options
+from verifdb.grids.options import GridOptions, MaskFile, make_grid_options
 from verifdb.nightly.exports import Export, make_export
+from verifdb.options import declared
 from verifdb.readers.options import IngestOptions, make_options
 
 DEFAULT_SETTLE_SECONDS = 2
 _ORDERS = ("time", "name")
-_INGEST_KEYS = tuple(each.name for each in fields(IngestOptions))
 
 Item = TypeVar("Item")
 
@@ -143,7 +143,7 @@ def _box(given: object) -> tuple[float, ...]:
 
 
 def _source(given: dict[str, Any]) -> Source:
-    check_keys(given, ("files", "fresh", "order", *_INGEST_KEYS))
+    check_keys(given, ("files", "fresh", "order", *declared(IngestOptions)))
     patterns, fresh = _patterns(given, "files"), _fresh(given)
     if (order := given.pop("order", "time")) not in _ORDERS:
         raise UsageError(f"'order' cannot be '{order}'. {suggestion(str(order), _ORDERS)}")
@@ -154,10 +154,11 @@ def _source(given: dict[str, Any]) -> Source:
 
 
 def _grid(file: Path, given: dict[str, Any]) -> Grid:
-    # The command line's names for them.
-    for alias in given.keys() & {"event", "region"}:
-        given[f"{alias}s"] = given.pop(alias)
-    check_keys(given, ("forecasts", "observed", "fresh", *GRID_KEYS))
+    for name, option in declared(GridOptions).items():
+        # The command line's spelling works too: `event` for `events`.
+        if (alias := option.flag.removeprefix("--")) in given:
+            given[name] = given.pop(alias)
+    check_keys(given, ("forecasts", "observed", "fresh", *declared(GridOptions)))
     forecasts, observed = _patterns(given, "forecasts"), _patterns(given, "observed")
     fresh = _fresh(given)
     options = make_grid_options(**given)

@@ -10,16 +10,16 @@ from pathlib import Path
 
 from verifdb.errors import InputError, VerifdbError, listing
 from verifdb.events import Event, parse_event
+from verifdb.options import unused_flags
+from verifdb.options.patterns import path_fields
 from verifdb.readers.encodings import head_text
 from verifdb.readers.format import Source
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
-from verifdb.readers.tables.numbers import SENTINELS
+from verifdb.readers.parsing.numbers import SENTINELS
 from verifdb.sqltext import identifier, literal, literals
 from verifdb.staging import Rejected, Workspace
 
 _MISSING_WORDS = ("na", "n/a", "nan", "null", "none")
-_ALWAYS_APPLY = ("set", "path", "missing", "allow", "on_duplicate", "skip_bad")
 _SPELT_OUT = {
     ">=": "ge", "<=": "le", "==": "eq", "!=": "ne",
     ">": "gt", "<": "lt", "=": "eq", "≥": "ge", "≤": "le",
@@ -28,30 +28,21 @@ _SKIP_BAD = "Correct the file, or load the rest with --skip-bad."
 
 
 def given_fields(
-    source: Source,
-    options: IngestOptions,
-    *,
-    file: str,
-    fields: Sequence[str],
-    text: bool = True,
-    otherwise: str = "",
+    source: Source, options: IngestOptions, format_name: str, fields: Sequence[str], hint: str = ""
 ) -> dict[str, str]:
-    """The constants from `--path` and `--set`. Whatever cannot apply to `file` is refused."""
-    applying = (*_ALWAYS_APPLY, "encoding") if text else _ALWAYS_APPLY
-    defaults = IngestOptions()
-    for name in (option.name for option in dataclasses.fields(options)):
-        if name not in applying and getattr(options, name) != getattr(defaults, name):
-            raise InputError(
-                f"--{name.replace('_', '-')} does not apply to {file}",
-                remedy=f"Load this file without it. {otherwise}",
-            )
-    given = {**path_fields(options, source.name), **options.set}
+    """The constants from `--path` and `--set`. Whatever the format cannot use is refused."""
+    file = f"a {format_name} file"
+    if unused := unused_flags(options, format_name):
+        raise InputError(
+            f"{unused[0]} does not apply to {file}", remedy=f"Load this file without it. {hint}"
+        )
+    given = {**path_fields(options.path, source.name), **options.set}
     for name in given:
         if name not in fields:
             raise InputError(
                 f"--set and --path cannot give '{name}' to {file}",
                 remedy=f"They can give {listing(fields)}. In --path, * passes over any text. "
-                + otherwise,
+                + hint,
             )
     return given
 

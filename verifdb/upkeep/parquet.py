@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from verifdb.config import CONFIG_FILE
 from verifdb.config.spelling import toml_value
-from verifdb.readers.fields import field_of
-from verifdb.readers.tables.numbers import DOUBTFUL_SENTINELS, FILL_VALUES, SENTINELS
+from verifdb.options.fields import field_of
+from verifdb.readers.parsing.numbers import DOUBTFUL_SENTINELS, FILL_VALUES, SENTINELS
 from verifdb.sqltext import identifier, literal
 from verifdb.store.facts import FACTS, MEASUREMENTS, Fact
 from verifdb.store.session import Session

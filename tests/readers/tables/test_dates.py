@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from verifdb.readers.tables.dates import parse_clock, parse_lead, parse_moment
-from verifdb.readers.tables.table import Unreadable
+from verifdb.readers.parsing import Unreadable
+from verifdb.readers.parsing.dates import parse_clock, parse_lead, parse_moment
 
 NOON, MIDNIGHT = datetime(2025, 1, 31, 12), datetime(2025, 1, 31)
 junk = st.text("0123456789-/.:, +TZapmjanhdP²٣", max_size=22)

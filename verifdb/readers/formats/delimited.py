@@ -15,11 +15,11 @@ from pathlib import Path
 import duckdb
 
 from verifdb.errors import InputError, counted
+from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
 from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
 from verifdb.readers.tables import loading
 from verifdb.readers.tables.header import clean_headers, title_notes
 from verifdb.readers.tables.lines import (
@@ -189,7 +189,7 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
     table = Table(
         header.cells, _Text(path, header, options, workspace).fetch, {}, True, notes=notes
     )
-    return stage_table(table, path_fields(options, source.name), options, workspace)
+    return stage_table(table, path_fields(options.path, source.name), options, workspace)
 
 
 FORMAT = Format("text", lambda source: True, _read, order=100)

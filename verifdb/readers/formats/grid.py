@@ -13,7 +13,7 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
-    from verifdb.grids.stations import stage_at_sites
+    from verifdb.readers.grid_at_sites import stage_at_sites
 
     return stage_at_sites(source.path, source.name, options, workspace)
 

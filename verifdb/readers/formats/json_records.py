@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from verifdb.errors import InputError, listing
+from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
 from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
 from verifdb.readers.tables.header import clean_headers
 from verifdb.readers.tables.loading import Number, load_records
 from verifdb.readers.tables.stage import stage_table
@@ -223,7 +223,7 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
     noun = "line" if by_line else "record"
     by_column = {at: units[key] for at, key in enumerate(keys) if key in units}
     table = Table(clean_headers(list(keys)), fetch, line_noun=noun, notes=notes, units=by_column)
-    return stage_table(table, path_fields(options, source.name), options, workspace)
+    return stage_table(table, path_fields(options.path, source.name), options, workspace)
 
 
 FORMAT = Format("JSON", lambda source: bool(_START.match(head_text(source))), _read, order=60)

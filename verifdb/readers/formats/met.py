@@ -44,7 +44,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
-    names = Names(given_fields(source, options, file="a MET file", fields=SETTABLE))
+    names = Names(given_fields(source, options, FORMAT.name, SETTABLE))
     missing, rejects = Missing(options, code=-9999.0), Rejects(workspace, options.skip_bad)
     tables, skipped = Tables(names, missing), Counter[str]()
     path, notes = as_utf8(source, options.encoding, workspace)

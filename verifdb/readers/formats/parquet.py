@@ -5,9 +5,9 @@ from __future__ import annotations
 import duckdb
 
 from verifdb.errors import InputError
+from verifdb.options.patterns import path_fields
 from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
 from verifdb.readers.tables.loading import parquet_rows
 from verifdb.readers.tables.ready_made import ready_made_kind, stage_ready_made
 from verifdb.readers.tables.stage import stage_table
@@ -20,7 +20,7 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
         table = parquet_table(source.path, workspace)
         if kind := ready_made_kind(table.headers):
             return stage_ready_made(kind, parquet_rows(source.path, workspace), workspace)
-        return stage_table(table, path_fields(options, source.name), options, workspace)
+        return stage_table(table, path_fields(options.path, source.name), options, workspace)
     except (duckdb.OutOfMemoryException, duckdb.InterruptException):
         raise
     except (duckdb.Error, UnicodeDecodeError) as error:

@@ -33,7 +33,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
-    given = given_fields(source, options, file="a verif NetCDF file", fields=SETTABLE, text=False)
+    given = given_fields(source, options, FORMAT.name, SETTABLE)
     netcdf = require("netCDF4", extra="netcdf", purpose="Reading a verif NetCDF file")
     from verifdb.readers.verif.arrays import stage_dataset
 

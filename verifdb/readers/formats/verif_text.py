@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 
 from verifdb.errors import InputError
+from verifdb.options.fields import LEAD_SECONDS, field_of
 from verifdb.readers.encodings import as_utf8, numbered_lines
-from verifdb.readers.fields import LEAD_SECONDS, field_of
 from verifdb.readers.fixed_layout import (
     BadCell,
     Missing,
@@ -166,9 +166,7 @@ def _content(lines: Iterator[tuple[int, str]], said: dict[str, str]) -> Iterator
 def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
     if {"valid_time", "issue_time"} & {field for field, _ in options.map}:
         return delimited.FORMAT.read(source, options, workspace)
-    given = given_fields(
-        source, options, file="a verif text file", fields=SETTABLE, otherwise=_AS_TABLE
-    )
+    given = given_fields(source, options, FORMAT.name, SETTABLE, _AS_TABLE)
     missing, rejects = Missing(options, code=MISSING_CODE), Rejects(workspace, options.skip_bad)
     said: dict[str, str] = {}
     text, notes = as_utf8(source, options.encoding, workspace)

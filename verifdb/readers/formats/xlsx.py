@@ -10,9 +10,9 @@ from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from verifdb.errors import InputError, listing, suggestion
+from verifdb.options.patterns import path_fields
 from verifdb.readers.format import Format, Source
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import path_fields
 from verifdb.readers.tables.header import (
     CONVINCING,
     SEARCHED_ROWS,
@@ -133,7 +133,7 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
         line_noun="row",
         notes=notes + title_notes(titles, "row"),
     )
-    return stage_table(table, path_fields(options, source.name), options, workspace)
+    return stage_table(table, path_fields(options.path, source.name), options, workspace)
 
 
 FORMAT = Format("xlsx", lambda source: source.head.startswith(b"PK\x03\x04"), _read, order=10)

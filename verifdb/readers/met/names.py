@@ -14,7 +14,7 @@ from typing import NamedTuple
 from verifdb.durations import LONGEST_LEAD_SECONDS
 from verifdb.errors import InputError, UsageError, listing
 from verifdb.events import format_threshold
-from verifdb.readers.fields import LEAD_SECONDS
+from verifdb.options.fields import LEAD_SECONDS
 from verifdb.readers.fixed_layout import BadCell, event_text, finite_number, variable_name
 from verifdb.readers.met.header import NA, Header, parse_lead, parse_time
 from verifdb.readers.met.thresholds import canonical_threshold, event_of

@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Sequence
 
 from verifdb.errors import InputError, listing
-from verifdb.readers.fields import field_of, plain_header
+from verifdb.options.fields import field_of, plain_header
 from verifdb.readers.tables.columns import Columns
 from verifdb.staging import Kind
 

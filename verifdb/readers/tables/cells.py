@@ -9,9 +9,10 @@ from typing import Any
 
 from verifdb.errors import InputError
 from verifdb.readers.options import IngestOptions
+from verifdb.readers.parsing import Unreadable
 from verifdb.readers.tables.layout import Part
 from verifdb.readers.tables.survey import Extent, Survey
-from verifdb.readers.tables.table import Rows, Table, Unreadable
+from verifdb.readers.tables.table import Rows, Table
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Staged, Workspace
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from verifdb.errors import InputError, listing, suggestion
-from verifdb.readers.fields import COUNT_INITIALS, MEASURES, field_of, plain_header, split_units
+from verifdb.options.fields import COUNT_INITIALS, MEASURES, field_of, plain_header, split_units
+from verifdb.options.patterns import header_pattern
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import header_pattern
 
 
 @dataclass

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from verifdb.errors import counted, listing
-from verifdb.readers.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
+from verifdb.options.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.advice import likely_header, map_option
 from verifdb.readers.tables.columns import Columns

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 
 from verifdb.errors import counted
-from verifdb.readers.fields import field_of, plain_header
+from verifdb.options.fields import field_of, plain_header
+from verifdb.options.patterns import header_pattern
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.patterns import header_pattern
 from verifdb.readers.tables.names import clean_name
 
 # How far down a header is looked for, not counting comments and empty lines.

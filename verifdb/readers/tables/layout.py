@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from verifdb.errors import InputError, listing
 from verifdb.events import CELLS
-from verifdb.readers.fields import COORDINATES, LEAD_SECONDS, THRESHOLD, field_of, plain_header
+from verifdb.options.fields import COORDINATES, LEAD_SECONDS, THRESHOLD, field_of, plain_header
 from verifdb.readers.tables.advice import lacking, lacking_field, lacking_values
 from verifdb.readers.tables.columns import Columns
 from verifdb.staging import Kind

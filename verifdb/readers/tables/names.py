@@ -10,11 +10,11 @@ from typing import Any
 
 from verifdb.errors import InputError, VerifdbError
 from verifdb.events import parse_event
-from verifdb.readers.fields import THRESHOLD
-from verifdb.readers.tables import numbers
+from verifdb.options.fields import THRESHOLD
+from verifdb.readers.parsing import Unreadable, numbers
 from verifdb.readers.tables.advice import THRESHOLD_ADVICE
 from verifdb.readers.tables.cells import Cells, Key
-from verifdb.readers.tables.table import Unreadable, is_numeric
+from verifdb.readers.tables.table import is_numeric
 from verifdb.sqltext import literal
 from verifdb.staging import COLUMNS, DEFAULT_SITE, DEFAULT_VARIABLE
 

@@ -14,10 +14,9 @@ from dataclasses import dataclass, field
 from verifdb.errors import InputError, listing
 from verifdb.events import CELLS
 from verifdb.readers import limits
-from verifdb.readers.tables import numbers
+from verifdb.readers.parsing import Unreadable, numbers
 from verifdb.readers.tables.cells import Cells, Reading
 from verifdb.readers.tables.names import clean_name
-from verifdb.readers.tables.table import Unreadable
 from verifdb.sqltext import literal, literals
 
 Meaning = float | str | Unreadable | None

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 
 from verifdb.errors import InputError
 from verifdb.events import parse_event
+from verifdb.options.fields import DATES
 from verifdb.readers import limits
-from verifdb.readers.fields import DATES
 from verifdb.readers.options import IngestOptions
+from verifdb.readers.parsing.dates import is_day_first
 from verifdb.readers.tables.cells import Cells, Reading
 from verifdb.readers.tables.columns import Columns, find_columns
-from verifdb.readers.tables.dates import is_day_first
 from verifdb.readers.tables.explain import explain
 from verifdb.readers.tables.faults import locator, settle_faults
 from verifdb.readers.tables.layout import Part, lay_out

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from verifdb.readers.fields import DATES
-from verifdb.readers.tables.dates import EARLIEST, LATEST
+from verifdb.options.fields import DATES
+from verifdb.readers.parsing.dates import EARLIEST, LATEST
 from verifdb.readers.tables.layout import Part
 from verifdb.readers.tables.table import Rows, Table, is_time
 from verifdb.sqltext import literal

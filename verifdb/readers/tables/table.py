@@ -12,13 +12,6 @@ _NUMERIC_TYPES = ("DOUBLE", "FLOAT", "DECIMAL", "INT", "UINT", "TINYINT", "UTINY
 _UNLESS_NAN = "if(isnan({0}), null, {0})"
 
 
-class Unreadable(Exception):
-    """A cell that cannot be read. The cause follows its text: "'abc' is not a number"."""
-
-    def __init__(self, cause: str, remedy: str = "") -> None:
-        self.cause, self.remedy = cause, remedy
-
-
 @dataclass(frozen=True)
 class Wanted:
     """The columns to fetch, by index."""

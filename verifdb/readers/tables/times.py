@@ -9,12 +9,11 @@ from datetime import datetime
 from typing import Any
 
 from verifdb.durations import LONGEST_LEAD_SECONDS
-from verifdb.readers.fields import LEAD_SECONDS
-from verifdb.readers.tables import dates, zones
+from verifdb.options.fields import LEAD_SECONDS
+from verifdb.readers.parsing import Unreadable, dates, zones
+from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, plain_text
 from verifdb.readers.tables.cells import Cells, Key
-from verifdb.readers.tables.numbers import decimal_mark_of, is_missing, plain_text
 from verifdb.readers.tables.survey import typed_date
-from verifdb.readers.tables.table import Unreadable
 from verifdb.sqltext import literal
 
 _CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": range(1, 13),

@@ -8,11 +8,10 @@ from typing import Any
 
 from verifdb.errors import InputError
 from verifdb.events import CELLS
-from verifdb.readers.tables import numbers
+from verifdb.readers.parsing import Unreadable, numbers
 from verifdb.readers.tables.cells import Cells, Reading
 from verifdb.readers.tables.names import read_name
 from verifdb.readers.tables.spellings import Spellings, is_among, subject
-from verifdb.readers.tables.table import Unreadable
 from verifdb.sqltext import literal
 from verifdb.staging import LARGEST_VALUE
 

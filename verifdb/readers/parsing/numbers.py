@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from verifdb.readers.tables.table import Unreadable
+from verifdb.readers.parsing import Unreadable
 
 _MISSING = {
     "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "\\n", "none",

@@ -6,7 +6,7 @@ import re
 from datetime import datetime, timedelta, timezone, tzinfo
 
 from verifdb.errors import UsageError, suggestion
-from verifdb.readers.tables.table import Unreadable
+from verifdb.readers.parsing import Unreadable
 
 OFFSET = r"(?:z|(?:utc|gmt)?[-+][0-9]{1,2}(?::?[0-5][0-9])?|utc|gmt)"
 

@@ -9,13 +9,9 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 from verifdb.errors import InputError, UsageError
-from verifdb.readers.fields import LEAD_SECONDS, checked_field
-
-if TYPE_CHECKING:
-    from verifdb.readers.options import IngestOptions
+from verifdb.options.fields import LEAD_SECONDS, checked_field
 
 # A bare capture of a number takes digits only, so `{site}_{lead_days}` splits `New_York_3` well.
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
@@ -58,16 +54,16 @@ def path_pattern(text: str) -> Pattern:
     return pattern
 
 
-def path_fields(options: IngestOptions, name: str) -> dict[str, str]:
+def path_fields(pattern: str | None, name: str) -> dict[str, str]:
     """The fields that `--path` captures from a file's path."""
-    if options.path is None:
+    if pattern is None:
         return {}
     # Not resolved: the name of a symbolic link is the one that the user sees.
     whole = PurePath(os.path.abspath(name.removesuffix(".gz"))).as_posix()  # noqa: PTH100
-    found = path_pattern(options.path).captures(whole)
+    found = path_pattern(pattern).captures(whole)
     if found is None:
         raise InputError(
-            f"the path does not end in the --path pattern '{options.path}'",
+            f"the path does not end in the --path pattern '{pattern}'",
             remedy="The pattern must cover the whole file name, with its extension.",
         )
     return found

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from verifdb.errors import InputError, UsageError, counted, listing, suggestion
+from verifdb.errors import InputError, counted, listing
 from verifdb.grids import files
 from verifdb.grids.catalogue import distinct, guess_model
 from verifdb.grids.choice import choose
@@ -23,14 +23,10 @@ from verifdb.readers.options import IngestOptions
 from verifdb.sqltext import literal, values_clause
 from verifdb.staging import Batch, Staged, Workspace
 
-_METHODS = ("nearest", "bilinear")
-
 
 def stage_at_sites(path: Path, name: str, options: IngestOptions, workspace: Workspace) -> Staged:
     """One forecast per site and field; for an ensemble, one per member."""
     method = options.interpolate or "nearest"
-    if method not in _METHODS:
-        raise UsageError(f"--interpolate cannot be '{method}'. {suggestion(method, _METHODS)}")
     period = parse_period(options.accumulate, "--accumulate") if options.accumulate else None
     labels = forecast_labels(checked_labels(options.set, FORECAST_LABELS), options.path, name)
     scanned = files.scan(str(path.absolute()))

@@ -1,0 +1,98 @@
+"""How the options of `ingest` and `grid` are declared, and the fields and patterns that they name.
+
+An option is one field of `IngestOptions` or `GridOptions`, made with `option`. Its flag, its key
+in verifdb.toml and its Python keyword all follow from that field.
+"""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
+
+from verifdb.errors import UsageError, suggestion
+
+# Takes the option's flag and the value as the user gave it. Returns the value in its one standard
+# form, or raises UsageError. Several values come as a list.
+Check = Callable[[str, Any], object]
+
+
+@dataclasses.dataclass(frozen=True)
+class Option:
+    check: Check
+    # The value's name and the option's description in `--help`. A switch has no value.
+    metavar: str | None
+    help: str
+    # The names of the formats whose readers use it, or None where it applies to every format.
+    formats: Collection[str] | None = None
+    # Its value when it is not given. An option with a tuple or a dict here may be repeated.
+    default: object = None
+    # The type of its Python keyword, where that is not the field's. See `keywords.py` for names.
+    takes: str = ""
+    # Its spelling on the command line, where that is not the field's name with hyphens.
+    flag: str = ""
+    required: bool = False
+
+
+def option(check: Check, metavar: str | None, help: str, **more: Any) -> Any:
+    """A dataclass field that declares an option. The arguments are those of `Option`."""
+    declaration = Option(check, metavar, help, **more)
+    return dataclasses.field(
+        default_factory=lambda: copy.copy(declaration.default), metadata={Option: declaration}
+    )
+
+
+def declared(options: Any) -> dict[str, Option]:
+    """The options of `IngestOptions` or `GridOptions` by name, in the order of `--help`."""
+    found = {}
+    for field in dataclasses.fields(options):
+        each = field.metadata[Option]
+        flag = each.flag or "--" + field.name.replace("_", "-")
+        found[field.name] = dataclasses.replace(each, flag=flag, takes=each.takes or field.type)
+    return found
+
+
+def checked_values(options: type, command: str, given: Mapping[str, object]) -> dict[str, Any]:
+    """Check each value that the command line, verifdb.toml or Python gave. None is not given."""
+    known, values = declared(options), {}
+    for key, value in given.items():
+        name = key.replace("-", "_")
+        if name not in known:
+            raise UsageError(f"There is no {command} option '{key}'. {suggestion(key, known)}")
+        if value is not None:
+            values[name] = known[name].check(known[name].flag, _plain(value))
+    return values
+
+
+def stated_options(options: Any) -> dict[str, object]:
+    """Those that differ from their defaults, so that a new option changes no stored identity."""
+    known = declared(options)
+    return {name: value for name, value in vars(options).items() if value != known[name].default}
+
+
+def unused_flags(options: Any, format_name: str) -> list[str]:
+    """The options that were given, and that this format's reader does not use."""
+    given = (declared(options)[name] for name in stated_options(options))
+    return [each.flag for each in given if each.formats and format_name not in each.formats]
+
+
+def as_list(value: object) -> list[Any]:
+    """For a check of several values, where one may also stand alone."""
+    return value if isinstance(value, list) else [value]
+
+
+def _plain(value: Any) -> object:
+    """Any collection as a list, and NumPy's scalars as Python's, without importing NumPy."""
+    if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
+        # `item` alone would make 0.10000000149 of a float32, and an integer of a time in ns.
+        if value.dtype.kind == "f":
+            return float(str(value))
+        return (value.astype("datetime64[us]") if value.dtype == "M8[ns]" else value).item()
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        items = [_plain(each) for each in value]
+        # A set's order differs from run to run, and a load is recognised by its options.
+        return sorted(items, key=str) if isinstance(value, set | frozenset) else items
+    return value

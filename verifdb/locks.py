@@ -20,6 +20,8 @@ from typing import NamedTuple
 
 Identity = tuple[int, int]
 
+# Beside a database: its log, the log of commits made during a checkpoint, and the two being merged.
+LOG_SUFFIXES = (".wal", ".wal.checkpoint", ".wal.recovery")
 HAS_PINS = sys.platform == "linux"
 # The offset at which a pin starts. The POSIX lock keeps the rest, since it names its process.
 _PIN_START = 2**40

@@ -38,6 +38,31 @@ def killed_after(path, sql):
     assert path.with_name(f"{path.name}.wal").exists()
 
 
+_KILLED_IN_CHECKPOINT = """
+import duckdb, os, sys, threading, time
+one = duckdb.connect(sys.argv[1])
+one.execute("set wal_autocheckpoint = '1TB'; create table late (n int); create table big (s text)")
+other = one.cursor()
+while True:
+    for _ in range(4):
+        one.execute("insert into big select md5(random()::text) from range(100000)")
+    other.execute("begin; insert into late values (1)")
+    threading.Thread(target=one.execute, args=["checkpoint"], daemon=True).start()
+    time.sleep(0.02)
+    other.execute("commit")
+    if os.path.exists(sys.argv[1] + ".wal.checkpoint"):
+        print(other.execute("select count(*) from late").fetchall()[0][0], flush=True)
+        os._exit(0)
+    time.sleep(1)
+"""
+
+
+def killed_in_checkpoint(path):
+    """Leave a commit in the second log alone. Gives how many rows the table `late` has."""
+    command = [sys.executable, "-c", _KILLED_IN_CHECKPOINT, path]
+    return int(subprocess.run(command, capture_output=True, check=True, timeout=120).stdout)
+
+
 def can_be_opened_for_writing(path):
     script = "import duckdb, sys; duckdb.connect(sys.argv[1])"
     return not subprocess.run([sys.executable, "-c", script, path], capture_output=True).returncode

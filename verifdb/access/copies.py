@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
+from verifdb.access.blocks import FIRST_BLOCK
 from verifdb.access.engine import attached, check_not_replaced, engine_settings
-from verifdb.access.location import Location, log_of
+from verifdb.access.location import Location, has_log, logs_of, remove_logs
 from verifdb.access.readers import holding
 from verifdb.errors import VerifdbError
 from verifdb.locks import identity, keeping_locks
 from verifdb.output.atomic import replacing
-
-# DuckDB's three headers. Each checkpoint changes one of them.
-_HEADER_BYTES = 3 * 4096
 
 
 class _UnchangedError(Exception):
@@ -33,30 +33,46 @@ def create(location: Location) -> None:
         if file.exists():
             raise VerifdbError(f"Another program has just made '{location.path}'. Try again.")
         # The log of a database that was deleted would keep this one from opening.
-        log_of(file).unlink(missing_ok=True)
+        remove_logs(file)
 
 
 def write_copy(location: Location, target: Path) -> None:
     """Copy the last committed state to one new file, in whatever format it is."""
-    with holding(location):
-        copy_held(location, target)
+    with holding(location), keeping_locks():
+        for source, copy in _with_logs(location.file, target):
+            shutil.copyfile(source, copy)
+    fold_log(location, target)
 
 
-def copy_held(location: Location, target: Path) -> None:
-    """The same, for a caller that holds the file already."""
-    with keeping_locks():
-        shutil.copyfile(location.file, target)
-    if log_of(location.file).exists():
-        shutil.copyfile(log_of(location.file), log_of(target))
-        fold_log(location, target)
+def keep_aside(file: Path, label: str) -> Path:
+    """Keep a held file that is about to be replaced, and its logs, under a name that is free."""
+    for number in count(1):
+        aside = file.with_name(f"{file.name}.{label}{f'-{number}' if number > 1 else ''}.backup")
+        if not (os.path.lexists(aside) or logs_of(aside)):
+            break
+    for source, copy in _with_logs(file, aside):
+        try:
+            copy.hardlink_to(source)
+        except OSError:
+            with replacing(copy) as partial:
+                _copy_with_attributes(source, partial)
+    return aside
+
+
+def _with_logs(file: Path, target: Path) -> list[tuple[Path, Path]]:
+    """A database and each of its logs, with the name that it has in a copy."""
+    return [
+        (each, target.with_name(target.name + each.name.removeprefix(file.name)))
+        for each in (file, *logs_of(file))
+    ]
 
 
 def fold_log(location: Location, file: Path) -> None:
     """Move any commits in a file's log into the file. To close it would hide a failure."""
-    if log_of(file).exists():
+    if has_log(file):
         with attached(location, file, read_only=False) as connection:
             connection.execute("checkpoint")
-        log_of(file).unlink(missing_ok=True)
+        remove_logs(file)
 
 
 @contextmanager
@@ -92,5 +108,6 @@ def _copy_with_attributes(file: Path, copy: Path) -> None:
 
 
 def _header(file: Path) -> bytes:
+    """Each checkpoint changes it."""
     with file.open("rb") as opened:
-        return opened.read(_HEADER_BYTES)
+        return opened.read(FIRST_BLOCK)

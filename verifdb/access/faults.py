@@ -59,6 +59,11 @@ def _explanation(location: Location, error: Exception) -> str:
             f"The memory limit of {find_memory(location.memory)} is too low for this work. "
             f"{_WHOLE} Raise it with --memory or VERIFDB_MEMORY. ({first})"
         )
+    if re.search(r"\.wal.*Permission denied", text):
+        return (
+            f"Another user's writer was stopped, and left commits in a log beside '{path}' that "
+            f"you cannot use. Do not delete it: have that user run verifdb migrate. ({first})"
+        )
     if re.search("Permission denied|Read-only file system|Access is denied", text):
         return f"You have no permission to use '{path}' in this way. ({first})"
     if re.search("newer version of DuckDB|database file with version number", text):
@@ -66,7 +71,7 @@ def _explanation(location: Location, error: Exception) -> str:
     if "WAL" in text:
         return (
             f"The log '{location.file}.wal' does not fit '{path}'. If the database was restored "
-            f"or replaced, the log is the old one's: move it away. ({first})"
+            f"or replaced, the log is the old one's: move it away, with any .wal.* file. ({first})"
         )
     if re.search(_DAMAGED, text):
         return f"'{path}' is damaged. Restore a backup, or load the files into a new one. ({first})"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from verifdb.errors import VerifdbError
+from verifdb.locks import LOG_SUFFIXES
 from verifdb.observer import Observer
 
 
@@ -60,9 +61,20 @@ class Location:
             )
 
 
-def log_of(file: Path) -> Path:
-    """DuckDB's write-ahead log, which holds commits that are not yet in the file."""
-    return file.with_name(f"{file.name}.wal")
+def logs_of(file: Path) -> list[Path]:
+    """Those of DuckDB's write-ahead logs that exist. They hold commits that the file lacks."""
+    logs = (file.with_name(file.name + suffix) for suffix in LOG_SUFFIXES)
+    return [each for each in logs if os.path.lexists(each)]
+
+
+def has_log(file: Path) -> bool:
+    """Without the main log, DuckDB reads no other."""
+    return file.with_name(file.name + LOG_SUFFIXES[0]).exists()
+
+
+def remove_logs(file: Path) -> None:
+    for log in logs_of(file):
+        log.unlink(missing_ok=True)
 
 
 def companion(file: Path, purpose: str) -> Path:

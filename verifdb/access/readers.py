@@ -37,12 +37,12 @@ def reading(location: Location) -> Iterator[DuckDBPyConnection]:
 
 
 @contextmanager
-def holding(location: Location) -> Iterator[Format]:
+def holding(location: Location) -> Iterator[tuple[DuckDBPyConnection, Format]]:
     """Keep every writer off the file, as it is, so that it can be copied."""
     location.require()
     try:
         with explained(location), _read_only(location) as connection:
-            yield read_format(location, connection)
+            yield connection, read_format(location, connection)
     except OpenHereError:
         raise open_here(location) from None
 

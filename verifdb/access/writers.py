@@ -19,12 +19,11 @@ from verifdb.access import copies
 from verifdb.access.engine import BusyError, OpenHereError, attached, borrowed, engine_settings
 from verifdb.access.faults import explained
 from verifdb.access.formats import Format, read_format
-from verifdb.access.location import Location, companion, log_of
+from verifdb.access.location import Location, companion, has_log, remove_logs
 from verifdb.access.readers import holding, open_here
 from verifdb.access.turns import Patience, patiently, writers_turn
 from verifdb.errors import VerifdbError
-from verifdb.locks import keeping_locks
-from verifdb.output.atomic import clear_leftovers, replacing, scratch_folder
+from verifdb.output.atomic import clear_leftovers, scratch_folder
 from verifdb.schema import REVISION
 from verifdb.schema.installing import install_views
 
@@ -57,7 +56,7 @@ def rehearsing(location: Location) -> Iterator[DuckDBPyConnection]:
         copy = replace(location, path=folder / location.file.name)
         if location.exists():
             copies.write_copy(location, copy.path)
-            with holding(copy) as found:
+            with holding(copy) as (_, found):
                 pass
             if not found.has_our_tables:
                 _run_migrations(location, copy.path)
@@ -158,7 +157,7 @@ def _connection(location: Location) -> Iterator[DuckDBPyConnection]:
             else:
                 # Held until the copy is in place, so that nobody writes what the copy would lack.
                 with holding(location):
-                    if not log_of(file).exists():
+                    if not has_log(file):
                         with _on_copy(location) as connection:
                             yield connection
                         return
@@ -203,25 +202,23 @@ def _remove_if_unused(location: Location) -> None:
             if sys.platform == "win32":
                 held.close()
             location.file.unlink()
-            log_of(location.file).unlink(missing_ok=True)
+            remove_logs(location.file)
 
 
 def _upgrade(location: Location, found: Format) -> None:
-    """Keep a backup, migrate a copy in one transaction, and put that in the file's place."""
+    """Migrate a copy in one transaction, put that in the file's place, and keep the old file."""
     file = location.file
-    backup = file.with_name(f"{file.name}.format-{found.revision}.backup")
     while True:
-        if log_of(file).exists():
+        if has_log(file):
             with _connection(location) as connection:
                 connection.execute("checkpoint")
         with ExitStack() as held:
             held.enter_context(holding(location))
-            if log_of(file).exists():
+            if has_log(file):
                 continue
-            with replacing(backup) as partial, keeping_locks():
-                shutil.copy(file, partial)
             with copies.changing_copy(location) as copy:
                 _run_migrations(location, copy)
+                backup = copies.keep_aside(file, f"format-{found.revision}")
                 if sys.platform == "win32":
                     held.close()
         break

@@ -10,7 +10,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from verifdb import access
-from verifdb.access.location import log_of
+from verifdb.access.location import logs_of
 from verifdb.config import find_database, find_memory, find_wait
 from verifdb.errors import VerifdbError
 from verifdb.loads import Load, LoadError
@@ -111,7 +111,7 @@ class _Run:
     def _find(self, patterns: Iterable[str], suffixes: Collection[str] | None) -> list[Seen]:
         folder, database = self.plan.settings.file.parent, self.location.path
         # What sync itself writes is never its input.
-        own = [self.plan.settings.file, database, log_of(database)]
+        own = [self.plan.settings.file, database, *logs_of(self.location.file)]
         own += [each.file for each in self.plan.exports]
         left_out = {form(each) for each in own for form in (os.path.abspath, os.path.realpath)}
         files: dict[Seen, None] = {}

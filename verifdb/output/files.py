@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError, VerifdbError
-from verifdb.locks import is_duckdb_header, keeping_locks
+from verifdb.locks import LOG_SUFFIXES, is_duckdb_header, keeping_locks
 from verifdb.output.atomic import regular_target, replacing, writing
 from verifdb.output.formats import DELIMITERS, check_format, delimited, markdown, render
 from verifdb.output.terminal import whole_table
@@ -32,6 +32,7 @@ def check_destination(path: Path | str, format: str | None = None) -> str:
             raise VerifdbError(
                 f"'{path}' is a DuckDB database, which an export would destroy. Give another name."
             )
+        refuse_log_name(target)
         format = _format_of(path, format)
         if not target.parent.is_dir():
             raise VerifdbError(
@@ -41,6 +42,16 @@ def check_destination(path: Path | str, format: str | None = None) -> str:
     if not os.access(target.parent, os.W_OK | os.X_OK):
         raise VerifdbError(f"Cannot write '{path}': the folder '{target.parent}' is not writable.")
     return format
+
+
+def refuse_log_name(path: Path) -> None:
+    """To write there would destroy commits, or keep the database from opening."""
+    for suffix in LOG_SUFFIXES:
+        database = Path(str(path).removesuffix(suffix))
+        if database != path and database.is_file() and _is_database(database):
+            raise VerifdbError(
+                f"'{path}' is where '{database.name}' keeps its log. Give another name."
+            )
 
 
 def export(table: Table, path: Path | str, format: str | None = None) -> None:

@@ -149,20 +149,24 @@ class Workspace:
         self.tables.append(name)
         return name
 
-    def batch_from_rows(
-        self, kind: Kind, rows: Iterable[Sequence[object]], *, tallied: bool = True
-    ) -> Batch:
-        """Stage rows made in Python: each is a position, then `COLUMNS[kind]` in order."""
+    def table_from_rows(self, columns: Mapping[str, str], rows: Iterable[Sequence[object]]) -> str:
+        """Put rows made in Python into a temporary table. `columns` gives each name's SQL type."""
         import json
 
-        columns = {"position": "bigint", **COLUMNS[kind]}
         path = self.new_file(".jsonl")
         with path.open("w", encoding="utf-8") as file:
             for row in rows:
                 file.write(json.dumps(dict(zip(columns, row, strict=True)), default=str) + "\n")
         types = ", ".join(f"{identifier(name)}: '{type_}'" for name, type_ in columns.items())
-        source = f"read_json({literal(path)}, format='newline_delimited', columns={{{types}}})"
-        return Batch(kind, f"select * from {self.new_table(f'from {source}')}", tallied)
+        settings = f"format='newline_delimited', hive_partitioning=false, columns={{{types}}}"
+        return self.new_table(f"from read_json({literal(path)}, {settings})")
+
+    def batch_from_rows(
+        self, kind: Kind, rows: Iterable[Sequence[object]], *, tallied: bool = True
+    ) -> Batch:
+        """Stage rows made in Python: each is a position, then `COLUMNS[kind]` in order."""
+        table = self.table_from_rows({"position": "bigint", **COLUMNS[kind]}, rows)
+        return Batch(kind, f"select * from {table}", tallied)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from tests.grids.writers import (
     write_netcdf,
 )  # fmt: skip
 from verifdb.errors import InputError
-from verifdb.readers.format import Source
+from verifdb.readers.format import SourceFile
 from verifdb.readers.formats.grid import FORMAT
 from verifdb.readers.options import IngestOptions
 from verifdb.staging import COLUMNS, KnownSite
@@ -24,7 +24,7 @@ SLOPE = 10 * np.arange(12)[:, None] + np.arange(16)
 
 
 def source(path):
-    return Source(path, str(path), path.read_bytes()[:65536])
+    return SourceFile(path, str(path), path.read_bytes()[:65536])
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import pytest
 
-from verifdb.readers.format import Source
+from verifdb.readers.format import SourceFile
 from verifdb.readers.options import make_options
 from verifdb.staging import COLUMNS
 
@@ -62,7 +62,7 @@ def write_verif_netcdf(path, *, attributes=None, data_model="NETCDF4", **changes
 
 def source_of(path):
     with path.open("rb") as file:
-        return Source(path, str(path), file.read(65536))
+        return SourceFile(path, str(path), file.read(65536))
 
 
 class Read:

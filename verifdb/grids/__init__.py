@@ -1,4 +1,4 @@
-"""Gridded forecasts and analyses, boiled down to counts and to the sums behind FSS.
+"""Gridded forecasts and analyses, reduced to counts and to the sums behind FSS.
 
 Files are scanned into field headers, headers are paired into cases, and each case is summed by a
 pure function. Nothing here knows of the database, and importing this module imports nothing heavy.
@@ -24,7 +24,7 @@ def grid_jobs(
     options: GridOptions,
     declared_units: Mapping[str, str],
 ) -> GridJobs:
-    """One job per valid time, and one that fails for each file or period that is at fault."""
+    """One job per valid time, and a failing job for each file or period that cannot be used."""
     from verifdb.grids.jobs import GridJobs
 
     return GridJobs(forecasts, observed, options, declared_units)

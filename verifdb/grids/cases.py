@@ -14,7 +14,7 @@ from verifdb.errors import InputError
 from verifdb.events import Event
 from verifdb.grids import files
 from verifdb.grids.fields import Floats, Mask
-from verifdb.grids.geometry import Grid
+from verifdb.grids.geometry import Geometry
 from verifdb.grids.pairing import Case
 from verifdb.grids.regions import Region, region_masks
 from verifdb.grids.regrid import on_grid
@@ -44,12 +44,12 @@ class Method:
 
 @dataclass
 class CaseSums:
-    """What comes back from a case."""
+    """The result of `sum_case`."""
 
     spacing_km: float | None
     # By model, event and region; the region '' is the whole grid.
     sums: dict[tuple[str, str, str], PairSums] = field(default_factory=dict)
-    # For each model, the observed cells that it lacks, and that no model is counted on.
+    # For each model, how many observed cells it lacks. Those are left out for every model.
     lacking: dict[str, int] = field(default_factory=dict)
 
 
@@ -59,7 +59,7 @@ def sum_case(case: Case, method: Method) -> CaseSums:
     _check_windows(method.windows, grid)
     forecasts = {model: _read(total, grid, method)[0] for model, total in case.forecasts.items()}
     weights = grid.row_weights() if method.area_weights else None
-    masks = files.remembered(
+    masks = files.cached(
         (method.regions, method.regrid, grid),
         lambda: region_masks(method.regions, grid, method.regrid),
     )
@@ -70,12 +70,12 @@ def sum_case(case: Case, method: Method) -> CaseSums:
         result.lacking[model] = int(np.count_nonzero(missing & seen))
         present = present & ~missing
     for event in method.events:
-        happened = meets(observed, case.observed.last.units, event, method.units)
+        observed_yes = meets(observed, case.observed.last.units, event, method.units)
         for model, values in forecasts.items():
-            foreseen = meets(values, case.forecasts[model].last.units, event, method.units)
+            forecast_yes = meets(values, case.forecasts[model].last.units, event, method.units)
             for region, mask in [("", None), *masks.items()]:
                 result.sums[model, event.name, region] = pair_sums(
-                    foreseen, happened, method.windows, present=present, edges=method.edges,
+                    forecast_yes, observed_yes, method.windows, present=present, edges=method.edges,
                     region=mask, row_weights=weights,
                 )  # fmt: skip
     return result
@@ -92,9 +92,11 @@ def meets(values: NDArray[np.float32], units: str, event: Event, event_units: st
         return np.asarray(_COMPARISONS[event.operator](values, np.float32(threshold)))
 
 
-def _read(total: Total, target: Grid | None, method: Method) -> tuple[NDArray[np.float32], Grid]:
+def _read(
+    total: Total, target: Geometry | None, method: Method
+) -> tuple[NDArray[np.float32], Geometry]:
     values, grid = total.read()
-    with files.naming(total.last.path):
+    with files.path_in_errors(total.last.path):
         values = on_grid(values, grid, target or grid, method.regrid)
         if any(event.kind == "yes_no" for event in method.events):
             _check_yes_no(values, method.events[0].variable)
@@ -111,7 +113,7 @@ def _check_yes_no(values: Floats, variable: str) -> None:
         )
 
 
-def _check_windows(windows: tuple[int, ...], grid: Grid) -> None:
+def _check_windows(windows: tuple[int, ...], grid: Geometry) -> None:
     if windows and windows[-1] > min(grid.shape):
         widest = min(grid.shape) - 1 + min(grid.shape) % 2
         raise InputError(

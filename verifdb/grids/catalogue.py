@@ -13,13 +13,13 @@ import numpy as np
 from verifdb.errors import InputError, VerifdbError, counted, listing
 from verifdb.grids import files
 from verifdb.grids.choice import NoSuchFieldError, choose
-from verifdb.grids.dating import dated_forecasts, dated_observations, tell_assumptions
-from verifdb.grids.fields import Field, spell_time
+from verifdb.grids.dating import dated_forecasts, dated_observations, report_assumptions
+from verifdb.grids.fields import Field, format_time
 from verifdb.grids.labels import forecast_labels, model_from_name, observed_labels
 from verifdb.grids.options import GridOptions
 from verifdb.grids.runners import Runner
 
-# What lies beside grids in a folder. Any other file that is no grid may be a failed download.
+# Files that often lie beside grids, and are skipped. Any other may be a failed download.
 _COMPANION = re.compile(
     r"(?i)^(readme|licen[cs]e)|sums?$"
     r"|\.(idx|index|inv|ctl|gbx9|ncx\d|txt|md|csv|json|toml|ya?ml|xml|log|md5|sha\d+|png|sh|py)$"
@@ -27,8 +27,8 @@ _COMPANION = re.compile(
 
 
 @dataclass
-class Report:
-    """What concerns a whole run, as against one valid time."""
+class Messages:
+    """Messages about the whole `grid` command, not about one valid time."""
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -47,7 +47,12 @@ class _Scanned:
 
 
 def catalogue(
-    paths: Sequence[Path], options: GridOptions, runner: Runner, report: Report, *, observed: bool
+    paths: Sequence[Path],
+    options: GridOptions,
+    runner: Runner,
+    messages: Messages,
+    *,
+    observed: bool,
 ) -> dict[str, list[Field]]:
     """The fields of each model. The observations are those of the model ''."""
     side = "observed" if observed else "forecast"
@@ -64,37 +69,37 @@ def catalogue(
             guessed |= {scanned.model} if scanned.model_is_guessed else set()
     if not by_model:
         raise _nothing_found(side, paths, [*faults, *lacking])
-    report.faults += faults
+    messages.faults += faults
     if lacking:
-        report.warnings.append(
+        messages.warnings.append(
             f"{counted(len(lacking), side + ' file')} without the field went unused: "
             f"{listing((Path(path).name for path, _ in lacking), 3)}."
         )
     if guessed:
-        report.notes.append(
+        messages.notes.append(
             f"Named after the files: {listing(sorted(guessed))}. "
             "Name a model with --set model=NAME, or several with --path."
         )
     for fields in by_model.values():
-        tell_assumptions(fields, report.notes, report.warnings)
+        report_assumptions(fields, messages.notes, messages.warnings)
         _check_one_variable(fields, options, observed=observed)
     return {model: distinct(each, observed=observed) for model, each in sorted(by_model.items())}
 
 
 def distinct(fields: Sequence[Field], *, observed: bool = False) -> list[Field]:
-    """The fields less exact repeats. Two different fields for one time are an error."""
+    """The fields without exact repeats. Two different fields for one time are an error."""
     kept: dict[object, Field] = {}
     for each in fields:
         first = kept.setdefault((each.valid, None if observed else each.lead, each.period), each)
         if first is each:
             continue
-        with files.naming(each.path):
+        with files.path_in_errors(each.path):
             same = np.array_equal(files.read(first)[0], files.read(each)[0], equal_nan=True)
         if not same:
             places = " and ".join(dict.fromkeys([first.path, each.path]))
             remedy = "If they are two models, name them with --path '{model}/*' or the like."
             raise InputError(
-                f"there are two different fields for {spell_time(each.end)} in {places}",
+                f"there are two different fields for {format_time(each.end)} in {places}",
                 remedy="Leave one out." if observed or first.path == each.path else remedy,
             )
     return list(kept.values())

@@ -8,7 +8,7 @@ from verifdb.errors import InputError, suggestion
 from verifdb.grids.fields import Field
 
 _Layer = tuple[tuple[str, str], ...]
-_MOST_LISTED = 40
+_MAX_LISTED = 40
 
 
 class NoSuchFieldError(InputError):
@@ -23,7 +23,7 @@ def choose(
     *,
     all_members: bool = False,
 ) -> list[Field]:
-    """The fields that the user named, else the first hint's, else those of the only variable."""
+    """The `wanted` fields, or those of the first hint that matches, or the file's only variable."""
     if wanted:
         chosen = _named(fields, wanted)
         if not chosen:
@@ -84,7 +84,7 @@ def _nearest(name: str, fields: Sequence[Field]) -> str:
 
 
 def _candidates(fields: Sequence[Field]) -> str:
-    """Each as it would be written, with its description. Levels are listed for one name only."""
+    """The fields as `--field` would name them. Levels are listed if there is only one name."""
     by_name: dict[str, dict[_Layer, Field]] = {}
     for each in fields:
         by_name.setdefault(each.name, {})[each.layer] = each
@@ -94,9 +94,9 @@ def _candidates(fields: Sequence[Field]) -> str:
             entries += [f"'{name}@{selectors}'" for selectors in _selectors(list(layers))]
         else:
             aliases = next(iter(layers.values())).aliases
-            described = aliases and len(by_name) <= _MOST_LISTED // 4
+            described = aliases and len(by_name) <= _MAX_LISTED // 4
             entries.append(f"'{name}' ({aliases[0]})" if described else f"'{name}'")
-    most = _MOST_LISTED if len(by_name) == 1 else 5 * _MOST_LISTED
+    most = _MAX_LISTED if len(by_name) == 1 else 5 * _MAX_LISTED
     rest = f" and {len(entries) - most} more" if len(entries) > most else ""
     return ", ".join(entries[:most]) + rest
 

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from verifdb.durations import LONGEST_LEAD_SECONDS
 from verifdb.errors import InputError
-from verifdb.grids.fields import Field, spell_period, spell_time
+from verifdb.grids.fields import Field, format_period, format_time
 from verifdb.grids.labels import Labels
 from verifdb.units import canonical_units
 
@@ -31,8 +31,8 @@ def dated_observations(fields: Sequence[Field], labels: Labels) -> list[Field]:
     return _with_period(dated, labels)
 
 
-def tell_assumptions(fields: Sequence[Field], notes: list[str], warnings: list[str]) -> None:
-    """Say each once. A lead of 0 moves no field to another time, so a note will do."""
+def report_assumptions(fields: Sequence[Field], notes: list[str], warnings: list[str]) -> None:
+    """Report each assumption once. A lead of 0 changes no valid time, so it is only a note."""
     for text in sorted({each.assumption for each in fields} - {"", *notes, *warnings}):
         (notes if text == _NO_LEAD else warnings).append(text)
 
@@ -62,13 +62,13 @@ def _dated(field: Field, labels: Labels) -> Field:
             )
     if not 0 <= lead <= LONGEST_LEAD_SECONDS:
         raise InputError(
-            f"'{field.name}' is valid at {spell_time(valid)} but issued at {spell_time(issue)}"
+            f"'{field.name}' is valid at {format_time(valid)} but issued at {format_time(issue)}"
         )
     return replace(field, valid=valid, issue=issue, lead=lead, assumption=assumption)
 
 
 def _spell(value: object) -> str:
-    return spell_time(value) if isinstance(value, datetime) else spell_period(int(str(value)))
+    return format_time(value) if isinstance(value, datetime) else format_period(int(str(value)))
 
 
 def _with_period(fields: list[Field], labels: Labels) -> list[Field]:

@@ -53,12 +53,12 @@ class Field:
         return self.end - timedelta(seconds=self.period or 0)
 
 
-def spell_time(time: datetime) -> str:
+def format_time(time: datetime) -> str:
     """'2005-08-07 12:00'."""
     return time.isoformat(" ", "seconds" if time.second else "minutes")
 
 
-def spell_period(seconds: int) -> str:
+def format_period(seconds: int) -> str:
     """'12h', '15min': as `--accumulate` takes it."""
     if seconds % 3600 == 0:
         return f"{seconds // 3600}h"

@@ -1,4 +1,4 @@
-"""One way in to grid files of either format, plain or gzipped."""
+"""Read NetCDF and GRIB files through one interface, plain or gzipped."""
 
 from __future__ import annotations
 
@@ -17,29 +17,29 @@ from typing import Any, TypeVar
 
 from verifdb.errors import InputError
 from verifdb.grids.fields import Field, Floats
-from verifdb.grids.geometry import Grid
+from verifdb.grids.geometry import Geometry
 from verifdb.grids.signatures import grid_format
 
 T = TypeVar("T")
 
-_REMEMBERED = 12
-_memory: OrderedDict[Hashable, Any] = OrderedDict()
-_memory_lock = threading.RLock()
+_CACHE_SIZE = 12
+_cache: OrderedDict[Hashable, Any] = OrderedDict()
+_cache_lock = threading.RLock()
 
 
 class NotAGridError(InputError):
     """A file that is neither NetCDF nor GRIB."""
 
 
-def remembered(key: Hashable, make: Callable[[], T]) -> T:
+def cached(key: Hashable, make: Callable[[], T]) -> T:
     """Keep the last few things that are costly to make and the same for every case."""
-    with _memory_lock:
-        if key not in _memory:
-            _memory[key] = make()
-        _memory.move_to_end(key)
-        if len(_memory) > _REMEMBERED:
-            _memory.popitem(last=False)
-        found: T = _memory[key]
+    with _cache_lock:
+        if key not in _cache:
+            _cache[key] = make()
+        _cache.move_to_end(key)
+        if len(_cache) > _CACHE_SIZE:
+            _cache.popitem(last=False)
+        found: T = _cache[key]
         return found
 
 
@@ -64,11 +64,11 @@ def digest(fields: list[Field]) -> list[str]:
         return digests
 
 
-def read(field: Field) -> tuple[Floats, Grid]:
+def read(field: Field) -> tuple[Floats, Geometry]:
     """A field's values in its grid's order, with NaN for what is missing."""
     reader = _reader(field.format)
     with _expanded(field.path) as file:
-        grid: Grid = remembered(field.grid_key, lambda: reader.read_grid(file, field))
+        grid: Geometry = cached(field.grid_key, lambda: reader.read_grid(file, field))
         return grid.arrange(reader.read_values(file, field)), grid
 
 
@@ -82,7 +82,7 @@ def read_flags(field: Field) -> dict[float, str]:
 
 
 @contextlib.contextmanager
-def naming(path: str) -> Iterator[None]:
+def path_in_errors(path: str) -> Iterator[None]:
     """Put a file's name in front of what goes wrong with it."""
     try:
         yield

@@ -1,4 +1,4 @@
-"""Where a grid's cells lie, and whether two grids are one."""
+"""Where a grid's cells lie, and whether two grids have the same cells."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ DEGREE_NOISE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Geometry:
     """A grid in standard order, whatever the order in its file: axes rise, and a global grid
     starts at the date line. A curvilinear grid has no such order and keeps the file's.
     """
@@ -102,7 +102,7 @@ class Grid:
         return np.asarray(areas / areas.mean())
 
 
-def lat_lon_grid(lat: Floats, lon: Floats, *, transposed: bool = False) -> Grid:
+def lat_lon_grid(lat: Floats, lon: Floats, *, transposed: bool = False) -> Geometry:
     """The grid of two axes, in any order and with longitudes in any range."""
     if not (np.all(np.abs(lat) <= 90 + DEGREE_NOISE) and np.isfinite(lon).all()):
         raise InputError("the latitudes or longitudes are missing or off the globe")
@@ -119,28 +119,28 @@ def lat_lon_grid(lat: Floats, lon: Floats, *, transposed: bool = False) -> Grid:
     if not is_global:
         first = int(gaps.argmax())
         columns, lon = np.roll(columns, -first), np.concatenate([lon[first:], lon[:first] + 360])
-    return Grid(
+    return Geometry(
         (len(rows), len(columns)), lat[rows, None], lon[None, :], is_lat_lon=True,
         is_global=bool(is_global), transposed=transposed, rows=rows, columns=columns,
     )  # fmt: skip
 
 
-def curvilinear_grid(lat: Floats, lon: Floats, spacing_km: float | None = None) -> Grid:
-    """The grid of two whole arrays, which may yet turn out to be two axes written out."""
+def curvilinear_grid(lat: Floats, lon: Floats, spacing_km: float | None = None) -> Geometry:
+    """The grid of two whole arrays, or a latitude-longitude grid if they only repeat two axes."""
     for transposed, (lats, lons) in enumerate([(lat, lon), (lat.T, lon.T)]):
         if max(np.ptp(lats, axis=1).max(), np.ptp(lons, axis=0).max()) < 1e-6:
             return lat_lon_grid(lats[:, 0], lons[0], transposed=bool(transposed))
-    return Grid((lat.shape[0], lat.shape[1]), lat, lon, stated_spacing_km=spacing_km)
+    return Geometry((lat.shape[0], lat.shape[1]), lat, lon, stated_spacing_km=spacing_km)
 
 
-def plane_grid(y: Floats, x: Floats, spacing_km: float | None) -> Grid:
+def plane_grid(y: Floats, x: Floats, spacing_km: float | None) -> Geometry:
     """The grid of two axes on a plane."""
     rows, columns = _rising(y), _rising(x)
     shape = (len(y), len(x))
-    return Grid(shape, None, None, y[rows], x[columns], spacing_km, rows=rows, columns=columns)
+    return Geometry(shape, None, None, y[rows], x[columns], spacing_km, rows=rows, columns=columns)
 
 
-def placed_on_globe(plane: Grid, lat: Floats, lon: Floats) -> Grid:
+def placed_on_globe(plane: Geometry, lat: Floats, lon: Floats) -> Geometry:
     """A plane grid with its cells' latitudes and longitudes, given in the file's order."""
     placed = curvilinear_grid(lat, lon)
     if placed.is_lat_lon:
@@ -154,12 +154,12 @@ def unit_vectors(lat: Floats, lon: Floats) -> Floats:
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
-def alignment(source: Grid, target: Grid) -> Callable[[Floats], Floats] | None:
-    """How to lay the source's values on the target, if the two have the same cells."""
+def alignment(source: Geometry, target: Geometry) -> Callable[[Floats], Floats] | None:
+    """A function that reorders the source's values for the target, if their cells are the same."""
     if source.is_lat_lon and target.is_lat_lon:
         same = _same_axis(source.lat, target.lat) and _same_axis(source.lon, target.lon, 360)
     elif source.lat is not None and target.lat is not None:
-        return next((turn for turn in _turns() if _same_places(source, target, turn)), None)
+        return next((turn for turn in _orientations() if _same_places(source, target, turn)), None)
     elif source.y is not None and target.y is not None:
         same = _same_axis(source.y, target.y) and _same_axis(source.x, target.x)
     else:
@@ -184,22 +184,22 @@ def _same_axis(one: Floats | None, other: Floats | None, cycle: int = 0) -> bool
     return bool(np.abs(apart).max() <= tolerance)
 
 
-def _turns() -> list[Callable[[Floats], Floats]]:
+def _orientations() -> list[Callable[[Floats], Floats]]:
     def turn(transpose: bool, down: int, across: int) -> Callable[[Floats], Floats]:
         return lambda values: (values.T if transpose else values)[::down, ::across]
 
     return [turn(*each) for each in itertools.product((False, True), (1, -1), (1, -1))]
 
 
-def _same_places(source: Grid, target: Grid, turn: Callable[[Floats], Floats]) -> bool:
-    def places(grid: Grid, turn: Callable[[Floats], Floats], stride: int) -> Floats:
+def _same_places(source: Geometry, target: Geometry, turn: Callable[[Floats], Floats]) -> bool:
+    def places(grid: Geometry, turn: Callable[[Floats], Floats], stride: int) -> Floats:
         assert grid.lat is not None and grid.lon is not None
         lat, lon = (turn(each) for each in np.broadcast_arrays(grid.lat, grid.lon))
         return unit_vectors(lat[::stride, ::stride], lon[::stride, ::stride])
 
     if turn(np.broadcast_to(0.0, source.shape)).shape != target.shape:
         return False
-    # Grids are smooth, so a lattice of their cells speaks for the rest.
+    # Grids are smooth, so it is enough to compare a sample of the cells.
     stride = max(1, min(target.shape) // 100)
     apart = np.linalg.norm(
         places(source, turn, stride) - places(target, np.asarray, stride), axis=2

@@ -14,7 +14,7 @@ import numpy as np
 
 from verifdb.errors import InputError, require
 from verifdb.grids.fields import Field, Floats
-from verifdb.grids.geometry import Grid, curvilinear_grid
+from verifdb.grids.geometry import Geometry, curvilinear_grid
 
 eccodes = require("eccodes", extra="grid", purpose="Reading GRIB")
 
@@ -99,7 +99,7 @@ def read_values(file: Path, field: Field) -> Floats:
         return values
 
 
-def read_grid(file: Path, field: Field) -> Grid:
+def read_grid(file: Path, field: Field) -> Geometry:
     """Where the cells lie."""
     with _opened(file, field) as message:
         height, width = message.shape()

@@ -1,4 +1,4 @@
-"""Turn a set of grid files into loads: one per valid time, worked out ahead in parallel."""
+"""Turn a set of grid files into loads: one per valid time, computed ahead in parallel."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from typing import Self
 from verifdb.errors import InputError, VerifdbError, listing
 from verifdb.grids import files
 from verifdb.grids.cases import CaseSums, Method, sum_case
-from verifdb.grids.catalogue import Report, catalogue
-from verifdb.grids.fields import Field, spell_period, spell_time
+from verifdb.grids.catalogue import Messages, catalogue
+from verifdb.grids.fields import Field, format_period, format_time
 from verifdb.grids.options import Box, GridOptions
 from verifdb.grids.pairing import Case, pair
 from verifdb.grids.regions import open_regions
@@ -37,10 +37,10 @@ class GridJobs(list[Job]):
         options: GridOptions,
         declared_units: Mapping[str, str],
     ) -> None:
-        self._report = Report()
+        self._messages = Messages()
         self._runner = open_runner(options.scheduler, options.workers)
         self.close = weakref.finalize(self, self._runner.close)
-        # The cases of each job that may yet be staged, and the results that have been asked for.
+        # By a job's checksum: its cases while it is still to be staged, and its started tasks.
         self._expected: dict[str, list[Case]] = {}
         self._started: dict[str, list[Callable[[], CaseSums]]] = {}
         try:
@@ -67,15 +67,15 @@ class GridJobs(list[Job]):
         options: GridOptions,
         declared_units: Mapping[str, str],
     ) -> None:
-        runner, report = self._runner, self._report
+        runner, messages = self._runner, self._messages
         regions = open_regions(options.regions)
-        forecasts = catalogue(forecast_paths, options, runner, report, observed=False)
-        observed = catalogue(observed_paths, options, runner, report, observed=True)[""]
-        cases = pair(forecasts, observed, options.accumulate, report)
+        forecasts = catalogue(forecast_paths, options, runner, messages, observed=False)
+        observed = catalogue(observed_paths, options, runner, messages, observed=True)[""]
+        cases = pair(forecasts, observed, options.accumulate, messages)
         variable = options.variable or next(iter(forecasts.values()))[0].name
         self._method = method = Method(
             events=tuple(dataclasses.replace(each, variable=variable) for each in options.events),
-            units=_threshold_units(cases, variable, declared_units.get(variable, ""), report),
+            units=_threshold_units(cases, variable, declared_units.get(variable, ""), messages),
             windows=options.windows,
             edges=options.edges,
             regrid=options.regrid,
@@ -83,7 +83,7 @@ class GridJobs(list[Job]):
             regions=regions,
         )
         digests = self._digests(cases)
-        self += [_failing_job(*fault) for fault in report.faults]
+        self += [_failing_job(*fault) for fault in messages.faults]
         recorded = _recorded(method, cases)
         for _, group in itertools.groupby(cases, key=lambda case: case.valid):
             together = list(group)
@@ -120,9 +120,9 @@ class GridJobs(list[Job]):
             under_way += len(its_cases)
         results = [(case, wait()) for case, wait in zip(cases, waits, strict=True)]
         staged = stage_sums(results, self._method, workspace)
-        # What concerns the whole run is said once, with the first load.
-        staged.notes[:0], staged.warnings[:0] = self._report.notes, self._report.warnings
-        self._report = Report()
+        # Messages about the whole command are given once, with the first load.
+        staged.notes[:0], staged.warnings[:0] = self._messages.notes, self._messages.warnings
+        self._messages = Messages()
         return staged
 
     def _start(self, cases: list[Case]) -> list[Callable[[], CaseSums]]:
@@ -140,12 +140,12 @@ def _digest(fields: list[Field]) -> list[str]:
 def _name(variable: str, cases: list[Case]) -> str:
     """Loads of one name count as versions of each other, so the name holds the models and leads."""
     models = ", ".join(sorted({model for case in cases for model in case.forecasts}))
-    leads = " to ".join(dict.fromkeys(spell_period(case.lead) for case in (cases[0], cases[-1])))
-    return f"{variable} of {models} at {spell_time(cases[0].valid)}, lead {leads}"
+    leads = " to ".join(dict.fromkeys(format_period(case.lead) for case in (cases[0], cases[-1])))
+    return f"{variable} of {models} at {format_time(cases[0].valid)}, lead {leads}"
 
 
 def _checksum(cases: list[Case], method: Method, digests: Mapping[Field, str]) -> str:
-    """Of everything that feeds a valid time, but not of its files' names or other contents."""
+    """A checksum of the fields used at one valid time. File names and other fields are left out."""
     parts: list[object] = [
         (each.checksum, each.field.grid_key) for each in method.regions if not isinstance(each, Box)
     ]
@@ -153,12 +153,12 @@ def _checksum(cases: list[Case], method: Method, digests: Mapping[Field, str]) -
         parts.append((case.valid.isoformat(), case.lead, list(case.forecasts)))
         for total in case.totals:
             fields = [(digests[each], each.grid_key, each.units) for each in total.fields]
-            parts.append((fields, total.less is None))
+            parts.append((fields, total.subtracted is None))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:
-    """The options that decide what is stored. Where the work ran does not."""
+    """The options that identify a load: those that change its sums, so not --workers."""
     periods = (total.period for case in cases for total in case.totals)
     options = {
         "events": [event.name for event in method.events],
@@ -181,7 +181,7 @@ def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:
     return {key: value for key, value in options.items() if value}
 
 
-def _threshold_units(cases: list[Case], variable: str, declared: str, report: Report) -> str:
+def _threshold_units(cases: list[Case], variable: str, declared: str, messages: Messages) -> str:
     observed = sorted({case.observed.last.units for case in cases} - {""})
     if len(observed) > 1 and not declared:
         raise VerifdbError(
@@ -212,9 +212,9 @@ def _threshold_units(cases: list[Case], variable: str, declared: str, report: Re
                 remedy=f"If they are the same units, say so with --set '{label}={units}'.",
             )
         if not own and (units or known):
-            report.notes.append(f"{path} states no units: taken as {units or known[0]}.")
+            messages.notes.append(f"{path} states no units: taken as {units or known[0]}.")
     if units and set(known) - {units}:
-        report.notes.append(f"Thresholds are in {units}; the fields in {listing(known)}.")
+        messages.notes.append(f"Thresholds are in {units}; the fields in {listing(known)}.")
     return units
 
 

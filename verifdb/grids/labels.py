@@ -68,7 +68,7 @@ def forecast_labels(constants: Mapping[str, str], pattern: str | None, name: str
 
 
 def observed_labels(constants: Mapping[str, str], pattern: str | None, name: str) -> Labels:
-    """The labels of an observed file. The pattern gives it a time only where it happens to fit."""
+    """The labels of an observed file. It need not match the pattern, which gives only its time."""
     try:
         valid = forecast_labels(constants, pattern, name).valid
     except InputError:
@@ -93,7 +93,7 @@ def parse_period(text: str, option: str) -> int:
 
 
 def model_from_name(name: str) -> str:
-    """A file's name up to its first dot, less dates, cycles and leads: the same for every run."""
+    """A file's name up to its first dot, without dates, cycles and leads, which change."""
     stem = PurePath(name).name.partition(".")[0]
     return _CHANGING_PART.sub("", stem).strip("-_ ")
 

@@ -15,8 +15,8 @@ import numpy as np
 from verifdb.errors import InputError
 from verifdb.grids import netcdf_axes
 from verifdb.grids.fields import Field, Floats
-from verifdb.grids.geometry import Grid
-from verifdb.grids.netcdf_length import check_length
+from verifdb.grids.geometry import Geometry
+from verifdb.grids.netcdf_length import least_length
 from verifdb.grids.netcdf_times import Times, time_role
 from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, netcdf4
 from verifdb.options.fields import field_of
@@ -28,7 +28,11 @@ _LIBRARY = threading.RLock()
 def scan(file: Path, path: str) -> list[Field]:
     """The header of each slice of each gridded variable."""
     with _opened(file) as dataset:
-        check_length(file, dataset)
+        if (size := file.stat().st_size) < (least := least_length(dataset)):
+            raise InputError(
+                f"it has {size:,} bytes, and its header promises {least:,}",
+                remedy="The file is cut short or still being written.",
+            )
         variables = dataset.variables
         roles = {name: netcdf_axes.axis_role(each) for name, each in variables.items()}
         helpers = {
@@ -61,7 +65,7 @@ def read_values(file: Path, field: Field) -> Floats:
         return _values(dataset, field)
 
 
-def read_grid(file: Path, field: Field) -> Grid:
+def read_grid(file: Path, field: Field) -> Geometry:
     """Where the cells lie."""
     with _opened(file) as dataset:
         return netcdf_axes.read_grid(dataset, field.address[1])

@@ -105,7 +105,7 @@ def grid_key(dataset: Any, axes: Axes) -> str:
     return key.hexdigest()
 
 
-def read_grid(dataset: Any, axes: Axes) -> geometry.Grid:
+def read_grid(dataset: Any, axes: Axes) -> geometry.Geometry:
     """Where the cells lie, for values that come as rows by columns."""
     lat, lon, y, x = (
         _coordinate(dataset[name], axes) if name else None
@@ -115,7 +115,7 @@ def read_grid(dataset: Any, axes: Axes) -> geometry.Grid:
         return geometry.lat_lon_grid(lat, lon)
     if y is None or x is None:
         if lat is None or lon is None:
-            return geometry.Grid(_shape(dataset, axes))
+            return geometry.Geometry(_shape(dataset, axes))
         return geometry.curvilinear_grid(lat, lon)
     to_metres = conversion(canonical_units(attribute(dataset[axes.x], "units")), "m")
     spacing = None

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
 from typing import Any
 
-from verifdb.errors import InputError
 
-
-def check_length(file: Path, dataset: Any) -> None:
-    """Refuse a file that is shorter than its header and its variables add up to."""
+def least_length(dataset: Any) -> int:
+    """The bytes that the header and the variables add up to. It is 0 for NetCDF-4."""
     if not dataset.data_model.startswith("NETCDF3"):
-        return
+        return 0
     count = 8 if dataset.data_model == "NETCDF3_64BIT_DATA" else 4
     offset = 4 if dataset.data_model == "NETCDF3_CLASSIC" else 8
 
@@ -29,11 +26,7 @@ def check_length(file: Path, dataset: Any) -> None:
     for variable in dataset.variables.values():
         least += name(variable.name) + count * (variable.ndim + 2) + 4 + offset
         least += attributes(variable) + math.prod(variable.shape) * variable.dtype.itemsize
-    if (size := file.stat().st_size) < least:
-        raise InputError(
-            f"it has {size:,} bytes, and its header promises {least:,}",
-            remedy="The file is cut short or still being written.",
-        )
+    return least
 
 
 def _padded(size: int) -> int:

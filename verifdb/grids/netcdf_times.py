@@ -115,8 +115,8 @@ def time_role(variable: Any) -> str:
         return ""
     standard, usual = attribute(variable, "standard_name"), field_of(variable.name)
     if _SINCE.fullmatch(attribute(variable, "units")):
-        words = f"{standard} {variable.name} {attribute(variable, 'long_name')}".lower()
-        is_issue = usual == "issue_time" or re.search("reference.time|reftime|initial", words)
+        description = f"{standard} {variable.name} {attribute(variable, 'long_name')}".lower()
+        is_issue = usual == "issue_time" or re.search("reference.time|reftime|initial", description)
         return "issue" if is_issue and standard != "time" else "valid"
     is_lead = standard == "forecast_period" or variable.name in _LEAD_NAMES or usual in LEAD_SECONDS
     return "lead" if is_lead else ""

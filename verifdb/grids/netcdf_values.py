@@ -59,13 +59,16 @@ def _unpacked(variable: Any, raw: Any) -> Floats:
     scales, offsets = _numbers(variable, "scale_factor"), _numbers(variable, "add_offset")
     if not scales and not offsets:
         return values
-    scale, offset = _as_meant(scales[0] if scales else 1), _as_meant(offsets[0] if offsets else 0)
+    scale, offset = (
+        _as_decimal(scales[0] if scales else 1),
+        _as_decimal(offsets[0] if offsets else 0),
+    )
     values = values * float(scale) + float(offset)
     decimals = max(-int(each.normalize().as_tuple().exponent) for each in (scale, offset))
     return values.round(decimals) if raw.dtype.kind != "f" and 0 < decimals <= 9 else values
 
 
-def _as_meant(number: Any) -> Decimal:
+def _as_decimal(number: Any) -> Decimal:
     """0.05, not the 0.0500000007 that single precision makes of it."""
     exact = float(number)
     if not np.isfinite(exact):

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from verifdb.errors import InputError, VerifdbError, counted, listing
-from verifdb.grids.catalogue import Report
-from verifdb.grids.fields import Field, spell_period, spell_time
+from verifdb.grids.catalogue import Messages
+from verifdb.grids.fields import Field, format_period, format_time
 from verifdb.grids.totals import GapError, Series, Total
 
-_MOST_FAULTS = 10
+_MAX_FAULTS = 10
 _UNEQUAL = "Build one period on both sides with --accumulate, as in --accumulate 12h."
 
 
@@ -30,12 +30,15 @@ class Case:
 
 
 def pair(
-    forecasts: Mapping[str, list[Field]], observed: list[Field], period: int | None, report: Report
+    forecasts: Mapping[str, list[Field]],
+    observed: list[Field],
+    period: int | None,
+    messages: Messages,
 ) -> list[Case]:
     """The cases in order of time and lead, with `period` built on both sides if there is one."""
-    faults_before = len(report.faults)
+    faults_before = len(messages.faults)
     if period:
-        pairs = list(_accumulated(forecasts, observed, period, report))
+        pairs = list(_accumulated(forecasts, observed, period, messages))
     else:
         pairs = list(_as_given(forecasts, observed))
     cases: dict[tuple[datetime, int], tuple[Total, dict[str, Total]]] = {}
@@ -43,21 +46,21 @@ def pair(
         if observation:
             key = forecast.last.end, forecast.last.lead or 0
             cases.setdefault(key, (observation, {}))[1][model] = forecast
-    _check_periods([(forecast, each) for _, forecast, each in pairs if each], report)
+    _check_periods([(forecast, each) for _, forecast, each in pairs if each], messages)
     alone = [forecast.last.end for _, forecast, observation in pairs if not observation]
     if not cases:
-        faults = [f"{what}: {why}" for what, why in report.faults]
+        faults = [f"{what}: {why}" for what, why in messages.faults]
         if len(faults) == faults_before:
             faults.append(_why_no_case(forecasts, observed, period, built=bool(pairs)))
-        raise VerifdbError("\n".join(faults[-_MOST_FAULTS:]))
+        raise VerifdbError("\n".join(faults[-_MAX_FAULTS:]))
     if alone:
-        report.notes.append(
+        messages.notes.append(
             f"{counted(len(alone), 'forecast')} had no observation yet, or none for the whole "
             f"period (valid {_range(alone)})."
         )
     paired = {model for _, models in cases.values() for model in models}
     if unpaired := sorted(forecasts.keys() - paired):
-        report.warnings.append(f"Nothing of {listing(unpaired)} could be paired.")
+        messages.warnings.append(f"Nothing of {listing(unpaired)} could be paired.")
     return [Case(*key, *cases[key]) for key in sorted(cases)]
 
 
@@ -71,7 +74,7 @@ def runs(fields: Iterable[Field]) -> Iterator[tuple[Series, list[datetime]]]:
 
 
 def _accumulated(
-    forecasts: Mapping[str, list[Field]], observed: list[Field], period: int, report: Report
+    forecasts: Mapping[str, list[Field]], observed: list[Field], period: int, messages: Messages
 ) -> Iterator[tuple[str, Total, Total | None]]:
     analyses = Series(observed, None)
     built: dict[datetime, Total | None] = {}
@@ -82,7 +85,7 @@ def _accumulated(
                 try:
                     forecast = run.total(end, period)
                 except GapError as error:
-                    report.faults.append((f"The run of '{model}' {run.name}", str(error)))
+                    messages.faults.append((f"The run of '{model}' {run.name}", str(error)))
                     continue
                 if forecast is None:
                     unbuilt += [end] if run.reaches(end, period) else []
@@ -91,14 +94,14 @@ def _accumulated(
                     try:
                         built[end] = analyses.total(end, period)
                     except GapError as error:
-                        report.faults.append(("The observations", str(error)))
+                        messages.faults.append(("The observations", str(error)))
                         built[end] = None
                         gaps.add(end)
                 if end not in gaps:
                     yield model, forecast, built[end]
     if unbuilt:
-        report.notes.append(
-            f"The forecast files do not make up {spell_period(period)} for "
+        messages.notes.append(
+            f"The forecast files do not make up {format_period(period)} for "
             f"{counted(len(unbuilt), 'time')} (valid {_range(unbuilt)})."
         )
 
@@ -132,7 +135,7 @@ def _same_period(forecasts: list[Field], observed: list[Field]) -> tuple[Field, 
         return fitting[0]
     trouble = "more than one pair of periods fits" if fitting else "the periods are unequal"
     raise InputError(
-        f"at {spell_time(forecasts[0].end)} {trouble}: the forecast covers {periods(forecasts)}, "
+        f"at {format_time(forecasts[0].end)} {trouble}: the forecast covers {periods(forecasts)}, "
         f"and the observation in {observed[0].path} covers {periods(observed)}",
         where=forecasts[0].path,
         remedy=_UNEQUAL,
@@ -142,10 +145,10 @@ def _same_period(forecasts: list[Field], observed: list[Field]) -> tuple[Field, 
 def periods(covered: Iterable[Field | Total]) -> str:
     """'3h or 12h'."""
     seconds = sorted({each.period or 0 for each in covered})
-    return " or ".join(spell_period(each) if each else "no stated period" for each in seconds)
+    return " or ".join(format_period(each) if each else "no stated period" for each in seconds)
 
 
-def _check_periods(pairs: list[tuple[Total, Total]], report: Report) -> None:
+def _check_periods(pairs: list[tuple[Total, Total]], messages: Messages) -> None:
     stated = [total for each in pairs for total in each if total.period]
     if len({total.period for total in stated}) > 1:
         raise VerifdbError(
@@ -154,7 +157,7 @@ def _check_periods(pairs: list[tuple[Total, Total]], report: Report) -> None:
         )
     for side, (name, label) in enumerate([("forecasts", ""), ("observations", "observed_")]):
         if stated and not all(each[side].period for each in pairs):
-            report.warnings.append(
+            messages.warnings.append(
                 f"The {name} do not state their period, and were taken to cover "
                 f"{periods(stated)} too. Say so with --set {label}period={periods(stated)}."
             )
@@ -162,7 +165,7 @@ def _check_periods(pairs: list[tuple[Total, Total]], report: Report) -> None:
 
 def _range(times: Iterable[datetime]) -> str:
     ordered = sorted(times)
-    return " to ".join(dict.fromkeys(map(spell_time, (ordered[0], ordered[-1]))))
+    return " to ".join(dict.fromkeys(map(format_time, (ordered[0], ordered[-1]))))
 
 
 def _why_no_case(
@@ -179,7 +182,7 @@ def _why_no_case(
     span = _range(time for each in short for time in (each.start, each.end))
     wanted = f" that the forecasts (valid {_range(each.end for each in fields)}) cover"
     return (
-        f"The {side} do not make up any whole {spell_period(period)}{wanted if built else ''}: "
+        f"The {side} do not make up any whole {format_period(period)}{wanted if built else ''}: "
         f"they run from {span}, in periods of {periods(short)}. "
         "Add the files that fill the gap, or change --accumulate."
     )

@@ -12,11 +12,11 @@ from verifdb.errors import InputError, UsageError, listing
 from verifdb.grids import files
 from verifdb.grids.choice import choose
 from verifdb.grids.fields import Field, Floats, Mask
-from verifdb.grids.geometry import DEGREE_NOISE, Grid
+from verifdb.grids.geometry import DEGREE_NOISE, Geometry
 from verifdb.grids.options import Box, MaskFile
 from verifdb.grids.regrid import on_grid
 
-_MOST_CODES = 1000
+_MAX_CODES = 1000
 
 
 @dataclass(frozen=True)
@@ -38,39 +38,39 @@ def open_regions(given: Sequence[Box | MaskFile]) -> tuple[Region, ...]:
         if isinstance(each, Box):
             regions.append(each)
         else:
-            with files.naming(each.path):
+            with files.path_in_errors(each.path):
                 regions += _mask_fields(each)
-    names = [
-        name
-        for each in regions
-        for name in ([each.name] if isinstance(each, Box) else [code[0] for code in each.codes])
-    ]
+    names = [name for region in regions for name in _names(region)]
     taken = sorted({name for name in names if names.count(name) > 1 or name.lower() == "all"})
     if taken:
         raise UsageError(f"More than one region is named {listing(taken)}.")
     return tuple(regions)
 
 
-def region_masks(regions: Sequence[Region], grid: Grid, regrid: str | None) -> dict[str, Mask]:
+def region_masks(regions: Sequence[Region], grid: Geometry, regrid: str | None) -> dict[str, Mask]:
     """The cells of each region."""
     masks = {}
     for region in regions:
         if isinstance(region, Box):
             masks[region.name] = _in_box(region, grid)
             continue
-        with files.naming(region.field.path):
+        with files.path_in_errors(region.field.path):
             values, own = files.read(region.field)
             values = on_grid(values, own, grid, regrid)
         for name, code in region.codes:
             masks[name] = _marked(values) if code is None else values == code
     for region in regions:
-        names = [region.name] if isinstance(region, Box) else [name for name, _ in region.codes]
+        names = _names(region)
         if not any(masks[name].any() for name in names):
             raise InputError(
                 f"the region {listing(names)} has no cell on the grid ({grid.describe()})",
                 remedy="A box is SOUTH,NORTH,WEST,EAST." if isinstance(region, Box) else "",
             )
     return {name: mask for name, mask in masks.items() if mask.any()}
+
+
+def _names(region: Region) -> list[str]:
+    return [region.name] if isinstance(region, Box) else [name for name, _ in region.codes]
 
 
 def _mask_fields(mask: MaskFile) -> list[MaskField]:
@@ -92,7 +92,7 @@ def _codes(field: Field) -> tuple[tuple[str, float | None], ...]:
     found = np.unique(values[np.isfinite(values) & (values != 0)])
     if len(found) < 2 or (found[0] > 0 and found[-1] <= 1):
         return ((field.name, None),)
-    if len(found) > _MOST_CODES or (found % 1).any():
+    if len(found) > _MAX_CODES or (found % 1).any():
         raise InputError(
             f"'{field.name}' is no mask: it holds neither codes nor fractions",
             remedy="Pick the mask, as in --region masks.nc:land.",
@@ -101,11 +101,11 @@ def _codes(field: Field) -> tuple[tuple[str, float | None], ...]:
 
 
 def _marked(values: Floats) -> Mask:
-    """Any code but 0, and the greater half of a fraction such as that of land."""
+    """Cells with any code but 0, or with a fraction (of land, for example) of at least 0.5."""
     return np.abs(values) >= 0.5
 
 
-def _in_box(box: Box, grid: Grid) -> Mask:
+def _in_box(box: Box, grid: Geometry) -> Mask:
     if grid.lat is None or grid.lon is None:
         raise InputError(
             f"the box '{box.name}' needs latitudes and longitudes, and the grid is "

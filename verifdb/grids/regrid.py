@@ -7,20 +7,24 @@ from collections.abc import Callable
 from verifdb.errors import InputError
 from verifdb.grids import files
 from verifdb.grids.fields import Floats
-from verifdb.grids.geometry import Grid, alignment
+from verifdb.grids.geometry import Geometry, alignment
 from verifdb.grids.sampling import nearest_sampler
 
 
-def on_grid(values: Floats, source: Grid, target: Grid, regrid: str | None) -> Floats:
+def on_grid(values: Floats, source: Geometry, target: Geometry, regrid: str | None) -> Floats:
     """The values on the target's cells: as they are, or the nearest where that is asked for."""
     if source is target:
         return values
-    return files.remembered((source, target, regrid), lambda: _way(source, target, regrid))(values)
+    return files.cached((source, target, regrid), lambda: _transform(source, target, regrid))(
+        values
+    )
 
 
-def _way(source: Grid, target: Grid, regrid: str | None) -> Callable[[Floats], Floats]:
-    if lay := alignment(source, target):
-        return lay
+def _transform(
+    source: Geometry, target: Geometry, regrid: str | None
+) -> Callable[[Floats], Floats]:
+    if align := alignment(source, target):
+        return align
     both = f"its grid ({source.describe()}) is not that of the observations ({target.describe()})"
     if not regrid:
         raise InputError(both, remedy="To take the nearest cell, add --regrid nearest.")

@@ -48,7 +48,7 @@ class Runner(ABC):
 
 
 class LocalRunner(Runner):
-    """Threads: NumPy and ecCodes release the interpreter, and a script needs no main guard."""
+    """Threads: NumPy and ecCodes release the GIL, and a script needs no `__main__` guard."""
 
     def __init__(self, workers: int | None) -> None:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
@@ -94,16 +94,16 @@ class ClusterRunner(Runner):
     def submit(self, function: Callable[..., T], *arguments: object) -> Callable[[], T]:
         # In one object, or Dask would search the arguments for keys and collections of its own.
         task = _Task(__version__, function, arguments)
-        future = self._guarded(lambda: self._client.submit(task.run, pure=False))
+        future = self._on_cluster(lambda: self._client.submit(task.run, pure=False))
 
         def wait() -> T:
             self._last_worked = time.monotonic()
             while not future.done():
                 try:
-                    self._guarded(lambda: future.exception(timeout=1), TimeoutError)
+                    self._on_cluster(lambda: future.exception(timeout=1), TimeoutError)
                 except TimeoutError:
                     self._count_threads()
-            result: T = self._guarded(future.result)
+            result: T = self._on_cluster(future.result)
             return result
 
         return wait
@@ -113,7 +113,7 @@ class ClusterRunner(Runner):
 
     def _count_threads(self) -> int:
         """Ask how large the cluster is now. Dask itself would wait for a worker for ever."""
-        self._threads = sum(self._guarded(self._client.nthreads).values())
+        self._threads = sum(self._on_cluster(self._client.nthreads).values())
         if self._threads:
             self._last_worked = time.monotonic()
         elif time.monotonic() - self._last_worked > WORKERLESS_SECONDS:
@@ -124,7 +124,7 @@ class ClusterRunner(Runner):
             raise VerifdbError(self._failure)
         return self._threads
 
-    def _guarded(self, call: Callable[[], Any], *expected: type[Exception]) -> Any:
+    def _on_cluster(self, call: Callable[[], Any], *expected: type[Exception]) -> Any:
         if self._failure:
             raise VerifdbError(self._failure)
         try:

@@ -8,7 +8,7 @@ import numpy as np
 
 from verifdb.errors import InputError, require
 from verifdb.grids.fields import Floats, Indices, Mask
-from verifdb.grids.geometry import Grid, unit_vectors
+from verifdb.grids.geometry import Geometry, unit_vectors
 
 # In cells. A point this near a grid line is on it, so that a dry cell gets no trace of the next.
 _ON_THE_LINE = 1e-3
@@ -30,7 +30,7 @@ class Sampler:
         return total
 
 
-def point_sampler(grid: Grid, lat: Floats, lon: Floats, method: str) -> Sampler:
+def point_sampler(grid: Geometry, lat: Floats, lon: Floats, method: str) -> Sampler:
     """Take values at latitudes and longitudes, by 'nearest' or 'bilinear'."""
     if grid.lat is None or grid.lon is None:
         raise InputError(
@@ -44,7 +44,7 @@ def point_sampler(grid: Grid, lat: Floats, lon: Floats, method: str) -> Sampler:
     return _sampler(grid, rows, columns, method)
 
 
-def nearest_sampler(source: Grid, target: Grid) -> Sampler | None:
+def nearest_sampler(source: Geometry, target: Geometry) -> Sampler | None:
     """Take values at another grid's cells, if the two have coordinates of one kind."""
     if source.lat is not None and target.lat is not None and target.lon is not None:
         return point_sampler(source, target.lat, target.lon, "nearest")
@@ -54,7 +54,7 @@ def nearest_sampler(source: Grid, target: Grid) -> Sampler | None:
     return _sampler(source, rows, columns, "nearest")
 
 
-def _sampler(grid: Grid, rows: Floats, columns: Floats, method: str) -> Sampler:
+def _sampler(grid: Geometry, rows: Floats, columns: Floats, method: str) -> Sampler:
     height, width = grid.shape
     rows, columns = (
         np.where(np.abs(each - np.round(each)) < _ON_THE_LINE, np.round(each), each)
@@ -89,7 +89,7 @@ def _along(axis: Floats, points: Floats) -> Floats:
     return np.asarray(np.interp(points, longer, np.arange(-1, len(axis) + 1), np.nan, np.nan))
 
 
-def _along_parallel(grid: Grid, axis: Floats, lon: Floats) -> Floats:
+def _along_parallel(grid: Geometry, axis: Floats, lon: Floats) -> Floats:
     if grid.is_global:
         return _along(np.append(axis, axis[0] + 360), (lon - axis[0]) % 360 + axis[0])
     middle = (axis[0] + axis[-1]) / 2

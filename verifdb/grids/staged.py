@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from verifdb.errors import counted
 from verifdb.grids.cases import CaseSums, Method
-from verifdb.grids.fields import spell_period
+from verifdb.grids.fields import format_period
 from verifdb.grids.pairing import Case
 from verifdb.staging import Staged, Workspace
 
@@ -26,7 +26,7 @@ def stage_sums(
                 staged.missing += 1 + len(sums.by_window)
                 continue
             key = (len(places), model, event, region, case.valid, case.lead)
-            places.append(f"'{model}', {event}, lead {spell_period(case.lead)}")
+            places.append(f"'{model}', {event}, lead {format_period(case.lead)}")
             counts.append((*key, sums.hits, sums.misses, sums.false_alarms, sums.correct_negatives))
             base_rate = (sums.hits + sums.misses) / sums.total
             windows += [

@@ -17,7 +17,7 @@ from verifdb.grids.fields import Floats, Mask
 
 # Strips of rows of about this many cells stay in the processor's cache.
 _STRIP_CELLS = 40_000
-_Table = NDArray[np.unsignedinteger[Any]]
+_SummedArea = NDArray[np.unsignedinteger[Any]]
 
 
 class WindowSums(NamedTuple):
@@ -80,7 +80,8 @@ def pair_sums(
     hits, forecasts, observations = by_row(forecast & observed), by_row(forecast), by_row(observed)
     neither = by_row(None) - forecasts - observations + hits
     counts = [
-        _weigh(row, weights) for row in (hits, observations - hits, forecasts - hits, neither)
+        _weighted_sum(row, weights)
+        for row in (hits, observations - hits, forecasts - hits, neither)
     ]
     by_window = _window_sums(forecast, observed, windows, present, edges, region, weights)
     return PairSums(counts[0], counts[1], counts[2], counts[3], by_window)
@@ -120,12 +121,14 @@ def _window_sums(
             rows[0, top:bottom] = width if kept is None else _count_by_row(kept)
             rows[1:, top:bottom] = _dot_by_row(fs, fs), _dot_by_row(os, os), _dot_by_row(fs, os)
         centres, squares = weights[border : border + height], rows[1] + rows[2]
-        error, total = (_weigh(row, centres) / size**4 for row in (squares - 2 * rows[3], squares))
-        found.append(WindowSums(size, _weigh(rows[0], centres), error, total))
+        error, total = (
+            _weighted_sum(row, centres) / size**4 for row in (squares - 2 * rows[3], squares)
+        )
+        found.append(WindowSums(size, _weighted_sum(rows[0], centres), error, total))
     return tuple(found)
 
 
-def _summed_area(cells: Mask, padding: int, dtype: type[np.unsignedinteger[Any]]) -> _Table:
+def _summed_area(cells: Mask, padding: int, dtype: type[np.unsignedinteger[Any]]) -> _SummedArea:
     height, width = cells.shape
     table = np.zeros((height + 2 * padding + 1, width + 2 * padding + 1), dtype)
     body = table[padding + 1 : padding + 1 + height, padding + 1 :]
@@ -137,7 +140,9 @@ def _summed_area(cells: Mask, padding: int, dtype: type[np.unsignedinteger[Any]]
     return table
 
 
-def _in_windows(table: _Table, top: int, left: int, height: int, width: int, size: int) -> _Table:
+def _in_windows(
+    table: _SummedArea, top: int, left: int, height: int, width: int, size: int
+) -> _SummedArea:
     columns = slice(left, left + width + size)
     bands = table[top + size : top + size + height, columns] - table[top : top + height, columns]
     return bands[:, size:] - bands[:, :width]
@@ -151,7 +156,7 @@ def _count_by_row(cells: Mask) -> NDArray[np.int64]:
     return np.asarray(cells.view(np.uint8).sum(axis=1, dtype=np.uint32), np.int64)
 
 
-def _weigh(by_row: NDArray[Any], weights: Floats) -> float:
+def _weighted_sum(by_row: NDArray[Any], weights: Floats) -> float:
     return float((by_row * weights).sum())
 
 

@@ -1,4 +1,7 @@
-"""Build the amount over a period from buckets or from running totals, never from both."""
+"""Build the amount over a period from buckets or from running totals, never from both.
+
+A bucket is the amount over its own short period. A running total counts from the start of the run.
+"""
 
 from __future__ import annotations
 
@@ -11,19 +14,19 @@ import numpy as np
 
 from verifdb.errors import InputError
 from verifdb.grids import files
-from verifdb.grids.fields import Field, Floats, spell_period, spell_time
-from verifdb.grids.geometry import Grid, alignment
+from verifdb.grids.fields import Field, Floats, format_period, format_time
+from verifdb.grids.geometry import Geometry, alignment
 
-# Packing can make a running total dip; a fall by more of its largest value than this is a reset.
+# Packing can make a running total dip. A fall above this share of its maximum is a reset.
 _GREATEST_DIP = 0.01
 
 
 @dataclass(frozen=True, slots=True)
 class Total:
-    """The sum of some fields, or one running total less an earlier one. Often a single field."""
+    """The sum of some fields, or one running total minus an earlier one. Often a single field."""
 
     added: tuple[Field, ...]
-    less: Field | None = None
+    subtracted: Field | None = None
 
     @property
     def last(self) -> Field:
@@ -32,33 +35,33 @@ class Total:
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return (*self.added, self.less) if self.less else self.added
+        return (*self.added, self.subtracted) if self.subtracted else self.added
 
     @property
     def period(self) -> int | None:
-        start = self.less.end if self.less else self.added[0].start
+        start = self.subtracted.end if self.subtracted else self.added[0].start
         return round((self.last.end - start).total_seconds()) or None
 
-    def read(self) -> tuple[Floats, Grid]:
+    def read(self) -> tuple[Floats, Geometry]:
         """The values in double precision, missing where any part is missing."""
-        with files.naming(self.last.path):
+        with files.path_in_errors(self.last.path):
             values, grid = files.read(self.last)
         for field in self.added[:-1]:
             values = values + self._part(field, grid)
-        if self.less:
-            values = self._difference(values, self._part(self.less, grid))
+        if self.subtracted:
+            values = self._difference(values, self._part(self.subtracted, grid))
         return values, grid
 
-    def _part(self, field: Field, grid: Grid) -> Floats:
-        with files.naming(field.path):
+    def _part(self, field: Field, grid: Geometry) -> Floats:
+        with files.path_in_errors(field.path):
             values, own = files.read(field)
-            lay = np.asarray if field.grid_key == self.last.grid_key else alignment(own, grid)
-            if lay is None or field.units != self.last.units:
+            align = np.asarray if field.grid_key == self.last.grid_key else alignment(own, grid)
+            if align is None or field.units != self.last.units:
                 raise InputError(
                     f"it has {own.describe()} in '{field.units}', and cannot be added to "
                     f"{self.last.path}, which has {grid.describe()} in '{self.last.units}'"
                 )
-            return lay(values)
+            return align(values)
 
     def _difference(self, later: Floats, earlier: Floats) -> Floats:
         gain = later - earlier
@@ -67,7 +70,7 @@ class Total:
             return gain
         if (fall := -np.nanmin(gain)) > _GREATEST_DIP * np.nanmax(earlier):
             raise InputError(
-                f"the running total falls by {fall:.6g} on the way to {spell_time(self.last.end)}",
+                f"the running total falls by {fall:.6g} on the way to {format_time(self.last.end)}",
                 where=self.last.path,
                 remedy="If these are buckets, give their length, as in --set period=3h.",
             )
@@ -93,14 +96,14 @@ class Series:
     @property
     def name(self) -> str:
         """'from 2005-08-07 00:00', for a model run."""
-        return f"from {spell_time(self._issue or self._first)}"
+        return f"from {format_time(self._issue or self._first)}"
 
     def reaches(self, end: datetime, seconds: int) -> bool:
         """Whether the run is old enough at `end` to have a period of this length behind it."""
         return self._issue is None or (end - self._issue).total_seconds() >= seconds
 
     def total(self, end: datetime, seconds: int) -> Total | None:
-        """The period up to `end`; None if it reaches outside the series or off its steps."""
+        """The period up to `end`; None if it is outside the series or does not fit its steps."""
         start = end - timedelta(seconds=seconds)
         if not self.reaches(end, seconds) or start < self._first or end > self._ends[-1]:
             return None
@@ -111,7 +114,7 @@ class Series:
         if tiling := _tiling(buckets, start, end):
             return Total(tiling)
         running = self._running(start, end)
-        # With no file from within the period, the last file's bucket is no series of buckets.
+        # With no file from within the period, one bucket at its end is no sign of a gap.
         if running and all(each.end == end for each in buckets):
             return running
         nearby = [
@@ -123,7 +126,7 @@ class Series:
             remedy = "To use the running totals, add --set period=running." if running else ""
             raise _gap(f"nothing covers {_span(*hole)}", start, end, remedy)
         if not running and not buckets and self._skips(start):
-            raise _gap(f"the running total at {spell_time(start)} is missing", start, end)
+            raise _gap(f"the running total at {format_time(start)} is missing", start, end)
         return running
 
     def _ending(self, after: datetime, until: datetime) -> list[Field]:
@@ -140,7 +143,7 @@ class Series:
         return None
 
     def _skips(self, time: datetime) -> bool:
-        """Whether a run's steps leave out this time, as against growing longer with the lead."""
+        """Whether a step is missing at this time, rather than the steps growing with the lead."""
         if self._issue is None or time in self._ends:
             return False
         steps = sorted({self._issue, *self._ends})
@@ -185,12 +188,12 @@ def _hole(fields: list[Field], start: datetime, end: datetime) -> tuple[datetime
 
 
 def _span(start: datetime, end: datetime) -> str:
-    return f"{spell_time(start)} to {spell_time(end)}"
+    return f"{format_time(start)} to {format_time(end)}"
 
 
 def _gap(cause: str, start: datetime, end: datetime, remedy: str = "") -> GapError:
-    period = spell_period(round((end - start).total_seconds()))
+    period = format_period(round((end - start).total_seconds()))
     return GapError(
-        f"there is a gap in the {period} up to {spell_time(end)}: {cause}",
+        f"there is a gap in the {period} up to {format_time(end)}: {cause}",
         remedy=f"Add the missing file. {remedy}",
     )

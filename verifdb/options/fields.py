@@ -1,4 +1,4 @@
-"""The fields that a table can hold, and the headers that usually stand for them."""
+"""The fields that `--set`, `--map` and `--path` can name, and the usual headers for each."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ MEASURES = ("forecast", "observed", "value", "probability", *CELLS)
 COLUMN_ONLY = (*MEASURES, "forecast_word", "observed_word")
 DATES = ("valid_time", "issue_time", "day")
 
-# Written as `plain_header` leaves them. A field's own name goes before any synonym of it.
+# Compared after `plain_header`. A column with a field's own name is preferred to a synonym.
 SYNONYMS = {
     "model": "model_name model_id forecaster forecast_model",
     "variable": "var variable_name parameter param element",
@@ -78,7 +78,7 @@ _BY_SPELLING = {
 
 
 def plain_header(header: str) -> str:
-    """A header less its case, spaces and punctuation: `Valid Time` is `validtime`."""
+    """A header in lower case, without spaces or punctuation: `Valid Time` is `validtime`."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())
 
 

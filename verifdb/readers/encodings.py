@@ -1,4 +1,4 @@
-"""Text files in any encoding, as UTF-8. An encoding is taken only where the bytes prove it."""
+"""Text files in any encoding, as UTF-8. An encoding is guessed only where the bytes are clear."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from verifdb.errors import InputError
 from verifdb.readers import limits
-from verifdb.readers.format import Source
+from verifdb.readers.format import SourceFile
 from verifdb.staging import Workspace
 
 # UTF-32's mark begins with UTF-16's.
@@ -35,12 +35,12 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def head_text(source: Source) -> str:
+def head_text(source: SourceFile) -> str:
     """The start of a file as text, good enough to tell its format by."""
     return source.head.decode(marked_encoding(source.head) or "utf-8", "replace").lstrip("\ufeff")
 
 
-def as_utf8(source: Source, stated: str | None, workspace: Workspace) -> tuple[Path, list[str]]:
+def as_utf8(source: SourceFile, stated: str | None, workspace: Workspace) -> tuple[Path, list[str]]:
     """The file or a copy of it in UTF-8, which may begin with a byte-order mark, and notes."""
     encoding = marked_encoding(source.head) or stated
     notes = []
@@ -101,7 +101,7 @@ def _legacy_encoding(path: Path) -> str:
 
     Statistical detectors need prose. A table has a few place names, and they guess wrong on those.
     """
-    words = _foreign_words(path)
+    words = _non_ascii_words(path)
     if all(map(_is_western, words)):
         return "windows-1252"
     if _is_chinese(b" ".join(words)):
@@ -115,7 +115,7 @@ def _legacy_encoding(path: Path) -> str:
     )
 
 
-def _foreign_words(path: Path) -> dict[bytes, int]:
+def _non_ascii_words(path: Path) -> dict[bytes, int]:
     """A sample of the words that are not ASCII, each with a line on which it stands."""
     words: dict[bytes, int] = {}
     with path.open("rb") as file:
@@ -142,14 +142,14 @@ def _is_western(word: bytes) -> bool:
         return False
     if re.search(f"[^\0-\x7f{_WESTERN_LETTERS}{_WESTERN_SIGNS}]|[^\0-\x7f]{{4}}", text):
         return False
-    # Polish letters show as such signs.
+    # Polish letters, misread as Windows-1252, show as these signs.
     if re.search("[a-z][³±][a-z]|[A-Z]³[a-z]", text):
         return False
     return len(text) == 1 or bool(re.search("[A-Za-z0-9]", text))
 
 
 def _is_chinese(words: bytes) -> bool:
-    """Nearly all common characters, in bytes that are neither Korean nor Russian as well."""
+    """Whether nearly all are common characters, and the bytes are not Korean or Russian too."""
     text = _decoded(words, "gb18030")
     if text is None:
         return False

@@ -1,11 +1,10 @@
-"""What the readers of other tools' files share: such a file needs no `--map`, and names itself."""
+"""What the readers of MET and verif files share. Their columns are fixed, and need no `--map`."""
 
 from __future__ import annotations
 
 import dataclasses
-import json
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from verifdb.errors import InputError, VerifdbError, listing
@@ -13,14 +12,14 @@ from verifdb.events import Event, parse_event
 from verifdb.options import unused_flags
 from verifdb.options.patterns import path_fields
 from verifdb.readers.encodings import head_text
-from verifdb.readers.format import Source
+from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.numbers import SENTINELS
 from verifdb.sqltext import identifier, literal, literals
 from verifdb.staging import Rejected, Workspace
 
-_MISSING_WORDS = ("na", "n/a", "nan", "null", "none")
-_SPELT_OUT = {
+_USUAL_MISSING = ("na", "n/a", "nan", "null", "none")
+_OPERATOR_NAMES = {
     ">=": "ge", "<=": "le", "==": "eq", "!=": "ne",
     ">": "gt", "<": "lt", "=": "eq", "≥": "ge", "≤": "le",
 }  # fmt: skip
@@ -28,7 +27,11 @@ _SKIP_BAD = "Correct the file, or load the rest with --skip-bad."
 
 
 def given_fields(
-    source: Source, options: IngestOptions, format_name: str, fields: Sequence[str], hint: str = ""
+    source: SourceFile,
+    options: IngestOptions,
+    format_name: str,
+    fields: Sequence[str],
+    hint: str = "",
 ) -> dict[str, str]:
     """The constants from `--path` and `--set`. Whatever the format cannot use is refused."""
     file = f"a {format_name} file"
@@ -49,7 +52,7 @@ def given_fields(
 
 def variable_name(text: str) -> str:
     """A name that an event can be built on: `PROB(T>0)` becomes `PROB(Tgt0)`."""
-    return re.sub("[<>=!]=|[<>=≥≤]", lambda match: _SPELT_OUT[match[0]], text)
+    return re.sub("[<>=!]=|[<>=≥≤]", lambda match: _OPERATOR_NAMES[match[0]], text)
 
 
 def event_text(event: Event) -> str:
@@ -65,60 +68,44 @@ def event_text(event: Event) -> str:
     )
 
 
-def head_lines(source: Source) -> Iterator[str]:
+def head_lines(source: SourceFile) -> Iterator[str]:
     """The first lines that hold anything, for telling the format."""
     return (match[0].rstrip() for match in re.finditer(r"\S[^\r\n]*", head_text(source)))
 
 
 def cells_sql(path: Path, columns: Mapping[str, str]) -> str:
     """A table function over a scratch file of tab-separated cells."""
+    types = ", ".join(f"{identifier(name)}: '{kind}'" for name, kind in columns.items())
     return (
         f"read_csv({literal(path)}, delim='\t', quote='', escape='', header=false, "
-        f"new_line='\\n', auto_detect=false, hive_partitioning=false, columns={_types(columns)})"
+        f"new_line='\\n', auto_detect=false, hive_partitioning=false, columns={{{types}}})"
     )
-
-
-def rows_sql(
-    workspace: Workspace, columns: Mapping[str, str], rows: Iterable[Sequence[object]]
-) -> str:
-    """A table function over rows made in Python."""
-    path = workspace.new_file(".jsonl")
-    with path.open("w", encoding="utf-8") as file:
-        for row in rows:
-            file.write(json.dumps(dict(zip(columns, row, strict=True)), default=str) + "\n")
-    return (
-        f"read_json({literal(path)}, format='newline_delimited', hive_partitioning=false, "
-        f"columns={_types(columns)})"
-    )
-
-
-def _types(columns: Mapping[str, str]) -> str:
-    return "{" + ", ".join(f"{identifier(name)}: '{kind}'" for name, kind in columns.items()) + "}"
 
 
 class Missing:
     """The spellings of a missing value: the usual words, the format's code, and `--missing`."""
 
     def __init__(self, options: IngestOptions, *, code: float) -> None:
-        self.words = {*_MISSING_WORDS, *(text.strip().lower() for text in options.missing)}
+        self.spellings = {*_USUAL_MISSING, *(text.strip().lower() for text in options.missing)}
         self.numbers = {code} - set(options.allow)
         self._suspect = set(SENTINELS) - set(options.allow)
-        for word in self.words:
-            if (number := finite_number(word)) is not None and abs(number) <= 1e30:
+        for text in self.spellings:
+            if (number := finite_number(text)) is not None and abs(number) <= 1e30:
                 self.numbers.add(number)
 
     def __contains__(self, cell: str) -> bool:
-        return cell.lower() in self.words or finite_number(cell) in self.numbers
+        return cell.lower() in self.spellings or finite_number(cell) in self.numbers
 
     def number_sql(self, cell: str, *, probability: bool = False) -> str:
-        """A cell as a number: NULL where it is missing, and NaN where it cannot be taken."""
+        """A cell as a number: NULL where it is missing, and NaN where it is faulty."""
         number = f"try_cast({cell} as double)"
-        # A cumulative probability that was summed in single precision can pass 1 by a hair.
+        # A cumulative probability that was summed in single precision can be slightly above 1.
         in_range = f"when {number} between -1e-6 and 1 + 1e-6 then least(greatest({number}, 0), 1)"
         plain = f"when not {_is_among(number, self._suspect)} then {number}"
+        spellings = literals(sorted(self.spellings))
         return f"""case
             when {number} is null then case
-                when lower(coalesce({cell}::varchar, 'na')) not in ({literals(sorted(self.words))})
+                when lower(coalesce({cell}::varchar, 'na')) not in ({spellings})
                 then 'nan'::double end
             when not abs({number}) <= 1e30 then null
             when {_is_among(number, self.numbers)} then null
@@ -192,6 +179,6 @@ class Rejects:
         queries = list(self._queries)
         if self._lines:
             columns = dict.fromkeys(("column_name", "reason", "content"), "varchar")
-            rows = rows_sql(self.workspace, {"line": "bigint", **columns}, self._lines)
+            rows = self.workspace.table_from_rows({"line": "bigint", **columns}, self._lines)
             queries.append(f"select * from {rows}")
         return Rejected(" union all ".join(queries), self._values) if queries else None

@@ -11,26 +11,27 @@ from verifdb.staging import Staged, Workspace
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file to read."""
 
     # Where the bytes are: a temporary file for standard input and for gzip, which comes expanded.
     path: Path
-    # The path that the user gave, less any `.gz`: for `--path` captures and default names.
+    # The path that the user gave, without any `.gz`: for `--path` captures and default names.
     name: str
     # The first 64 KiB.
     head: bytes
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     """A module of `verifdb.readers.formats` has one of these, named FORMAT."""
 
+    # As in the `formats` of each option in `IngestOptions`.
     name: str
-    # Tells by content. It is asked about every file, so it must be quick and import nothing heavy.
-    recognises: Callable[[Source], bool]
-    read: Callable[[Source, IngestOptions, Workspace], Staged]
-    # Formats are asked from the lowest number up; delimited text takes whatever is left.
+    # Judges by content. It runs on every file, so it must be quick and import nothing heavy.
+    recognises: Callable[[SourceFile], bool]
+    read: Callable[[SourceFile, IngestOptions, Workspace], Staged]
+    # Formats are tried from the lowest number up; delimited text takes whatever is left.
     order: int = 50
     # Whether the file's name decides what is stored, so that a renamed copy is another load.
     uses_name: bool = False

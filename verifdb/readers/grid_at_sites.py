@@ -12,9 +12,9 @@ from verifdb.errors import InputError, counted, listing
 from verifdb.grids import files
 from verifdb.grids.catalogue import distinct, guess_model
 from verifdb.grids.choice import choose
-from verifdb.grids.dating import dated_forecasts, tell_assumptions
-from verifdb.grids.fields import Field, Floats, spell_period, spell_time
-from verifdb.grids.geometry import Grid
+from verifdb.grids.dating import dated_forecasts, report_assumptions
+from verifdb.grids.fields import Field, Floats, format_period, format_time
+from verifdb.grids.geometry import Geometry
 from verifdb.grids.labels import FORECAST_LABELS, checked_labels, forecast_labels, parse_period
 from verifdb.grids.pairing import periods, runs
 from verifdb.grids.sampling import Sampler, point_sampler
@@ -39,7 +39,7 @@ def stage_at_sites(path: Path, name: str, options: IngestOptions, workspace: Wor
     fields = dated_forecasts(chosen, labels)
     model, variable = labels.model or guess_model(name), labels.variable or chosen[0].name
     staged = Staged()
-    tell_assumptions(fields, staged.notes, staged.warnings)
+    report_assumptions(fields, staged.notes, staged.warnings)
     if not (labels.model and labels.variable):
         staged.notes.append(
             f"The model is '{model}' and the variable '{variable}'. --set gives them other names."
@@ -71,8 +71,8 @@ def _totals(fields: list[Field], period: int | None, staged: Staged) -> list[tup
                     totals.append((member, total))
                 elif run.reaches(end, period):
                     staged.warnings.append(
-                        f"The file does not make up the {spell_period(period)} to "
-                        f"{spell_time(end)}. All parts of a period must be in one file."
+                        f"The file does not make up the {format_period(period)} to "
+                        f"{format_time(end)}. All parts of a period must be in one file."
                     )
     staged.warnings = list(dict.fromkeys(staged.warnings))
     covered = [total for _, total in totals]
@@ -96,7 +96,7 @@ def _sample(
 ) -> None:
     sites = workspace.sites
     lat, lon = np.array([(site.lat, site.lon) for site in sites], float).T
-    samplers: dict[Grid, Sampler] = {}
+    samplers: dict[Geometry, Sampler] = {}
     positions, values = [], []
     for number, (_, total) in enumerate(totals):
         field, grid = total.read()
@@ -133,7 +133,7 @@ def _sample(
     )
     staged.locate = lambda position: (
         f"site '{sites[position % len(sites)].name}' at "
-        f"{spell_time(totals[position // len(sites)][1].last.end)}"
+        f"{format_time(totals[position // len(sites)][1].last.end)}"
     )
 
 

@@ -17,7 +17,7 @@ XLSX_BYTES = GIB
 SHEET_CELLS = 20_000_000
 # Distinct cells that are no plain numbers, such as words, in the columns of values.
 SPELLINGS = 500_000
-# Tables shrink to a tenth or a fiftieth. What shrinks far more is padding.
+# Tables shrink to a tenth or a fiftieth. A file that shrinks far more could fill the disk.
 EXPANSION = 300
 FREE_EXPANSION_BYTES = 128 * MIB
 

@@ -17,7 +17,7 @@ from verifdb.options.patterns import header_pattern, path_pattern
 from verifdb.readers.parsing.dates import checked_format
 from verifdb.readers.parsing.zones import checked_zone
 
-# Formats, by `Format.name`. "frame" is a pandas, Polars or Arrow table in memory.
+# Formats, by `FileFormat.name`. "frame" is a pandas, Polars or Arrow table in memory.
 _TABLES = frozenset({"text", "JSON", "xlsx", "Parquet", "frame"})
 _OTHER_TOOLS = frozenset({"MET", "verif text", "verif NetCDF"})
 _FILES = (_TABLES - {"frame"}) | _OTHER_TOOLS | {"grid"}

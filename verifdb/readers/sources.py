@@ -1,4 +1,4 @@
-"""Opening a file, and telling its format by its content."""
+"""Opening a file, and recognising its format by its content."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from pathlib import Path
 
 from verifdb.errors import InputError
 from verifdb.readers import limits
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.staging import Workspace
 
-# The extensions, in lower case and less any `.gz`, of the files that a folder stands for.
+# The extensions, in lower case and without any `.gz`, of the files to load from a folder.
 SUFFIXES = (
     ".csv", ".tsv", ".tab", ".txt", ".dat", ".parquet", ".pq", ".json", ".jsonl", ".ndjson",
     ".xlsx", ".xlsm", ".stat", ".nc", ".nc4", ".grib", ".grib1", ".grib2", ".grb", ".grb2",
@@ -21,7 +21,7 @@ _HEAD_BYTES = 65_536
 _GZIP = b"\x1f\x8b"
 
 
-def open_source(path: Path, name: str, workspace: Workspace) -> Source:
+def open_source(path: Path, name: str, workspace: Workspace) -> SourceFile:
     """A file's first bytes and where to find the rest, expanded if it is gzip."""
     head = _head(path)
     if head.startswith(_GZIP):
@@ -29,16 +29,16 @@ def open_source(path: Path, name: str, workspace: Workspace) -> Source:
         head = _head(path)
     if not head:
         raise InputError("the file is empty")
-    return Source(path, name[:-3] if name.lower().endswith(".gz") else name, head)
+    return SourceFile(path, name[:-3] if name.lower().endswith(".gz") else name, head)
 
 
-def find_format(source: Source) -> Format:
+def find_format(source: SourceFile) -> FileFormat:
     """The first format that recognises the file. Delimited text takes whatever is left."""
     return next(each for each in _formats() if each.recognises(source))
 
 
 @functools.cache
-def _formats() -> list[Format]:
+def _formats() -> list[FileFormat]:
     import pkgutil
 
     from verifdb.readers import formats

@@ -18,7 +18,7 @@ from verifdb.errors import InputError, counted
 from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables import loading
 from verifdb.readers.tables.header import clean_headers, title_notes
@@ -31,7 +31,7 @@ from verifdb.readers.tables.lines import (
     split_records,
 )
 from verifdb.readers.tables.stage import stage_table
-from verifdb.readers.tables.table import BrokenLine, Rows, Table, Wanted
+from verifdb.readers.tables.table import BrokenLine, RawTable, Rows, WantedColumns
 from verifdb.sqltext import literal
 from verifdb.staging import Staged, Workspace
 
@@ -55,10 +55,10 @@ class _Text:
     options: IngestOptions
     workspace: Workspace
     broken: list[BrokenLine] = field(default_factory=list)
-    # The lines of comments that would do as rows.
+    # Lines that begin with '#' but have as many cells as a row.
     commented_rows: list[int] = field(default_factory=list)
 
-    def fetch(self, wanted: Wanted) -> Rows:
+    def fetch(self, wanted: WantedColumns) -> Rows:
         if self.header.delimiter != SPACE:
             with contextlib.suppress(duckdb.InvalidInputException, duckdb.NotImplementedException):
                 if regular := self._fetch_regular(wanted):
@@ -72,10 +72,10 @@ class _Text:
         ]
         return replace(rows, broken=self.broken, warnings=warnings)
 
-    def _fetch_regular(self, wanted: Wanted) -> Rows | None:
+    def _fetch_regular(self, wanted: WantedColumns) -> Rows | None:
         """The rows as DuckDB reads them, provided that it gives one for every line.
 
-        It drops some faulty lines without a word, such as those after a quote that stays open.
+        It drops some faulty lines silently, such as those after a quote that stays open.
         """
         header, workspace, path = self.header, self.workspace, self.path
         if (lines := _regular_lines(path)) is None:
@@ -158,7 +158,7 @@ def _regular_lines(path: Path) -> int | None:
     with path.open("rb") as file:
         while chunk := file.read(limits.MIB // 4):
             chunk += (rest := file.readline(limits.LINE_CHARACTERS))
-            # DuckDB takes a quote for text after more than one space.
+            # After more than one space, DuckDB reads a quote as ordinary text.
             if len(rest) == limits.LINE_CHARACTERS or (b'"' in chunk and b'  "' in chunk):
                 return None
             ends += chunk.count(b"\n")
@@ -168,7 +168,7 @@ def _regular_lines(path: Path) -> int | None:
     return None if last.count(b'"') % 2 else lines
 
 
-def _check_is_text(source: Source) -> None:
+def _check_is_text(source: SourceFile) -> None:
     for start, what in _OTHER_FORMATS.items():
         if source.head.startswith(start) or source.head[:100].lstrip().lower().startswith(start):
             raise InputError(f"the file is {what}")
@@ -180,16 +180,16 @@ def _check_is_text(source: Source) -> None:
         )
 
 
-def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     if not options.encoding:
         _check_is_text(source)
     path, notes = as_utf8(source, options.encoding, workspace)
     header = find_header(path, options)
     notes += title_notes(header.titles, "line")
-    table = Table(
+    table = RawTable(
         header.cells, _Text(path, header, options, workspace).fetch, {}, True, notes=notes
     )
     return stage_table(table, path_fields(options.path, source.name), options, workspace)
 
 
-FORMAT = Format("text", lambda source: True, _read, order=100)
+FORMAT = FileFormat("text", lambda source: True, _read, order=100)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from verifdb.grids.signatures import grid_format
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.staging import Staged, Workspace
 
 
-def _recognises(source: Source) -> bool:
+def _recognises(source: SourceFile) -> bool:
     return grid_format(source.head) is not None
 
 
-def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     from verifdb.readers.grid_at_sites import stage_at_sites
 
     return stage_at_sites(source.path, source.name, options, workspace)
 
 
-FORMAT = Format("grid", _recognises, _read, order=30, uses_name=True, needs_sites=True)
+FORMAT = FileFormat("grid", _recognises, _read, order=30, uses_name=True, needs_sites=True)

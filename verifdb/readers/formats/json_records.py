@@ -13,12 +13,12 @@ from verifdb.errors import InputError, listing
 from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.header import clean_headers
 from verifdb.readers.tables.loading import Number, load_records
 from verifdb.readers.tables.stage import stage_table
-from verifdb.readers.tables.table import BrokenLine, Rows, Table, Wanted
+from verifdb.readers.tables.table import BrokenLine, RawTable, Rows, WantedColumns
 from verifdb.staging import Staged, Workspace
 
 Records = Iterator[tuple[int, dict[str, str]]]
@@ -114,7 +114,7 @@ def _stated_units(document: Any) -> dict[str, str]:
 
 
 def _stated_zone(records: list[dict[str, str]]) -> str | None:
-    """The offset that Open-Meteo gives all its times. It holds across a change of the clocks."""
+    """The offset that Open-Meteo gives all its times. It stays fixed when the clocks change."""
     # A day's values stay with their date, as in any other file.
     if not any("T" in each.get("time", "") for each in records):
         return None
@@ -192,7 +192,7 @@ def _is_lines(path: Path) -> bool:
     return first.rstrip().endswith("}") and rest.lstrip().startswith("{")
 
 
-def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     path, notes = as_utf8(source, options.encoding, workspace)
     by_line = _is_lines(path)
     document, units = ([], {}) if by_line else _document_records(path)
@@ -216,14 +216,14 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
     if not keys:
         raise InputError("the JSON holds no records")
 
-    def fetch(wanted: Wanted) -> Rows:
+    def fetch(wanted: WantedColumns) -> Rows:
         rows = ((at, [each.get(key, "") for key in keys]) for at, each in records() if each)
         return replace(load_records(rows, wanted, workspace), broken=broken)
 
     noun = "line" if by_line else "record"
     by_column = {at: units[key] for at, key in enumerate(keys) if key in units}
-    table = Table(clean_headers(list(keys)), fetch, line_noun=noun, notes=notes, units=by_column)
+    table = RawTable(clean_headers(list(keys)), fetch, line_noun=noun, notes=notes, units=by_column)
     return stage_table(table, path_fields(options.path, source.name), options, workspace)
 
 
-FORMAT = Format("JSON", lambda source: bool(_START.match(head_text(source))), _read, order=60)
+FORMAT = FileFormat("JSON", lambda source: bool(_START.match(head_text(source))), _read, order=60)

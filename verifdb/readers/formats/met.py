@@ -14,7 +14,7 @@ from verifdb.readers.fixed_layout import (
     given_fields,
     head_lines,
 )
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.met.header import layout_of
 from verifdb.readers.met.names import SETTABLE, Names
 from verifdb.readers.met.pairs import Pairs
@@ -38,12 +38,12 @@ _UNDERSTOOD = [
 ]
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     first = next((line for line in head_lines(source) if not line.startswith("#")), "")
     return bool(_HEADER_ROW.match(first) or _DATA_ROW.match(first))
 
 
-def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     names = Names(given_fields(source, options, FORMAT.name, SETTABLE))
     missing, rejects = Missing(options, code=-9999.0), Rejects(workspace, options.skip_bad)
     tables, skipped = Tables(names, missing), Counter[str]()
@@ -92,4 +92,4 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
     return staged
 
 
-FORMAT = Format("MET", recognises, read, order=10)
+FORMAT = FileFormat("MET", recognises, read, order=10)

@@ -6,7 +6,7 @@ import duckdb
 
 from verifdb.errors import InputError
 from verifdb.options.patterns import path_fields
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.loading import parquet_rows
 from verifdb.readers.tables.ready_made import ready_made_kind, stage_ready_made
@@ -15,7 +15,7 @@ from verifdb.readers.tables.typed import parquet_table
 from verifdb.staging import Staged, Workspace
 
 
-def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     try:
         table = parquet_table(source.path, workspace)
         if kind := ready_made_kind(table.headers):
@@ -30,4 +30,4 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
         ) from None
 
 
-FORMAT = Format("Parquet", lambda source: source.head.startswith(b"PAR1"), _read, order=10)
+FORMAT = FileFormat("Parquet", lambda source: source.head.startswith(b"PAR1"), _read, order=10)

@@ -8,7 +8,7 @@ import mmap
 from verifdb.errors import InputError, require
 from verifdb.grids.signatures import grid_format
 from verifdb.readers.fixed_layout import given_fields
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.verif.cases import SETTABLE
 from verifdb.staging import Staged, Workspace
@@ -17,14 +17,14 @@ _DIMENSIONS = {"time", "leadtime", "location"}
 _VALUES = {"obs", "fcst", "ensemble", "cdf"}
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     if grid_format(source.head) != "netcdf":
         return False
     try:
         with importlib.import_module("netCDF4").Dataset(source.path) as dataset:
             return set(dataset.dimensions) >= _DIMENSIONS and bool(_VALUES & set(dataset.variables))
     except (ImportError, OSError, RuntimeError, UnicodeError):
-        # It cannot be opened, but its names stand in it as text: `read` then says what is wrong.
+        # It cannot be opened. If its bytes hold verif's names, let `read` report the fault.
         with (
             source.path.open("rb") as file,
             mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content,
@@ -32,7 +32,7 @@ def recognises(source: Source) -> bool:
             return all(content.find(name.encode()) >= 0 for name in _DIMENSIONS)
 
 
-def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     given = given_fields(source, options, FORMAT.name, SETTABLE)
     netcdf = require("netCDF4", extra="netcdf", purpose="Reading a verif NetCDF file")
     from verifdb.readers.verif.arrays import stage_dataset
@@ -47,4 +47,4 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
         ) from error
 
 
-FORMAT = Format("verif NetCDF", recognises, read, order=20, uses_name=True)
+FORMAT = FileFormat("verif NetCDF", recognises, read, order=20, uses_name=True)

@@ -18,7 +18,7 @@ from verifdb.readers.fixed_layout import (
     given_fields,
     head_lines,
 )
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.formats import delimited
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.verif.cases import (
@@ -34,7 +34,7 @@ from verifdb.readers.verif.cases import (
 )
 from verifdb.staging import Staged, Workspace
 
-# What each of verif's headers gives. Where two give the same, the earlier one here is read.
+# What each of verif's headers gives. Of two that give one field, the first here is read.
 _KEYS = {
     "date": "issue_time", "unixtime": "issue_time", "hour": "issue_hour", "time": "issue_hour",
     "leadtime": "lead_hours", "offset": "lead_hours", "location": "site", "id": "site",
@@ -59,7 +59,7 @@ def _value_column(header: str) -> Column | None:
     return probability_column(header, number)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: SourceFile) -> bool:
     lines, marked = head_lines(source), False
     for first in lines:
         if not first.startswith("#"):
@@ -147,30 +147,30 @@ class _Keys:
         return " ".join(self._sites.add(location, coordinates).split())
 
 
-def _content(lines: Iterator[tuple[int, str]], said: dict[str, str]) -> Iterator[tuple[int, str]]:
-    """The lines that are neither blank nor comments. What the comments say goes in `said`."""
+def _content(lines: Iterator[tuple[int, str]], stated: dict[str, str]) -> Iterator[tuple[int, str]]:
+    """The lines that are neither blank nor comments. What the comments say goes in `stated`."""
     for number, line in lines:
         start = line.lstrip()
         if start and start[0] != "#":
             yield number, line
         elif comment := _COMMENT.match(start):
             name, value = comment[1], comment[2].strip()
-            if said.setdefault(name, value) != value:
+            if stated.setdefault(name, value) != value:
                 raise InputError(
-                    f"the {name} changes from '{said[name]}' to '{value}'",
+                    f"the {name} changes from '{stated[name]}' to '{value}'",
                     where=f"line {number}",
                     remedy="A verif file holds one variable: split it in two.",
                 )
 
 
-def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     if {"valid_time", "issue_time"} & {field for field, _ in options.map}:
         return delimited.FORMAT.read(source, options, workspace)
     given = given_fields(source, options, FORMAT.name, SETTABLE, _AS_TABLE)
     missing, rejects = Missing(options, code=MISSING_CODE), Rejects(workspace, options.skip_bad)
-    said: dict[str, str] = {}
+    stated: dict[str, str] = {}
     text, notes = as_utf8(source, options.encoding, workspace)
-    lines = _content(numbered_lines(text), said)
+    lines = _content(numbered_lines(text), stated)
     number, line = next(lines, (1, ""))
     headers, sites = line.split(), Sites(given)
     keys = _Keys(headers, missing, sites)
@@ -203,7 +203,7 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
         types = {"line": "bigint", "site": "varchar", "issued": "bigint", "lead_seconds": "integer"}
         cases.add(cells_sql(path, types | {f"c{at}": "varchar" for at in range(len(columns))}))
     ignored = [each for at, each in enumerate(headers) if at not in columns and each not in _KEYS]
-    naming = Naming.of(source.name, given, said.get("variable", ""), said.get("units", ""))
+    naming = Naming.of(source.name, given, stated.get("variable", ""), stated.get("units", ""))
     staged = cases.staged(naming, ignored)
     staged.notes += notes
     staged.skipped = count * len(ignored)
@@ -211,10 +211,10 @@ def read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged
     staged.understood[:0] = [(header, field) for field, header in keys.headers.items()]
     if "lead_hours" not in keys.headers:
         staged.notes.append("The file has no leadtime column, so the lead is 0.")
-    elif not said:
+    elif not stated:
         staged.notes.append(f"Read as a verif file, whose times are issue times. {_AS_TABLE}")
     sites.stage(staged, workspace)
     return staged
 
 
-FORMAT = Format("verif text", recognises, read, order=12, uses_name=True)
+FORMAT = FileFormat("verif text", recognises, read, order=12, uses_name=True)

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 from verifdb.errors import InputError, listing, suggestion
 from verifdb.options.patterns import path_fields
-from verifdb.readers.format import Format, Source
+from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.header import (
-    CONVINCING,
+    MIN_HEADER_SCORE,
     SEARCHED_ROWS,
     best_row,
     clean_headers,
@@ -22,20 +22,20 @@ from verifdb.readers.tables.header import (
 )
 from verifdb.readers.tables.loading import Number, load_records
 from verifdb.readers.tables.stage import stage_table
-from verifdb.readers.tables.table import Table
+from verifdb.readers.tables.table import RawTable
 from verifdb.staging import Staged, Workspace
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
 
-    from verifdb.readers.tables.workbooks import Flaws
+    from verifdb.readers.tables.workbooks import BadCells
 
 
 @dataclass(frozen=True)
 class _Sheet:
     name: str
     cells: CalamineSheet
-    flaws: Flaws
+    bad_cells: BadCells
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The rows that are neither empty nor comments, with their numbers."""
@@ -45,7 +45,7 @@ class _Sheet:
         left = self.cells.start[1]
         for number, values in enumerate(self.cells.iter_rows(), 1):
             row = [_cell_text(value) for value in values]
-            for column, text in self.flaws.get(number, {}).items():
+            for column, text in self.bad_cells.get(number, {}).items():
                 if 0 <= column - left < len(row):
                     row[column - left] = text
             is_comment = row[0].startswith("# ") and not any(row[1:])
@@ -53,7 +53,7 @@ class _Sheet:
                 yield number, row
 
     def header(self, options: IngestOptions) -> tuple[int, int]:
-        """How many rows stand above the header, and its score, which is -1 for an empty sheet."""
+        """The number of rows above the header, and its `header_score`: -1 for an empty sheet."""
         top = [row for _, row in itertools.islice(self.rows(), SEARCHED_ROWS)]
         return best_row(top, options) if top else (0, -1)
 
@@ -77,12 +77,12 @@ def _cell_text(value: object) -> str:
     return str(value)
 
 
-def _chosen_sheet(source: Source, options: IngestOptions) -> tuple[_Sheet, list[str]]:
+def _chosen_sheet(source: SourceFile, options: IngestOptions) -> tuple[_Sheet, list[str]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     from verifdb.readers.tables.workbooks import inspect_workbook
 
-    flaws = inspect_workbook(source.path)
+    bad_cells = inspect_workbook(source.path)
     with source.path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
     listed = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
@@ -92,9 +92,9 @@ def _chosen_sheet(source: Source, options: IngestOptions) -> tuple[_Sheet, list[
     best: tuple[int, _Sheet] | None = None
     tables = []
     for name in names:
-        sheet = _Sheet(name, book.get_sheet_by_name(name), flaws.get(name, {}))
+        sheet = _Sheet(name, book.get_sheet_by_name(name), bad_cells.get(name, {}))
         score = sheet.header(options)[1]
-        tables += [name] if score >= CONVINCING else []
+        tables += [name] if score >= MIN_HEADER_SCORE else []
         if score > (best[0] if best else -1):
             best = score, sheet
     if len(tables) > 1:
@@ -116,7 +116,7 @@ def _named(wanted: str, names: list[str]) -> str:
     return name
 
 
-def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Staged:
+def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     from python_calamine import CalamineError
 
     try:
@@ -125,7 +125,7 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
         raise InputError(f"the workbook is damaged ({error})", remedy="Save it again.") from None
     titles, _ = sheet.header(options)
     _, header = next(itertools.islice(sheet.rows(), titles, None))
-    table = Table(
+    table = RawTable(
         clean_headers([re.sub(r"(?<=\d) 00:00:00$", "", cell) for cell in header]),
         lambda wanted: load_records(
             itertools.islice(sheet.rows(), titles + 1, None), wanted, workspace
@@ -136,4 +136,4 @@ def _read(source: Source, options: IngestOptions, workspace: Workspace) -> Stage
     return stage_table(table, path_fields(options.path, source.name), options, workspace)
 
 
-FORMAT = Format("xlsx", lambda source: source.head.startswith(b"PK\x03\x04"), _read, order=10)
+FORMAT = FileFormat("xlsx", lambda source: source.head.startswith(b"PK\x03\x04"), _read, order=10)

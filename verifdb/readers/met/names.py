@@ -1,7 +1,8 @@
 """The names under which a line is stored.
 
-They come from the line alone, so that a season of files pools. What the forecaster chose goes in
-the model's name, and what was asked in the event's, so that models verified alike meet.
+They depend only on the line, so that many files add up under the same names. How the forecast was
+made goes in the model's name, and what was verified in the event's. So models that were verified
+in the same way share an event and can be compared.
 """
 
 from __future__ import annotations
@@ -46,7 +47,7 @@ class Names:
         self._renamed: set[str] = set()
 
     def model(self, header: Header, *, interpolation: bool = True) -> str:
-        """MODEL/DESC@INTERPOLATION:FCST_VAR/FCST_LEV, less each part that is the usual one."""
+        """MODEL/DESC@INTERPOLATION:FCST_VAR/FCST_LEV, without the parts that have usual values."""
         name = self.given.get("model", header.model)
         if header.desc != NA:
             name += f"/{header.desc}"
@@ -83,15 +84,15 @@ class Names:
         return lead or 0
 
     def table_key(
-        self, header: Header, *, edges: Sequence[float] = (), categories: bool = False
+        self, header: Header, *, bin_edges: Sequence[float] = (), categories: bool = False
     ) -> TableKey:
-        """Where a table belongs. Only a table of probabilities has `edges`."""
+        """Where a table belongs. Only a table of probabilities has `bin_edges`."""
         observed = canonical_threshold(header.obs_thresh, "OBS_THRESH")
         forecast = canonical_threshold(header.fcst_thresh, "FCST_THRESH")
         coverage = canonical_threshold(header.cov_thresh, "COV_THRESH")
         model = self.model(header, interpolation=header.line_type != "NBRCNT")
-        if edges:
-            model += _bins(edges)
+        if bin_edges:
+            model += _bins(bin_edges)
             # The bins stand in COV_THRESH after HiRA, and in FCST_THRESH otherwise.
             forecast, coverage = observed if coverage == NA else forecast, NA
         others = [] if coverage == NA else [f"coverage {coverage}"]
@@ -121,17 +122,17 @@ def _sorted_list(text: str) -> str:
 
 
 def _level(text: str) -> str:
-    """A level less what NetCDF input adds: the grid's `*,*`, and the time of this one file."""
+    """A level without what NetCDF input adds: the grid's `*,*`, and the time of this one file."""
     indices = [index for index in text.split(",") if not _TIME_INDEX.fullmatch(index)]
     return ",".join(indices[:-2] if indices[-2:] == ["*", "*"] else indices)
 
 
-def _bins(edges: Sequence[float]) -> str:
+def _bins(bin_edges: Sequence[float]) -> str:
     """MET scores a bin at its midpoint, so other bins make another forecast."""
-    count = len(edges) - 1
-    if all(abs(edge - index / count) < 1e-4 for index, edge in enumerate(edges)):
+    count = len(bin_edges) - 1
+    if all(abs(edge - index / count) < 1e-4 for index, edge in enumerate(bin_edges)):
         return ":prob" if count == 10 else f":prob{count}"
-    return ":prob-" + "-".join(map(format_threshold, edges))
+    return ":prob-" + "-".join(map(format_threshold, bin_edges))
 
 
 def _length(seconds: int) -> str:

@@ -5,13 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from typing import NamedTuple, TextIO
 
-from verifdb.readers.fixed_layout import (
-    BadCell,
-    Missing,
-    Rejects,
-    cells_sql,
-    rows_sql,
-)
+from verifdb.readers.fixed_layout import BadCell, Missing, Rejects, cells_sql
 from verifdb.readers.met.header import NA, Header, Layout
 from verifdb.readers.met.names import Names, valid_period
 from verifdb.sqltext import literal, literals
@@ -97,7 +91,7 @@ class Pairs:
                 for column in ("fcst", "obs")
             ))  # fmt: skip
         types = {name: _BLOCK_TYPES.get(name, "varchar") for name in _Block._fields}
-        shared = self._workspace.new_table(f"from {rows_sql(self._workspace, types, blocks)}")
+        shared = self._workspace.table_from_rows(types, blocks)
         staged.batches += _batches(pairs, shared)
         staged.notes += dict.fromkeys(self._notes)
         staged.warnings += dict.fromkeys(self._warnings)
@@ -143,9 +137,9 @@ class Pairs:
         return forecast, observed
 
     def _pairs_sql(self, cells: str) -> str:
-        """The pairs, each with a report that is the same under any mask, model, lead or version.
+        """The pairs. An observation's `report` is the same under any mask, model, lead or version.
 
-        Ships share a name, so the place is part of it. Reports that are alike in time, level and
+        Ships share a name, so `report` includes the place. Reports of the same time, level and
         place are numbered in the order of their values.
         """
         number = self._missing.number_sql
@@ -172,7 +166,7 @@ class Pairs:
 
 
 def _field(header: Header) -> tuple[str, ...]:
-    """HiRA makes probabilities of a field whose other pairs are amounts, so the method counts."""
+    """HiRA makes probabilities of a field whose other pairs are amounts, so add the method."""
     return header.model, header.desc, header.fcst_var, header.fcst_lev, header.interp_mthd
 
 

@@ -85,7 +85,7 @@ class Tables:
         weighted = layout_of(header.version).release >= (12, 0)
         values: Sequence[object] | None
         kind: Kind = "counts"
-        edges: list[float] = []
+        bin_edges: list[float] = []
         match header.line_type:
             case "CTC":
                 # Every version that has weights writes EC_VALUE: without it the line is cut short.
@@ -95,13 +95,15 @@ class Tables:
             case "MCTC":
                 kind, values = _mctc(cells, header, weighted=weighted)
             case "PCT":
-                kind, (edges, values) = "binned_counts", _pct(cells, weighted=weighted)
+                kind, (bin_edges, values) = "binned_counts", _pct(cells, weighted=weighted)
             case _ if header.interp_mthd in _SQUARE_WINDOWS:
                 kind, values = "fss_sums", _nbrcnt(cells, header)
             case _:
                 self.skipped.append("NBRCNT of windows that are not square")
                 return
-        key = self._names.table_key(header, edges=edges, categories=kind == "category_counts")
+        key = self._names.table_key(
+            header, bin_edges=bin_edges, categories=kind == "category_counts"
+        )
         if values is None:
             self.missing += 1
         else:
@@ -117,7 +119,7 @@ class Tables:
                 by_kind.setdefault(row.kind, []).append(row)
         counts = by_kind.get("counts", [])
         if on_duplicate == "error":
-            _refuse_rival_windows(counts)
+            _refuse_two_time_windows(counts)
         if any(map(_is_rounded, counts)):
             self.notes.append(
                 "Counts worked out from the rounded rates of FHO lines are not exact above "
@@ -134,7 +136,7 @@ def _is_rounded(row: _Row) -> bool:
     return row.header.line_type == "FHO" and total > _EXACT_FROM_RATES
 
 
-def _refuse_rival_windows(rows: Sequence[_Row]) -> None:
+def _refuse_two_time_windows(rows: Sequence[_Row]) -> None:
     """The store would refuse these too, but could not say what tells them apart."""
     seen: dict[TableKey, _Row] = {}
     for row in rows:
@@ -187,8 +189,8 @@ def _mctc(cells: _Cells, header: Header, *, weighted: bool) -> tuple[Kind, Seque
 
 def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float]] | None]:
     size = cells.size("N_THRESH")
-    edges = [cells.required(2 + 3 * at, f"THRESH_{at + 1}", 1) for at in range(size)]
-    if any(low >= high for low, high in pairwise(edges)):
+    bin_edges = [cells.required(2 + 3 * at, f"THRESH_{at + 1}", 1) for at in range(size)]
+    if any(low >= high for low, high in pairwise(bin_edges)):
         raise BadCell("THRESH_1", "the edges of the bins do not rise")
     columns = {
         3 * bin_ + offset: f"{name}_{bin_}"
@@ -196,8 +198,8 @@ def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float
         for offset, name in enumerate(("OY", "ON"))
     }
     counts = cells.counts(columns, weighted=weighted)
-    midpoints = [round((low + high) / 2, 12) for low, high in pairwise(edges)]
-    return edges, None if counts is None else [midpoints, counts[0::2], counts[1::2]]
+    midpoints = [round((low + high) / 2, 12) for low, high in pairwise(bin_edges)]
+    return bin_edges, None if counts is None else [midpoints, counts[0::2], counts[1::2]]
 
 
 def _nbrcnt(cells: _Cells, header: Header) -> list[object] | None:

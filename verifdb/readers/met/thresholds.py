@@ -35,7 +35,7 @@ def canonical_threshold(text: str, column: str) -> str:
 def event_of(
     variable: str, forecast: str, observed: str, others: list[str], *, categories: bool
 ) -> Event:
-    """The event of two canonical thresholds. What pairs could not give goes in the qualifier."""
+    """The event of two canonical thresholds. All but a plain threshold goes in its qualifier."""
     operator, thresholds = _plain(observed)
     if len(thresholds) > 1 and not categories:
         # Stat-Analysis lists the thresholds of the 2x2 tables that it has added up.

@@ -20,7 +20,7 @@ _PLAIN = re.compile(
 )
 
 # Formats that count from a fixed moment: that moment, and the seconds in one step.
-_COUNTED = {
+_EPOCH_FORMATS = {
     "epoch": (datetime(1970, 1, 1), 1.0),
     "epoch_ms": (datetime(1970, 1, 1), 0.001),
     "excel": (datetime(1899, 12, 30), 86400.0),
@@ -35,7 +35,9 @@ _MONTHS = {
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _YEAR, _DAY, _NAME = r"(?P<y>\d{4})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})\.?"
 _CLOCK_AFTER = r"(?:(?:[t_:-]|,? +(?:at )?|(?<=日))(?P<clock>\d.*)| ?(?P<zone>z|utc|gmt))?"
-_EITHER_WAY = re.compile(rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?{_YEAR}{_CLOCK_AFTER}", re.A)
+_DAY_OR_MONTH_FIRST = re.compile(
+    rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?{_YEAR}{_CLOCK_AFTER}", re.A
+)
 _DATES = [
     re.compile(pattern, re.A)
     for pattern in (
@@ -61,14 +63,14 @@ _LEAD_UNITS = {
     )
     for spelling in spellings.split()
 }  # fmt: skip
-_SPANS = (
+_DURATIONS = (
     re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.A),
     re.compile(r"p(?=.*\d)(?:(\d{1,6})d)?(?:t(?:(\d{1,6})h)?(?:(\d{1,9})m)?(?:(\d{1,10})s)?)?"),
 )
 
 
 def checked_format(date_format: str) -> str:
-    if date_format.lower() in _COUNTED:
+    if date_format.lower() in _EPOCH_FORMATS:
         return date_format.lower()
     moment = datetime.fromisoformat("2025-01-31T12:00+00:00")
     try:
@@ -98,7 +100,7 @@ def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
         return date_format.index("%d") < date_format.index("%m")
     examples: dict[str, str] = {}
     for text in (text for text in texts if not _PLAIN.fullmatch(text)):
-        match = _EITHER_WAY.fullmatch(_lower(text))
+        match = _DAY_OR_MONTH_FIRST.fullmatch(_lower(text))
         if match and (a := int(match["a"])) != (b := int(match["b"])) and 0 < min(a, b) <= 12:
             proof = "either" if max(a, b) <= 12 else "day" if a > b else "month"
             if max(a, b) <= 31:
@@ -138,15 +140,15 @@ def parse_moment(text: str, date_format: str | None, day_first: bool) -> tuple[d
 
 
 def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | None:
-    """None leaves the text to the usual spellings: one format may not fit all columns."""
+    """None means: try the usual spellings, since one format may not fit every column."""
     if date_format is None:
         return None
     text = plain_text(text)
     digits = re.fullmatch(r"-?\d+([.,]\d+)?", text)
-    if date_format in _COUNTED:
+    if date_format in _EPOCH_FORMATS:
         if not digits:
             return None
-        start, step = _COUNTED[date_format]
+        start, step = _EPOCH_FORMATS[date_format]
         seconds = round(float(text.replace(",", ".")) * step)
         return start + timedelta(seconds=seconds), date_format != "excel"
     try:
@@ -167,10 +169,10 @@ def _usual_moment(text: str, day_first: bool) -> tuple[datetime, bool]:
         moment = datetime.fromisoformat(text)
         return moment.replace(tzinfo=None), moment.tzinfo is not None
     text = re.sub(r"^(\d+)\.0+$", r"\1", _lower(text))
-    # Seconds since 1970 up to 2028 cannot be taken for YYYYMMDDHH, nor milliseconds for anything.
+    # Unix time: 13 digits are milliseconds, and 10 are seconds unless YYYYMMDDHH fits (from 1850).
     if re.fullmatch(r"1\d{12}", text) or (re.fullmatch(r"1\d{9}", text) and text < "185"):
         return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10])), True
-    if match := _EITHER_WAY.fullmatch(text):
+    if match := _DAY_OR_MONTH_FIRST.fullmatch(text):
         day, month = match.group("a", "b") if day_first else match.group("b", "a")
         parts = {**match.groupdict(), "d": day, "m": month}
     elif match := next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None):
@@ -189,7 +191,7 @@ def month_number(text: str) -> int:
 
 
 def parse_clock(text: str, with_minutes: bool) -> tuple[float, bool]:
-    """Seconds from midnight, and whether an offset was stated. `with_minutes`, 30 is 00:30."""
+    """Seconds from midnight, and whether an offset was stated. With minutes, 30 is 00:30."""
     text = re.sub(r"^(\d+)\.0+$", r"\1", _lower(text))
     try:
         return _clock(text.zfill(4) if with_minutes and text.isdigit() else text)
@@ -214,7 +216,7 @@ def _clock(text: str) -> tuple[float, bool]:
 def parse_lead(text: str, unit: int, decimal_mark: str | None) -> int:
     """Seconds in `24`, `f024`, `T+24`, `36h`, `2 days`, `1 day 06:00:00` or `PT6H`."""
     text = _lower(text)
-    if span := next(filter(None, (pattern.fullmatch(text) for pattern in _SPANS)), None):
+    if span := next(filter(None, (pattern.fullmatch(text) for pattern in _DURATIONS)), None):
         parts = zip(span.groups("0"), (86400, 3600, 60, 1), strict=True)
         seconds = float(sum(int(part) * size for part, size in parts))
     else:

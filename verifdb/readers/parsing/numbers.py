@@ -11,13 +11,13 @@ _MISSING = {
     "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "\\n", "none",
     "missing", "-", "--", "---", ".", "?", "–", "—",
 }  # fmt: skip
-# The marks of the US weather and buoy services. In lower case they would be units.
+# 'Missing' at the US weather and buoy services. In lower case they would be units.
 _MISSING_CAPITALS = ("M", "MM")
 
-# Hardly ever real. Nor is anything from FILL_VALUES up, such as NetCDF's 9.97e36.
+# Codes for missing that are hardly ever real. So is all from FILL_VALUES up, such as 9.97e36.
 SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 FILL_VALUES = 1e20
-# Real as a pressure, a visibility or a flux: the values around them decide.
+# Codes that may be a real pressure, visibility or flux. The variable's other values decide.
 DOUBTFUL_SENTINELS = (
     -99.0, -99.9, -99.99, -777.0, -888.0, -7777.0, -8888.0, -32767.0, -32768.0,
     999.0, 999.9, 999.99, 9999.0, 9999.9, 32767.0, 65535.0, 99999.0, 999999.0,
@@ -33,7 +33,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def plain_text(text: str) -> str:
-    """A cell less its padding, with ordinary digits, spaces and minus signs."""
+    """A cell without its padding, with ordinary digits, spaces and minus signs."""
     if not text.isascii():
         # A raised digit is a power or a footnote, and must not join the number.
         text = re.sub("[²³¹⁰-⁹]", "^", text)
@@ -94,6 +94,7 @@ def sentinel_fault(number: float) -> Unreadable:
 
 
 def _readings(text: str) -> dict[str, float]:
+    """The number that the text means under each decimal mark that fits it."""
     text = re.sub("^–", "-", plain_text(text))
     spellings = {".": text, ",": text.translate(_SWAP_MARKS)}
     return {

@@ -1,6 +1,13 @@
 """What all formats of table share: from headers and cells to staged rows.
 
-A format gives a `Table`. `layout` decides from the headers what the columns hold, `survey` looks
-once at all rows, and `names`, `times` and `values` build the SQL that reads them. Each distinct
-name, time or odd spelling is read once, in Python; the rows themselves never leave DuckDB.
+A format's reader gives a `RawTable`, and `stage` takes it through these steps:
+
+1. `columns` finds the field that each column holds.
+2. `layout` groups the columns into parts. A part gives staged rows of one kind.
+3. `summary` scans the rows once, for the distinct keys and the range of the numbers.
+4. `names`, `times` and `values` add SQL expressions and checks to each part's query, a `Cells`.
+5. `faults` runs the checks, and refuses the table or sets its faulty rows aside.
+
+A measure is a field that holds the values, such as `forecast` or `hits`. Any other field is a key.
+Each distinct key or odd spelling is parsed once, in Python. The rows never leave DuckDB.
 """

@@ -17,7 +17,7 @@ THRESHOLD_ADVICE = (
 )
 _EXAMPLES = {"model": "NAME", "event": "'precip>=1'", "valid_time": "2025-01-31"}
 # Parts of headers that suggest a field, in several languages.
-_STEMS = {
+_HEADER_HINTS = {
     "valid_time": "date|datum|time(?!zone)|zeit|fecha",
     "site": "station|stazion|estaci|site|location",
     "model": "model|source|provider",
@@ -27,27 +27,30 @@ _STEMS = {
 
 
 def likely_header(columns: Columns, name: str) -> str | None:
-    """A column that is no field yet, and whose header suggests this one."""
-    return next((h for h in _spare(columns) if re.search(_STEMS[name], plain_header(h))), None)
+    """An unused column whose header suggests this field."""
+    return next(
+        (h for h in _unused_headers(columns) if re.search(_HEADER_HINTS[name], plain_header(h))),
+        None,
+    )
 
 
-def lacking(columns: Columns, cause: str, advice: str) -> InputError:
+def error_with_headers(columns: Columns, cause: str, advice: str) -> InputError:
     found = listing((header[:40] for header in columns.headers if header), 20) or "empty"
     return InputError(f"{cause}. The headers are {found}", remedy=advice)
 
 
-def lacking_field(columns: Columns, kind: Kind, name: str) -> InputError:
+def no_field_error(columns: Columns, kind: Kind, name: str) -> InputError:
     advice = f"Name its column with {map_option(name, likely_header(columns, name) or 'HEADER')}"
     advice += f", or give it with --set {name}={_EXAMPLES.get(name, '1')}."
     if name == "valid_time":
         advice += " An issue_time with a lead will do as well."
     if name == "event" and columns.has("threshold"):
         advice = THRESHOLD_ADVICE
-    return lacking(columns, f"the {kind} have no '{name}'", advice)
+    return error_with_headers(columns, f"the {kind} have no '{name}'", advice)
 
 
-def lacking_values(columns: Columns, *, may_label_days: bool) -> InputError:
-    spare = _spare(columns)
+def no_values_error(columns: Columns, *, may_label_days: bool) -> InputError:
+    spare = _unused_headers(columns)
     header = spare[0] if len(spare) == 1 else "HEADER"
     advice = f"Name it with {map_option('forecast', header)} or {map_option('observed', header)}."
     if len(spare) > 1:
@@ -55,14 +58,16 @@ def lacking_values(columns: Columns, *, may_label_days: bool) -> InputError:
     if may_label_days:
         date = columns.headers[columns.keys["valid_time"]]
         advice += f" For labels of days, add {map_option('day', date)}."
-    return lacking(columns, "no column holds 'forecast', 'observed' or other values", advice)
+    return error_with_headers(
+        columns, "no column holds 'forecast', 'observed' or other values", advice
+    )
 
 
 def map_option(name: str, header: str) -> str:
     return f"--map {shlex.quote(f'{name}={header}')}"
 
 
-def _spare(columns: Columns) -> list[str]:
+def _unused_headers(columns: Columns) -> list[str]:
     taken = columns.taken
     return [h for i, h in enumerate(columns.headers) if h and i not in taken and not field_of(h)]
 

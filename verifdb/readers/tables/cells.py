@@ -1,82 +1,25 @@
-"""The query that reads one part of a table, and the faults that it looks for."""
+"""The query that reads one part of a table."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from verifdb.errors import InputError
-from verifdb.readers.options import IngestOptions
-from verifdb.readers.parsing import Unreadable
+from verifdb.readers.tables.checks import Checks
 from verifdb.readers.tables.layout import Part
-from verifdb.readers.tables.survey import Extent, Survey
-from verifdb.readers.tables.table import Rows, Table
+from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.summary import Extent
 from verifdb.sqltext import literal, literals
-from verifdb.staging import Staged, Workspace
 
-# The code of a row that has neither a value nor a usable key: it is missing, and no fault.
-VOID = 0
-# Up to here a CASE is quicker than a join.
-_MOST_BRANCHES = 12
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One table being read."""
-
-    table: Table
-    rows: Rows
-    survey: Survey
-    options: IngestOptions
-    workspace: Workspace
-    staged: Staged
-
-    def note(self, text: str) -> None:
-        if text not in self.staged.notes:
-            self.staged.notes.append(text)
-
-    def warn(self, text: str) -> None:
-        if text not in self.staged.warnings:
-            self.staged.warnings.append(text)
-
-    def ask(self, sql: str) -> list[Any]:
-        return self.workspace.connection.execute(sql).fetchall()
-
-    def table_of(self, columns: Mapping[str, str], rows: Sequence[Sequence[object]]) -> str:
-        """A temporary table of rows made in Python."""
-        path = self.workspace.new_file(".jsonl")
-        with path.open("w", encoding="utf-8") as file:
-            for row in rows:
-                file.write(json.dumps(dict(zip(columns, row, strict=True)), default=str) + "\n")
-        types = ", ".join(f"{name}: '{type_}'" for name, type_ in columns.items())
-        return self.workspace.new_table(
-            f"from read_json({literal(path)}, format='newline_delimited', columns={{{types}}})"
-        )
-
-
-@dataclass(frozen=True)
-class Fault:
-    """What to say of a faulty row. `header` and `content` are SQL."""
-
-    header: str
-    content: str
-    cause: str
-    remedy: str
-
-
-@dataclass(frozen=True)
-class Key:
-    """A field as read: SQL for each element of what its parser gives, and all that it gave."""
-
-    sql: Sequence[str]
-    parsed: Sequence[tuple[Any, ...]]
-    may_be_empty: bool
+# Up to this many spellings, a CASE is quicker than a join.
+_MAX_BRANCHES = 12
 
 
 class Cells:
-    """One row for each cell of a part's measure, to which expressions and checks are added."""
+    """A query with one row for each cell of a part's measure. Expressions and checks are added.
+
+    A wide part has several columns of one measure. It is unpivoted, and `slot` then says which of
+    those columns a row came from.
+    """
 
     def __init__(self, reading: Reading, part: Part) -> None:
         self.reading, self.part = reading, part
@@ -84,11 +27,9 @@ class Cells:
         self.columns: dict[str, str] = {}
         # The optional names that some rows leave empty.
         self.sometimes_empty: set[str] = set()
-        # True where the row has no value.
+        # SQL that is true where the row has no value.
         self.absent = "false"
-        self.faults: list[Fault] = []
-        self._checks: list[str] = []
-        self._key_checks: list[tuple[str, int]] = []
+        self.checks = Checks(self._header_and_content)
         self._joins: list[str] = []
         given = [origin for origin in part.origins.values() if isinstance(origin, tuple)]
         self.width = max(map(len, [*part.measures.values(), *given]), default=1)
@@ -113,7 +54,7 @@ class Cells:
         return f"select {columns} from {self._source}{''.join(self._joins)}"
 
     def extent(self, measure: str) -> Extent:
-        return self.reading.survey.extents[self.part.measures[measure]]
+        return self.reading.summary.extents[self.part.measures[measure]]
 
     def number(self, measure: str) -> str:
         """A measure's cell where it is a plain number."""
@@ -125,7 +66,7 @@ class Cells:
         return f"t{extent.group}" if extent.has_text else "null::varchar"
 
     def by_slot(self, values: Sequence[object]) -> str:
-        """The one of these that goes with the cell's column."""
+        """SQL that picks the value for the row's slot, given one value for each slot."""
         if len(set(values)) == 1:
             return literal(values[0])
         return f"[{literals(values)}][slot]"
@@ -140,111 +81,42 @@ class Cells:
     def texts(self, field: str) -> list[str]:
         """The distinct texts that a key field has."""
         origin = self.part.origins.get(field, ())
-        found = self.reading.survey.texts.get(origin, ()) if isinstance(origin, int) else origin
+        found = self.reading.summary.texts.get(origin, ()) if isinstance(origin, int) else origin
         return [text for text in found if text is not None]
-
-    def read(
-        self,
-        field: str,
-        parse: Callable[[str], tuple[Any, ...] | None],
-        types: Sequence[str],
-        shortcut: Callable[[str, Mapping[str, tuple[Any, ...]]], Sequence[str] | None],
-    ) -> Key:
-        """Read a key field by parsing each distinct text once. None stands for an empty cell.
-
-        From the column and what its texts gave, `shortcut` may make SQL that needs no lookup.
-        """
-        origin = self.part.origins[field]
-        blank = (None,) * len(types)
-        if isinstance(origin, tuple):
-            given = [self._parse_given(field, text, parse) or blank for text in origin]
-            sql = [f"{self.by_slot(each)}::{t}" for *each, t in zip(*given, types, strict=True)]
-            return Key(sql, [each for each in given if each != blank], blank in given)
-        found: dict[str, tuple[Any, ...]] = {}
-        codes: dict[str, tuple[int]] = {}
-        for text in self.texts(field):
-            try:
-                found[text] = parse(text) or blank
-            except Unreadable as fault:
-                found[text], codes[text] = blank, (self.code(field, fault),)
-        cell = f"c{origin}::varchar"
-        if codes:
-            self.check(self.translate(cell, codes, ["integer"])[0])
-        parsed = [each for each in found.values() if each != blank]
-        direct = shortcut(f"c{origin}", found) if len(parsed) == len(found) else None
-        may_be_empty = len(parsed) < len(self.reading.survey.texts[origin])
-        return Key(direct or self.translate(cell, found, types), parsed, may_be_empty)
-
-    def _parse_given(
-        self, field: str, text: str, parse: Callable[[str], tuple[Any, ...] | None]
-    ) -> tuple[Any, ...] | None:
-        try:
-            return parse(text)
-        except Unreadable as fault:
-            name = self.part.label if field == "value" else field
-            raise InputError(f"the {name} '{text}' {fault.cause}", remedy=fault.remedy) from None
 
     def translate(
         self, key: str, meanings: Mapping[str, Sequence[object]], types: Sequence[str]
     ) -> list[str]:
-        """SQL for each element of what a text means. It is NULL for any other text."""
-        if len(meanings) <= _MOST_BRANCHES:
+        """SQL that looks `key` up in `meanings`: one expression per type, NULL if not found."""
+        if len(meanings) <= _MAX_BRANCHES:
             return [
                 _case(key, {text: each[i] for text, each in meanings.items()}, type_)
                 for i, type_ in enumerate(types)
             ]
         columns = {"spelling": "varchar"} | {f"m{i}": type_ for i, type_ in enumerate(types)}
-        name = self.reading.table_of(columns, [(text, *each) for text, each in meanings.items()])
+        name = self.reading.workspace.table_from_rows(
+            columns, [(text, *each) for text, each in meanings.items()]
+        )
         self._joins.append(f" left join {name} on {name}.spelling = {key}")
         return [f"{name}.m{i}" for i in range(len(types))]
 
-    def code(self, field: str, fault: Unreadable, content: str | None = None) -> int:
-        """The number under which a fault in this field is known."""
+    def _header_and_content(self, field: str) -> tuple[str, str]:
+        """SQL for the header of a field's column and for its cell's text, to show in an error."""
         origin, headers = self.part.origins.get(field), self.reading.table.headers
         if field in self.part.measures:
             header = self.by_slot([headers[i] for i in self.part.measures[field]])
             number = f"regexp_replace({self.number(field)}::varchar, '\\.0$', '')"
-            cell = f"coalesce({self.text(field)}, {number})"
-        elif isinstance(origin, int):
-            header, cell = literal(headers[origin]), f"c{origin}::varchar"
-        else:
-            first = next(iter(self.part.measures.values()), None)
-            header = self.by_slot([headers[i] for i in first] if first else [field])
-            cell = self.by_slot(origin or [""])
-        described = Fault(header, content or cell, fault.cause, fault.remedy)
-        if described not in self.faults:
-            self.faults.append(described)
-        return self.faults.index(described) + 1
-
-    def check(self, code: str) -> None:
-        """Add SQL that gives a fault's code, or NULL."""
-        self._checks.append(code)
-
-    def refuse(self, condition: str, field: str, fault: Unreadable) -> None:
-        self.check(f"case when {condition} then {self.code(field, fault)} end")
-
-    def refuse_key(
-        self, condition: str, field: str, fault: Unreadable, content: str | None = None
-    ) -> None:
-        """Refuse a row whose key is unusable, unless it has no value either."""
-        self.refuse_coded_key(condition, self.code(field, fault, content))
-
-    def refuse_coded_key(self, condition: str, code: int) -> None:
-        self._key_checks.append((condition, code))
-
-    def require(self, field: str, key: Key) -> None:
-        if key.may_be_empty:
-            name = self.part.label if field == "value" else field
-            self.refuse_key(f"{key.sql[0]} is null", field, Unreadable(f"gives no {name}"))
+            return header, f"coalesce({self.text(field)}, {number})"
+        if isinstance(origin, int):
+            return literal(headers[origin]), f"c{origin}::varchar"
+        first = next(iter(self.part.measures.values()), None)
+        header = self.by_slot([headers[i] for i in first] if first else [field])
+        return header, self.by_slot(origin or [""])
 
     @property
-    def verdict(self) -> str | None:
-        """SQL for a row's first fault, or None where the survey has ruled out all of them."""
-        checks = self._checks + [
-            f"case when {condition} then if({self.absent}, {VOID}, {code}) end"
-            for condition, code in self._key_checks
-        ]
-        return f"coalesce({', '.join(checks)})" if checks else None
+    def fault_code(self) -> str | None:
+        """SQL for the code of a row's first fault, or None where no row can have one."""
+        return self.checks.first_code(self.absent)
 
 
 def _case(key: str, meanings: Mapping[str, object], type_: str) -> str:

@@ -13,7 +13,7 @@ from verifdb.readers.options import IngestOptions
 
 @dataclass
 class Columns:
-    """Fields by the index of their column. Not all of them need turn out to be of use."""
+    """The column index of each field that was found. `layout` may leave some unused."""
 
     headers: Sequence[str]
     # From `--set` and `--path`.
@@ -22,7 +22,7 @@ class Columns:
     # Each column of a measure, with the fields that its header gives.
     measures: dict[str, dict[int, dict[str, str]]] = field(default_factory=dict)
     # Fields for which several headers qualify: an error, if the field is needed.
-    contested: dict[str, list[int]] = field(default_factory=dict)
+    ambiguous: dict[str, list[int]] = field(default_factory=dict)
     mapped: set[str] = field(default_factory=set)
 
     @property
@@ -32,12 +32,12 @@ class Columns:
     def has(self, name: str) -> bool:
         return name in self.constants or name in self.keys
 
-    def check_uncontested(self, name: str) -> None:
-        if rivals := [self.headers[i] for i in self.contested.get(name, ())]:
+    def check_unambiguous(self, name: str) -> None:
+        if candidates := [self.headers[i] for i in self.ambiguous.get(name, ())]:
             raise InputError(
-                f"the columns {listing(rivals)} could each be '{name}'",
-                remedy=f"Choose one, as in --map '{name}={rivals[0]}'."
-                if len(set(rivals)) > 1
+                f"the columns {listing(candidates)} could each be '{name}'",
+                remedy=f"Choose one, as in --map '{name}={candidates[0]}'."
+                if len(set(candidates)) > 1
                 else "Rename or remove all but one.",
             )
 
@@ -78,7 +78,7 @@ def _named(headers: Sequence[str], wanted: str) -> list[int]:
 
 def _assign(columns: Columns, name: str, found: list[int]) -> None:
     if len(found) > 1:
-        columns.contested[name] = found
+        columns.ambiguous[name] = found
     if name in MEASURES:
         columns.measures.setdefault(name, {})[found[0]] = {}
     else:
@@ -87,7 +87,7 @@ def _assign(columns: Columns, name: str, found: list[int]) -> None:
 
 def _assign_matches(columns: Columns, name: str, text: str, named: set[int]) -> None:
     pattern, taken = header_pattern(text), columns.taken
-    # `forecast={model}` must leave `date` and `obs` alone, unless other columns stand in for them.
+    # `forecast={model}` must not take `date` or `obs`, unless those fields come from elsewhere.
     free = {None, name, "value", *columns.mapped, *columns.constants, *pattern.fields}
     matches = {
         i: captured
@@ -112,10 +112,10 @@ def _assign_matches(columns: Columns, name: str, text: str, named: set[int]) -> 
 
 def _is_clock_of_date(columns: Columns, index: int) -> bool:
     date = columns.keys.get("valid_time")
-    return date is not None and _is_pair(columns.headers[date], columns.headers[index])
+    return date is not None and _is_date_and_clock(columns.headers[date], columns.headers[index])
 
 
-def _is_pair(date: str, clock: str) -> bool:
+def _is_date_and_clock(date: str, clock: str) -> bool:
     """Whether two headers are like `date` and `time`, or `issue_date` and `issue_time`."""
     date, clock = (plain_header(each).removesuffix("utc") for each in (date, clock))
     return date.endswith("date") and clock in ("time", date.removesuffix("date") + "time")
@@ -130,7 +130,9 @@ def _assign_usual(columns: Columns) -> None:
     for name, hour in (("valid_time", "valid_hour"), ("issue_time", "issue_hour")):
         found = usual.get(name, [])
         dates = [columns.keys[name]] if name in columns.keys else found
-        clocks = [i for i in found if any(_is_pair(headers[d], headers[i]) for d in dates)]
+        clocks = [
+            i for i in found if any(_is_date_and_clock(headers[d], headers[i]) for d in dates)
+        ]
         if clocks:
             usual[name] = [i for i in found if i not in clocks]
             usual[hour] = clocks

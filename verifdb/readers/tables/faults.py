@@ -5,31 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from verifdb.errors import InputError, counted
-from verifdb.readers.tables.cells import VOID, Cells, Reading
+from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.checks import EMPTY_ROW
+from verifdb.readers.tables.reading import Reading
 from verifdb.sqltext import literal
 from verifdb.staging import Rejected
 
 _SHOWN_CHARACTERS = 60
 
 
-def settle_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
-    """Raise, or fill in what is rejected and missing. Gives the parts that have rows to drop."""
+def resolve_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
+    """Raise at the first fault, or tally the bad and empty rows. Returns their parts."""
     dropping, faulty, rejected = [], [], 0
     for cells in parts:
-        if cells.verdict is None:
+        if cells.fault_code is None:
             continue
-        verdicts = cells.select(f"{cells.verdict} as verdict, {cells.position} as position")
-        ((void, bad, first),) = reading.ask(f"""
-            select count(*) filter (verdict = {VOID}), count(*) filter (verdict != {VOID}),
-                min(position) filter (verdict != {VOID})
-            from ({verdicts})
+        codes = cells.select(f"{cells.fault_code} as fault_code, {cells.position} as position")
+        ((empty, bad, first),) = reading.ask(f"""
+            select count(*) filter (fault_code = {EMPTY_ROW}),
+                count(*) filter (fault_code != {EMPTY_ROW}),
+                min(position) filter (fault_code != {EMPTY_ROW})
+            from ({codes})
         """)
-        if void or bad:
+        if empty or bad:
             dropping.append(cells)
         if bad:
             faulty.append((first, cells))
         if cells.part.tallied:
-            reading.staged.missing += void
+            reading.staged.missing += empty
             rejected += bad
     if faulty and not reading.options.skip_bad:
         raise _error(reading, *min(faulty, key=lambda each: each[0]), rejected)
@@ -37,13 +40,13 @@ def settle_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
         per_line = sum(cells.width for cells in parts if cells.part.tallied)
         listed = _rejected_rows(reading, [cells for _, cells in faulty])
         reading.staged.rejected = Rejected(listed, rejected + per_line * len(reading.rows.broken))
-        if rejected and rejected == per_line * reading.survey.rows:
+        if rejected and rejected == per_line * reading.summary.rows:
             reading.warn("Every value was set aside. To see why, leave out --skip-bad.")
     return dropping
 
 
 def locator(reading: Reading, *, with_column: bool) -> Callable[[int], str]:
-    """Puts a position into words."""
+    """A function that describes a staged position, as in "line 12, column 'obs'"."""
     table, lines = reading.table, reading.rows.lines
 
     def locate(position: int) -> str:
@@ -57,22 +60,22 @@ def locator(reading: Reading, *, with_column: bool) -> Callable[[int], str]:
 def _faulty_rows(cells: Cells) -> str:
     def by_code(choices: Iterable[str]) -> str:
         branches = "".join(f" when {code} then {each}" for code, each in enumerate(choices, 1))
-        return f"case {cells.verdict}{branches} end"
+        return f"case {cells.fault_code}{branches} end"
 
     described = cells.select(f"""
-        record, {cells.position} as position, {cells.verdict} as verdict,
-        {by_code(fault.header for fault in cells.faults)} as column_name,
-        coalesce({by_code(fault.content for fault in cells.faults)}, '') as content
+        record, {cells.position} as position, {cells.fault_code} as fault_code,
+        {by_code(fault.header for fault in cells.checks.faults)} as column_name,
+        coalesce({by_code(fault.content for fault in cells.checks.faults)}, '') as content
     """)
-    return f"({described} where {cells.verdict} != {VOID})"
+    return f"({described} where {cells.fault_code} != {EMPTY_ROW})"
 
 
 def _error(reading: Reading, position: int, cells: Cells, total: int) -> InputError:
     ((record, code, header, content),) = reading.ask(
-        f"select record, verdict, column_name, content from {_faulty_rows(cells)} "
+        f"select record, fault_code, column_name, content from {_faulty_rows(cells)} "
         f"where position = {position} limit 1"
     )
-    fault = cells.faults[code - 1]
+    fault = cells.checks.faults[code - 1]
     if len(content) > _SHOWN_CHARACTERS:
         content = content[:_SHOWN_CHARACTERS] + "..."
     cell = repr(content) if content.strip() else "an empty cell"
@@ -89,7 +92,7 @@ def _rejected_rows(reading: Reading, faulty: Sequence[Cells]) -> str:
     if faulty:
         cells = " union ".join(
             f"select record, column_name, content, "
-            f"{literal([fault.cause for fault in each.faults])}[verdict] as reason "
+            f"{literal([fault.cause for fault in each.checks.faults])}[fault_code] as reason "
             f"from {_faulty_rows(each)}"
             for each in faulty
         )
@@ -98,11 +101,12 @@ def _rejected_rows(reading: Reading, faulty: Sequence[Cells]) -> str:
             each for (each,) in reading.ask(f"select distinct record from {found} order by 1")
         ]
         pairs = list(zip(records, reading.rows.lines(records), strict=True))
-        lines = reading.table_of({"record": "bigint", "line": "bigint"}, pairs)
+        lines = reading.workspace.table_from_rows({"record": "bigint", "line": "bigint"}, pairs)
         queries.append(
             f"select line, column_name, reason, content from {found} join {lines} using (record)"
         )
     if broken := [(each.line, "", each.reason, each.content) for each in reading.rows.broken]:
         texts = dict.fromkeys(("column_name", "reason", "content"), "varchar")
-        queries.append(f"select * from {reading.table_of({'line': 'bigint', **texts}, broken)}")
+        table = reading.workspace.table_from_rows({"line": "bigint", **texts}, broken)
+        queries.append(f"select * from {table}")
     return " union all ".join(queries)

@@ -51,13 +51,13 @@ def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:
     frame = frame.set_axis([f"c{i}" for i in range(len(headers))], axis="columns")
     # DuckDB would judge a column of mixed objects by a sample of it.
     mixed = [name for name, type_ in frame.dtypes.items() if type_.kind in "Oc"]
-    halves = [name for name, type_ in frame.dtypes.items() if type_.name == "float16"]
-    types = dict.fromkeys(mixed, "string") | dict.fromkeys(halves, "float32")
+    half_floats = [name for name, type_ in frame.dtypes.items() if type_.name == "float16"]
+    types = dict.fromkeys(mixed, "string") | dict.fromkeys(half_floats, "float32")
     frame = frame.astype(types)
     # DuckDB would turn 30 days into a month.
     for name in [name for name, type_ in frame.dtypes.items() if type_.kind == "m"]:
-        spans = frame[name].astype("timedelta64[us]").astype("category")
-        frame[name] = spans.cat.rename_categories(str)
+        durations = frame[name].astype("timedelta64[us]").astype("category")
+        frame[name] = durations.cat.rename_categories(str)
     return headers, _copied(frame, len(headers), workspace)
 
 
@@ -65,10 +65,10 @@ def _from_polars(frame: Any, polars: Any, workspace: Workspace) -> tuple[list[st
     """Polars writes the file by itself: it would need pyarrow to hand its rows to DuckDB."""
     if not frame.columns:
         raise InputError("the data frame has no columns")
-    spans = polars.col(polars.Duration).dt.total_seconds().cast(polars.String) + "s"
+    durations = polars.col(polars.Duration).dt.total_seconds().cast(polars.String) + "s"
     path = workspace.new_file(".parquet")
     try:
-        frame.with_columns(spans).write_parquet(path, compression="lz4")
+        frame.with_columns(durations).write_parquet(path, compression="lz4")
     except polars.exceptions.PolarsError as error:
         raise InputError(f"the data frame cannot be read: {error}") from None
     return frame.columns, path

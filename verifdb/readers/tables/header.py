@@ -13,8 +13,8 @@ from verifdb.readers.tables.names import clean_name
 
 # How far down a header is looked for, not counting comments and empty lines.
 SEARCHED_ROWS = 100
-# With this many fields, a row is no title.
-CONVINCING = 2
+# A row that names this many fields is a header, not a title.
+MIN_HEADER_SCORE = 2
 
 
 def header_score(cells: Sequence[str], options: IngestOptions) -> int:
@@ -24,7 +24,7 @@ def header_score(cells: Sequence[str], options: IngestOptions) -> int:
     for field, header in options.map:
         pattern = header_pattern(header)
         if pattern.fields:
-            # A bare capture matches any row, so it says nothing.
+            # A bare capture matches any row, so it is no sign of a header.
             found = not pattern.captures("?") and any(pattern.captures(n.strip()) for n in names)
         else:
             found = bool(header) and plain_header(header) in map(plain_header, names)
@@ -36,18 +36,18 @@ def header_score(cells: Sequence[str], options: IngestOptions) -> int:
 def best_row(rows: Sequence[Sequence[str]], options: IngestOptions) -> tuple[int, int]:
     """The index and score of the first row that names the most fields.
 
-    Where none is convincing, it is the first row that is as wide as the table.
+    Where no row names enough fields, it is the first row that is as wide as the table.
     """
     widths = [sum(1 for cell in row if cell.strip()) for row in rows]
     usual = sorted(widths)[len(widths) // 2]
     best, most = 0, -1
     for index, row in enumerate(rows):
         score = header_score(row, options)
-        if score >= CONVINCING and widths[index] >= max(widths):
+        if score >= MIN_HEADER_SCORE and widths[index] >= max(widths):
             return (index, score) if score > most else (best, most)
         if score > most:
             best, most = index, score
-    if most < CONVINCING and widths[best] < usual:
+    if most < MIN_HEADER_SCORE and widths[best] < usual:
         best = next(index for index, width in enumerate(widths) if width >= usual)
         return best, header_score(rows[best], options)
     return best, most

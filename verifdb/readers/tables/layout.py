@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from verifdb.errors import InputError, listing
 from verifdb.events import CELLS
 from verifdb.options.fields import COORDINATES, LEAD_SECONDS, THRESHOLD, field_of, plain_header
-from verifdb.readers.tables.advice import lacking, lacking_field, lacking_values
+from verifdb.readers.tables.advice import error_with_headers, no_field_error, no_values_error
 from verifdb.readers.tables.columns import Columns
 from verifdb.staging import Kind
 
@@ -28,20 +28,20 @@ _TIMES = ("valid_time", "valid_hour", "issue_time", "issue_hour", "day", *LEAD_S
 
 @dataclass(frozen=True)
 class Part:
-    """Columns that give rows of one kind in one way. A wide table has many columns to a part."""
+    """Columns that give staged rows of one kind. In a wide table, a part has many columns."""
 
     kind: Kind
     origins: Mapping[str, Origin]
-    # For each measure, its columns. Those at one index belong together, as four counts do.
+    # Each measure's columns. Columns at the same index form one value, as four counts do.
     measures: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
-    # The name of the label or coordinate whose origin is "value".
+    # For a part of labels or coordinates, the name of the one that origins["value"] gives.
     label: str = ""
     tallied: bool = True
 
 
 def lay_out(columns: Columns) -> list[Part]:
     """The table's parts, or an error that says which field it lacks."""
-    _settle_measures(columns)
+    _resolve_measures(columns)
     parts = [
         *_measure_parts(columns, "forecasts", ("forecast",)),
         *_measure_parts(columns, "probabilities", ("probability",)),
@@ -50,15 +50,15 @@ def lay_out(columns: Columns) -> list[Part]:
     ]
     if not parts:
         return _label_parts(columns)
-    # The same columns say the same about the sites in every part.
-    along: list[Part] = []
+    # Regions and coordinates that stand beside the values are staged once, not once per part.
+    site_parts: list[Part] = []
     for part in (part for part in parts if part.kind != "counts"):
-        along += [each for each in _site_parts(part.origins) if each not in along]
-    return parts + [replace(part, tallied=False) for part in along]
+        site_parts += [each for each in _site_parts(part.origins) if each not in site_parts]
+    return parts + [replace(part, tallied=False) for part in site_parts]
 
 
-def _settle_measures(columns: Columns) -> None:
-    """Give `value` its meaning, and pass over columns that only resemble a measure."""
+def _resolve_measures(columns: Columns) -> None:
+    """Decide whether `value` is forecast or observed. Drop columns that only look like measures."""
     measures = columns.measures
     for name in ("forecast", "observed"):
         if f"{name}_word" in columns.keys and name not in measures:
@@ -69,16 +69,16 @@ def _settle_measures(columns: Columns) -> None:
         name = "forecast" if has_model else "observed"
         has_lead = any(columns.has(each) or each in captured for each in LEAD_SECONDS)
         if name not in measures and name not in columns.mapped:
-            columns.check_uncontested("value")
+            columns.check_unambiguous("value")
             if not has_model and (has_lead or columns.has("issue_time")):
                 header = shlex.quote(f"observed={columns.headers[next(iter(values))]}")
                 advice = f"For forecasts add --set model=NAME, and for observations --map {header}."
-                raise lacking(columns, "the values have a lead but no 'model'", advice)
+                raise error_with_headers(columns, "the values have a lead but no 'model'", advice)
             measures[name] = values
     others = {"forecast", "observed"} & measures.keys()
     # `pop` beside a site is as likely to be its population.
-    is_aside = "forecast" in others or not (others or columns.has("model"))
-    if is_aside and "probability" not in columns.mapped and not columns.has("event"):
+    is_unlikely = "forecast" in others or not (others or columns.has("model"))
+    if is_unlikely and "probability" not in columns.mapped and not columns.has("event"):
         measures.pop("probability", None)
     if others and not columns.mapped & set(CELLS) and not measures.keys() >= set(CELLS):
         for name in CELLS:
@@ -89,7 +89,7 @@ def _measure_parts(columns: Columns, kind: Kind, names: Sequence[str]) -> list[P
     # Columns whose headers give the same fields the same values belong together.
     slots: dict[tuple[tuple[str, str], ...], dict[str, int]] = {}
     for name in (name for name in names if name in columns.measures):
-        columns.check_uncontested(name)
+        columns.check_unambiguous(name)
         for index, captured in columns.measures[name].items():
             slot = slots.setdefault(tuple(sorted(captured.items())), {})
             if slot.setdefault(name, index) != index:
@@ -102,14 +102,14 @@ def _measure_parts(columns: Columns, kind: Kind, names: Sequence[str]) -> list[P
     for key, slot in slots.items():
         if absent := [name for name in names if name not in slot]:
             advice = f"Name the column with --map {absent[0]}=HEADER."
-            raise lacking(columns, f"the counts have no {listing(absent)}", advice)
+            raise error_with_headers(columns, f"the counts have no {listing(absent)}", advice)
         groups.setdefault(tuple(dict(key)), []).append((dict(key), slot))
     parts = []
     for fields, group in groups.items():
         origins = _origins(columns, len(group))
         origins |= {name: tuple(captured[name] for captured, _ in group) for name in fields}
         measures = {name: tuple(slot[name] for _, slot in group) for name in names}
-        parts.append(Part(kind, _needed(columns, kind, origins), measures))
+        parts.append(Part(kind, _used_origins(columns, kind, origins), measures))
     return parts
 
 
@@ -117,24 +117,24 @@ def _origins(columns: Columns, width: int) -> dict[str, Origin]:
     return {**columns.keys, **{name: (text,) * width for name, text in columns.constants.items()}}
 
 
-def _needed(columns: Columns, kind: Kind, origins: dict[str, Origin]) -> dict[str, Origin]:
+def _used_origins(columns: Columns, kind: Kind, origins: dict[str, Origin]) -> dict[str, Origin]:
     required = {"forecasts": ["model"], "observations": []}.get(kind, ["model", "event"])
     for name in required:
         if name not in origins:
-            raise lacking_field(columns, kind, name)
+            raise no_field_error(columns, kind, name)
     names = [*_NAMES[kind], *_time_fields(columns, kind, origins)]
     if "variable" in names and "variable" not in origins:
         names.append("event")
     if "event" in names and THRESHOLD in columns.constants.get("event", ""):
         if "threshold" not in origins:
-            raise lacking_field(columns, kind, "threshold")
+            raise no_field_error(columns, kind, "threshold")
         names.append("threshold")
     if kind != "counts":
         names += ["region", *COORDINATES]
     needed = {name: origins[name] for name in names if name in origins}
     for name, origin in needed.items():
         if isinstance(origin, int):
-            columns.check_uncontested(name)
+            columns.check_unambiguous(name)
     return needed
 
 
@@ -150,11 +150,13 @@ def _time_fields(columns: Columns, kind: Kind, origins: Mapping[str, Origin]) ->
     else:
         valid = ["day"] if "day" in origins else []
     if not valid and not (issue and leads) and (issue or kind != "counts"):
-        raise lacking_field(columns, kind, "valid_time")
+        raise no_field_error(columns, kind, "valid_time")
     for hour, date, present in (("valid_hour", "valid", valid), ("issue_hour", "issue", issue)):
         index = origins.get(hour)
         # Beside a `date` or an issue time, a stray hour suggests that the date was misjudged.
-        doubtful = issue if date == "valid" else valid and not _has_own_name(columns, "valid_time")
+        doubtful = (
+            issue if date == "valid" else valid and not _is_named_explicitly(columns, "valid_time")
+        )
         if isinstance(index, int) and not present and doubtful:
             raise InputError(
                 f"the column '{columns.headers[index]}' gives an hour, but there is no {date} date",
@@ -166,7 +168,7 @@ def _time_fields(columns: Columns, kind: Kind, origins: Mapping[str, Origin]) ->
     return valid if valid and kind == "observations" else [*valid, *issue, *leads]
 
 
-def _has_own_name(columns: Columns, name: str) -> bool:
+def _is_named_explicitly(columns: Columns, name: str) -> bool:
     if name in columns.mapped or name not in columns.keys:
         return True
     return plain_header(columns.headers[columns.keys[name]]).startswith(name.partition("_")[0])
@@ -187,15 +189,15 @@ def _site_parts(origins: Mapping[str, Origin]) -> list[Part]:
 def _label_parts(columns: Columns) -> list[Part]:
     """A table with no measure describes sites or days, unless it is meant to hold values."""
     origins = _origins(columns, 1)
-    of_values = origins.keys() & {"model", "variable", "event", "member", "year", *_TIMES}
+    value_keys = origins.keys() & {"model", "variable", "event", "member", "year", *_TIMES}
     parts: list[Part] = []
     key, used = "", {"site", "region", *COORDINATES}
-    if "site" in origins and not of_values:
+    if "site" in origins and not value_keys:
         key, parts = "site", _site_parts(origins)
-    elif "site" not in origins and of_values == {"day"}:
+    elif "site" not in origins and value_keys == {"day"}:
         key, used = "day", {"day"}
     for name in used:
-        columns.check_uncontested(name)
+        columns.check_unambiguous(name)
     taken = {origins.get(name) for name in (*used, "units")}
     for index, header in enumerate(columns.headers):
         label = re.sub(r"\s+", "_", header.lower())
@@ -205,6 +207,6 @@ def _label_parts(columns: Columns) -> list[Part]:
             kind: Kind = "site_labels" if key == "site" else "day_labels"
             parts.append(Part(kind, {key: origins[key], "value": index}, label=label))
     if not parts:
-        dated = of_values == {"valid_time"} and "valid_time" in columns.keys
-        raise lacking_values(columns, may_label_days=dated and "site" not in origins)
+        dated = value_keys == {"valid_time"} and "valid_time" in columns.keys
+        raise no_values_error(columns, may_label_days=dated and "site" not in origins)
     return parts

@@ -14,7 +14,7 @@ from verifdb.readers import limits
 from verifdb.readers.encodings import numbered_lines
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.header import (
-    CONVINCING,
+    MIN_HEADER_SCORE,
     SEARCHED_ROWS,
     best_row,
     clean_headers,
@@ -28,7 +28,7 @@ BLANK = " \t\r\n\0\x1a\xa0"
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")
 
 _DELIMITERS = (",", ";", "\t", "|")
-_MOST_HEADER_LINES = 200
+_MAX_HEADER_LINES = 200
 
 Line = tuple[int, str]
 
@@ -49,7 +49,7 @@ def split_records(
 ) -> Iterator[tuple[int, str, list[str] | None]]:
     """Each record's line number, first line and cells.
 
-    The cells are None where a quote opens and the line is the last that could close it.
+    The cells are None where a quote is never closed, and no later line is part of the record.
     """
     lines = iter(lines)
     for number, text in lines:
@@ -70,7 +70,7 @@ def split_records(
 
 
 def _continued(lines: Iterator[Line], first: int, given: list[str | None]) -> Iterator[str]:
-    """The lines that an open quote takes in. `given` gets them too, and None if they run out."""
+    """The further lines of a quoted cell. Each is added to `given`, and None at the file's end."""
     size = 0
     for _, text in lines:
         if (size := size + len(text)) > limits.LINE_CHARACTERS:
@@ -101,7 +101,7 @@ def find_header(path: Path, options: IngestOptions) -> TextHeader:
             if len(lines) == SEARCHED_ROWS or size > limits.LINE_CHARACTERS:
                 break
     header = _header_among(lines, options) if lines else None
-    if comment and (header is None or header.score < CONVINCING):
+    if comment and (header is None or header.score < MIN_HEADER_SCORE):
         # The last comment above the rows may be the header, as NumPy writes it.
         above = _header_among([comment], options)
         fits = not lines or len(_cells([lines[0][1]], above.delimiter)) == len(above.cells)
@@ -118,7 +118,7 @@ def _header_among(lines: Sequence[Line], options: IngestOptions) -> TextHeader:
     present = [each for each in _DELIMITERS if any(each in text for _, text in lines)]
     found = [_header_with(lines, delimiter, options) for delimiter in present]
     # Words are split at spaces only where nothing else gives a header: a title has spaces too.
-    if all(each.score < CONVINCING for each in found):
+    if all(each.score < MIN_HEADER_SCORE for each in found):
         spaced = _header_with(lines, SPACE, options)
         below = [text for number, text in lines if number > spaced.line]
         if not found or all(len(_cells([text], SPACE)) == len(spaced.cells) for text in below[:3]):
@@ -127,10 +127,10 @@ def _header_among(lines: Sequence[Line], options: IngestOptions) -> TextHeader:
 
 
 def _header_with(lines: Sequence[Line], delimiter: str, options: IngestOptions) -> TextHeader:
-    # A title may hold a stray quote, so a row runs over several lines only if that ends well.
+    # A title may hold a stray quote, so lines are joined only if that gives several cells.
     starts, rows, index = [], [], 0
     while index < len(lines):
-        texts = [text for _, text in lines[index : index + _MOST_HEADER_LINES]]
+        texts = [text for _, text in lines[index : index + _MAX_HEADER_LINES]]
         cells = _cells(texts[: 1 if delimiter == SPACE else None], delimiter)
         if (breaks := _line_breaks(cells)) and len(cells) < 2:
             cells, breaks = _cells(texts[:1], delimiter), 0

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from verifdb.readers import limits
-from verifdb.readers.tables.table import Rows, Wanted
+from verifdb.readers.tables.table import Rows, WantedColumns
 from verifdb.sqltext import literal
 from verifdb.staging import Workspace
 
@@ -65,7 +65,7 @@ def copy_to_parquet(query: str, columns: int, workspace: Workspace) -> Path:
 
 
 def load_records(
-    records: Iterable[tuple[int, Sequence[str]]], wanted: Wanted, workspace: Workspace
+    records: Iterable[tuple[int, Sequence[str]]], wanted: WantedColumns, workspace: Workspace
 ) -> Rows:
     """Load rows that Python has split into cells, each with its line number."""
     path, columns = workspace.new_file(".csv"), wanted.columns

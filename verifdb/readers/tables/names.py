@@ -13,17 +13,18 @@ from verifdb.events import parse_event
 from verifdb.options.fields import THRESHOLD
 from verifdb.readers.parsing import Unreadable, numbers
 from verifdb.readers.tables.advice import THRESHOLD_ADVICE
-from verifdb.readers.tables.cells import Cells, Key
+from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.keys import Key, read_key, require_key
 from verifdb.readers.tables.table import is_numeric
 from verifdb.sqltext import literal
 from verifdb.staging import COLUMNS, DEFAULT_SITE, DEFAULT_VARIABLE
 
 _PADDING = " \t\r\n\0\ufeff\u200b\u3000"
-_SUMS = ("total", "totals", "sum", "grand total")
+_TOTAL_NAMES = ("total", "totals", "sum", "grand total")
 
 
 def clean_name(text: str) -> str:
-    """A name less what cannot be seen: padding, and the choice between two forms of an accent."""
+    """A name without invisible padding, and with its accents in one Unicode form."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     return text.strip(_PADDING)
@@ -34,9 +35,9 @@ def read_names(cells: Cells) -> None:
     for field in ("model", "variable", "site", "event"):
         if field in wanted and field in origins:
             key = _read_event(cells) if field == "event" else read_name(cells, field)
-            cells.require(field, key)
+            require_key(cells, field, key)
             cells.columns[field] = key.sql[0]
-            _warn_of_sums(cells, field, key)
+            _warn_of_total_rows(cells, field, key)
     if "site" in wanted:
         cells.columns.setdefault("site", literal(DEFAULT_SITE))
     if "variable" in wanted and "variable" not in origins:
@@ -69,7 +70,7 @@ def read_name(cells: Cells, field: str, convert: Callable[[str], str] = str) -> 
             return [cell]
         return [f"coalesce({cells.translate(cell, changed, ['varchar'])[0]}, {cell})"]
 
-    return cells.read(field, parse, ["varchar"], shortcut)
+    return read_key(cells, field, parse, ["varchar"], shortcut)
 
 
 def _read_event(cells: Cells) -> Key:
@@ -88,7 +89,7 @@ def _read_event(cells: Cells) -> Key:
         raise Unreadable(f"is no threshold for the event '{template}'")
 
     key = read_name(cells, "threshold", event)
-    cells.require("threshold", key)
+    require_key(cells, "threshold", key)
     return key
 
 
@@ -105,7 +106,7 @@ def _checked_event(text: str) -> str:
 
 
 def _implied_variable(cells: Cells) -> str:
-    """With no variable, a yes/no event is its own variable, and otherwise there is the default."""
+    """The variable of a table that names none: its yes/no event, or else the default."""
     if "event" not in cells.part.origins:
         cells.reading.note(
             f"There is no variable, so the values are of '{DEFAULT_VARIABLE}'. See --set variable=."
@@ -119,11 +120,11 @@ def _implied_variable(cells: Cells) -> str:
                 remedy=f"If they are amounts, add --set 'variable={event.variable}'. If they say "
                 "whether the event happened, give the event a bare name, such as 'rain'.",
             )
-    cells.require("event", key)
+    require_key(cells, "event", key)
     return key.sql[0]
 
 
-def _warn_of_sums(cells: Cells, field: str, key: Key) -> None:
+def _warn_of_total_rows(cells: Cells, field: str, key: Key) -> None:
     for (name,) in key.parsed:
-        if name.lower() in _SUMS and len(key.parsed) > 1:
+        if name.lower() in _TOTAL_NAMES and len(key.parsed) > 1:
             cells.reading.warn(f"'{name}' is loaded as a {field}. Is it a row of totals?")

@@ -1,4 +1,4 @@
-"""The ready-made tables that a backup holds in their staged form: checked and passed through."""
+"""Counts and sums from a Parquet backup. They have the staged columns, and are only checked."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from verifdb.sqltext import identifier
 from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
 
 
-def _sound(column: str) -> str:
+def _valid(column: str) -> str:
     """Whether a list is filled with finite numbers, none of them negative."""
     return (
         f"len({column}) > 0 and list_count({column}) = len({column}) "
@@ -30,12 +30,12 @@ _COMMON = {
 # What each row must have, as a condition.
 _RULES: dict[Kind, dict[str, str]] = {
     "binned_counts": {
-        "probabilities from 0 to 1": f"{_sound('probabilities')} and list_max(probabilities) <= 1",
-        "two counts for each bin": f"{_sound('observed_yes')} and {_sound('observed_no')} "
+        "probabilities from 0 to 1": f"{_valid('probabilities')} and list_max(probabilities) <= 1",
+        "two counts for each bin": f"{_valid('observed_yes')} and {_valid('observed_no')} "
         "and len(observed_yes) = len(probabilities) and len(observed_no) = len(probabilities)",
     },
     "category_counts": {
-        "a square table of counts": f"{_sound('cells')} and len(cells) >= 4 "
+        "a square table of counts": f"{_valid('cells')} and len(cells) >= 4 "
         "and sqrt(len(cells)) % 1 = 0",
     },
     "fss_sums": {

@@ -1,6 +1,6 @@
-"""What the cells of a table's measures mean where they are not plain, believable numbers.
+"""What a measure's cells mean where they are not plain numbers, or are codes for missing.
 
-That takes the whole table to tell: `no` among amounts of rain is a fault, and among yeses a 0.
+It depends on the variable's other cells: `no` is a fault among amounts of rain, and 0 beside `yes`.
 """
 
 from __future__ import annotations
@@ -15,8 +15,9 @@ from verifdb.errors import InputError, listing
 from verifdb.events import CELLS
 from verifdb.readers import limits
 from verifdb.readers.parsing import Unreadable, numbers
-from verifdb.readers.tables.cells import Cells, Reading
+from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.names import clean_name
+from verifdb.readers.tables.reading import Reading
 from verifdb.sqltext import literal, literals
 
 Meaning = float | str | Unreadable | None
@@ -38,28 +39,28 @@ class DecimalComma(Exception):
 
 
 @dataclass
-class Variable:
+class VariableCells:
     """All that the table holds for one variable, or for one measure that has no variable."""
 
     texts: set[str] = field(default_factory=set)
     # The lowest and highest of its numbers, and whether any is neither 0 nor 1.
     extremes: list[float] = field(default_factory=list)
     has_amounts: bool = False
-    # The sentinels and the numbers given to `--missing` that occur, which are not in the above.
+    # The numbers found that look like codes for missing. They are left out of `extremes`.
     special: set[float] = field(default_factory=set)
 
 
 @dataclass
 class Spellings:
     decimal_mark: str | None = None
-    # By variable (see `subject`), then by text.
+    # By variable (see `variable_key`), then by text.
     meanings: dict[str, dict[str, Meaning]] = field(default_factory=dict)
-    # By variable: numbers that must not be believed.
+    # By variable: the codes for missing, such as -999, that are refused.
     sentinels: dict[str, list[float]] = field(default_factory=dict)
 
 
-def subject(cells: Cells, measure: str) -> str:
-    """SQL for what a measure's cells are judged together with."""
+def variable_key(cells: Cells, measure: str) -> str:
+    """SQL that groups the cells that are judged together: '=' and a variable, or a measure."""
     if measure in _AMOUNTS:
         return f"'=' || coalesce({cells.columns['variable']}, '')"
     return literal("counts" if measure in CELLS else measure)
@@ -96,14 +97,14 @@ def read_spellings(reading: Reading, parts: Sequence[Cells], fetched_mark: str) 
     spellings = Spellings(stated or ("." if has_points else None))
     if spellings.decimal_mark and not reading.options.decimal:
         texts = {text for variable in variables.values() for text in variable.texts}
-        _warn_of_lone_thousands(reading, texts, spellings.decimal_mark)
+        _warn_of_doubtful_thousands(reading, texts, spellings.decimal_mark)
     for name, variable in variables.items():
         spellings.meanings[name] = _meanings(reading, name, variable, spellings.decimal_mark)
         spellings.sentinels[name] = _sentinels(reading, name, variable, spellings.meanings[name])
     return spellings
 
 
-def _warn_of_lone_thousands(reading: Reading, texts: set[str], mark: str) -> None:
+def _warn_of_doubtful_thousands(reading: Reading, texts: set[str], mark: str) -> None:
     """Where no number has both marks, `1,234` may also be one cell typed in another locale."""
     separator = "," if mark == "." else "."
     grouped = [text for text in texts if separator in text and numbers.is_number(text)]
@@ -115,8 +116,8 @@ def _warn_of_lone_thousands(reading: Reading, texts: set[str], mark: str) -> Non
         )
 
 
-def _only_data(cells: Cells) -> str:
-    """A row of totals or units has a word for a date, and says nothing of the other rows."""
+def _without_text_rows(cells: Cells) -> str:
+    """A WHERE clause that leaves out rows of totals or units, which have text for a date."""
     declared = cells.reading.options.missing
     tests = []
     for name in ("valid_time", "issue_time"):
@@ -129,13 +130,15 @@ def _only_data(cells: Cells) -> str:
 
 def _gather(
     reading: Reading, measures: Sequence[tuple[Cells, str]]
-) -> tuple[dict[str, Variable], bool]:
-    """Each variable's cells in brief, and whether any number proves a decimal point."""
+) -> tuple[dict[str, VariableCells], bool]:
+    """A summary of each variable's cells, and whether any number proves a decimal point."""
     declared = numbers.declared_numbers(reading.options.missing)
     listed = [*numbers.SENTINELS, *numbers.DOUBTFUL_SENTINELS]
     cells = " union all ".join(
-        each.select(f"{subject(each, name)} as s, {each.text(name)} as t, {each.number(name)} as n")
-        + _only_data(each)
+        each.select(
+            f"{variable_key(each, name)} as s, {each.text(name)} as t, {each.number(name)} as n"
+        )
+        + _without_text_rows(each)
         for each, name in measures
     )
     special = f"abs(n) >= 99 and (abs(n) >= {numbers.FILL_VALUES} or {is_among('n', listed)})"
@@ -154,7 +157,7 @@ def _gather(
             f"more than the limit of {limits.SPELLINGS:,} different values are not plain "
             f"numbers, such as {listing(texts[:2])}"
         )
-    variables: dict[str, Variable] = defaultdict(Variable)
+    variables: dict[str, VariableCells] = defaultdict(VariableCells)
     for name, text, code, low, high, has_amounts, _ in found:
         variable = variables[name]
         if text is not None:
@@ -167,7 +170,7 @@ def _gather(
 
 
 def _meanings(
-    reading: Reading, name: str, variable: Variable, mark: str | None
+    reading: Reading, name: str, variable: VariableCells, mark: str | None
 ) -> dict[str, Meaning]:
     meanings: dict[str, Meaning] = {}
     words: dict[str, str] = {}
@@ -230,7 +233,7 @@ def _word_meanings(
 
 
 def _sentinels(
-    reading: Reading, name: str, variable: Variable, meanings: dict[str, Meaning]
+    reading: Reading, name: str, variable: VariableCells, meanings: dict[str, Meaning]
 ) -> list[float]:
     def near(number: float, listed: Sequence[float]) -> bool:
         return any(abs(number - each) <= 5e-6 * abs(each) for each in listed)
@@ -243,7 +246,7 @@ def _sentinels(
         if abs(number) >= numbers.FILL_VALUES or near(number, numbers.SENTINELS):
             refused.append(number)
         elif name.startswith("=") and near(number, numbers.DOUBTFUL_SENTINELS):
-            # How far the other values reach towards it.
+            # The nearer the other values come to it, the more likely it is to be real.
             reach = max((each / number for each in variable.extremes), default=0.5)
             if reach < 0.2:
                 refused.append(number)

@@ -10,15 +10,16 @@ from verifdb.options.fields import DATES
 from verifdb.readers import limits
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.dates import is_day_first
-from verifdb.readers.tables.cells import Cells, Reading
+from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.columns import Columns, find_columns
 from verifdb.readers.tables.explain import explain
-from verifdb.readers.tables.faults import locator, settle_faults
+from verifdb.readers.tables.faults import locator, resolve_faults
 from verifdb.readers.tables.layout import Part, lay_out
 from verifdb.readers.tables.names import read_names
+from verifdb.readers.tables.reading import Reading
 from verifdb.readers.tables.spellings import DecimalComma, read_spellings
-from verifdb.readers.tables.survey import take_survey
-from verifdb.readers.tables.table import Table, Wanted
+from verifdb.readers.tables.summary import summarise
+from verifdb.readers.tables.table import RawTable, WantedColumns
 from verifdb.readers.tables.times import Conventions, read_day, read_times
 from verifdb.readers.tables.values import check_points_in_counts, read_values
 from verifdb.sqltext import identifier, literals
@@ -28,7 +29,7 @@ _MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabi
 
 
 def stage_table(
-    table: Table, captured: Mapping[str, str], options: IngestOptions, workspace: Workspace
+    table: RawTable, captured: Mapping[str, str], options: IngestOptions, workspace: Workspace
 ) -> Staged:
     """Read and check a table. `captured` holds the fields that its path gives."""
     limits.check_columns(len(table.headers))
@@ -41,7 +42,7 @@ def stage_table(
 
 
 def _stage(
-    table: Table,
+    table: RawTable,
     columns: Columns,
     parts: Sequence[Part],
     options: IngestOptions,
@@ -51,22 +52,22 @@ def _stage(
     keys = {origin for part in parts for origin in part.origins.values() if isinstance(origin, int)}
     groups = sorted({indices for part in parts for indices in part.measures.values()})
     counts = [i for p in parts if p.kind == "counts" for each in p.measures.values() for i in each]
-    is_open = decimal_mark == "." and not options.decimal
-    spelt_counts = [i for i in counts if is_open and i not in table.types]
-    rows = table.fetch(Wanted(sorted({*keys, *spelt_counts}), groups, decimal_mark))
+    mark_is_unknown = decimal_mark == "." and not options.decimal
+    text_counts = [i for i in counts if mark_is_unknown and i not in table.types]
+    rows = table.fetch(WantedColumns(sorted({*keys, *text_counts}), groups, decimal_mark))
     staged = Staged(notes=list(table.notes), warnings=list(rows.warnings))
     explain(columns, parts, options, staged)
-    survey = take_survey(table, rows, parts, groups, workspace)
-    reading = Reading(table, rows, survey, options, workspace, staged)
-    if not survey.rows:
+    summary = summarise(table, rows, parts, groups, workspace)
+    reading = Reading(table, rows, summary, options, workspace, staged)
+    if not summary.rows:
         reading.warn("The table has a header but no rows.")
 
     all_cells = [Cells(reading, part) for part in parts]
     for cells in all_cells:
         read_names(cells)
     spellings = read_spellings(reading, all_cells, decimal_mark)
-    if spelt_counts:
-        check_points_in_counts(reading, spelt_counts)
+    if text_counts:
+        check_points_in_counts(reading, text_counts)
     dates = {text for cells in all_cells for field in DATES for text in cells.texts(field)}
     conventions = Conventions(is_day_first(dates, options.date_format), spellings.decimal_mark)
     for cells in all_cells:
@@ -76,12 +77,12 @@ def _stage(
             read_day(cells, conventions)
         read_values(cells, spellings)
 
-    dropping = settle_faults(reading, all_cells)
+    dropping = resolve_faults(reading, all_cells)
     _check_yes_no_events(reading, all_cells)
-    # Four counts are one value, and no one column of them is at fault.
+    # Four counts are one value, so an error names their row but no column.
     is_row = len(parts) == 1 and parts[0].kind == "counts" and all_cells[0].width == 1
     staged.locate = locator(reading, with_column=not is_row)
-    staged.batches = _apart_by_kind(reading, _batches(reading, all_cells, dropping))
+    staged.batches = _separate_models_by_kind(reading, _batches(reading, all_cells, dropping))
     return staged
 
 
@@ -90,7 +91,7 @@ def _batches(reading: Reading, parts: Sequence[Cells], dropping: Sequence[Cells]
     for cells in parts:
         for kind, conditions in _kinds(cells):
             if cells in dropping:
-                conditions.append(f"{cells.verdict} is null")
+                conditions.append(f"{cells.fault_code} is null")
             if not cells.part.tallied:
                 conditions.append(f"not {cells.absent}")
             named = [f"{cells.columns[name]} as {identifier(name)}" for name in COLUMNS[kind]]
@@ -118,14 +119,14 @@ def _kinds(cells: Cells) -> list[tuple[Kind, list[str]]]:
     return [("forecasts", [f"{member} = ''"]), ("members", [f"{member} != ''"])]
 
 
-def _apart_by_kind(reading: Reading, batches: list[Batch]) -> list[Batch]:
-    """Where one model forecasts a variable in several ways, each way is a model of its own."""
-    rivals = {batch.kind: batch for batch in batches if batch.kind in _MODEL_SUFFIXES}
-    if len(rivals) < 2:
+def _separate_models_by_kind(reading: Reading, batches: list[Batch]) -> list[Batch]:
+    """Where one model forecasts a variable in several ways, add ':ens' or ':prob' to its name."""
+    by_kind = {batch.kind: batch for batch in batches if batch.kind in _MODEL_SUFFIXES}
+    if len(by_kind) < 2:
         return batches
     seen: set[tuple[str, str]] = set()
-    for kind in (kind for kind in _MODEL_SUFFIXES if kind in rivals):
-        sql = rivals[kind].sql
+    for kind in (kind for kind in _MODEL_SUFFIXES if kind in by_kind):
+        sql = by_kind[kind].sql
         about, word = ("event", "null") if kind == "probabilities" else ("variable", "word")
         held = {
             (model, parse_event(name).variable if about == "event" else name)
@@ -137,10 +138,10 @@ def _apart_by_kind(reading: Reading, batches: list[Batch]) -> list[Batch]:
         if shared := sorted({model for model, _ in held & seen}):
             suffix = _MODEL_SUFFIXES[kind]
             renamed = f"if(model in ({literals(shared)}), model || '{suffix}', model) as model"
-            rivals[kind] = Batch(kind, f"select * replace ({renamed}) from ({sql})")
+            by_kind[kind] = Batch(kind, f"select * replace ({renamed}) from ({sql})")
             reading.note(f"The {kind} of '{shared[0]}' are the model '{shared[0]}{suffix}'.")
         seen |= held
-    return [rivals.get(batch.kind, batch) for batch in batches]
+    return [by_kind.get(batch.kind, batch) for batch in batches]
 
 
 def _check_yes_no_events(reading: Reading, parts: Sequence[Cells]) -> None:

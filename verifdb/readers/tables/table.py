@@ -1,4 +1,4 @@
-"""What a format hands over: headers, and a way to fetch the columns that turn out to matter."""
+"""What a format's reader gives: headers, and a way to fetch the columns that turn out to matter."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _UNLESS_NAN = "if(isnan({0}), null, {0})"
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WantedColumns:
     """The columns to fetch, by index."""
 
     keys: Sequence[int]
@@ -26,7 +26,7 @@ class Wanted:
         return sorted({*self.keys, *(i for group in self.groups for i in group)})
 
     def select(self, source: str, types: Mapping[int, str], *also: str) -> str:
-        """Turn columns `c0`, `c1`... into those of `Rows.sql`."""
+        """A query that turns the columns `c0`, `c1`... of `source` into those of `Rows.sql`."""
         inner = [*also, *(f"c{i}" for i in self.keys)]
         outer = [each.rpartition(" ")[2] for each in inner]
         for g, group in enumerate(self.groups):
@@ -80,16 +80,16 @@ class Rows:
     sql: str
     # Few enough rows that a statement's overhead matters more than its work.
     small: bool
-    # The lines on which these records stand, given in rising order.
+    # Takes `record` numbers in rising order, and returns their line numbers.
     lines: Callable[[Sequence[int]], Sequence[int]] = list
     broken: Sequence[BrokenLine] = ()
     warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     headers: Sequence[str]
-    fetch: Callable[[Wanted], Rows]
+    fetch: Callable[[WantedColumns], Rows]
     # DuckDB's type for each column that is not text.
     types: Mapping[int, str] = field(default_factory=dict)
     # Whether all numbers were written as text, so that they show which decimal mark is in use.

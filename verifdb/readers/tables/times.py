@@ -12,8 +12,9 @@ from verifdb.durations import LONGEST_LEAD_SECONDS
 from verifdb.options.fields import LEAD_SECONDS
 from verifdb.readers.parsing import Unreadable, dates, zones
 from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, plain_text
-from verifdb.readers.tables.cells import Cells, Key
-from verifdb.readers.tables.survey import typed_date
+from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.keys import Key, read_key, require_key
+from verifdb.readers.tables.summary import typed_date
 from verifdb.sqltext import literal
 
 _CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": range(1, 13),
@@ -22,7 +23,7 @@ _CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": ran
 
 @dataclass(frozen=True)
 class Conventions:
-    """What the whole file shows about its way of writing."""
+    """How the file writes dates and numbers, judged from all of its rows."""
 
     day_first: bool
     decimal_mark: str | None
@@ -35,7 +36,7 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
     if issue and valid:
         span = f"((epoch_us({valid}) - epoch_us({issue})) // 1000000)"
         if lead:
-            cells.refuse_key(
+            cells.checks.refuse_key(
                 f"{span} != {lead}",
                 lead_field,
                 Unreadable(
@@ -44,7 +45,7 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
                 ),
             )
         else:
-            cells.refuse_key(
+            cells.checks.refuse_key(
                 f"{span} not between 0 and {LONGEST_LEAD_SECONDS}",
                 "issue_time",
                 Unreadable(
@@ -63,7 +64,7 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
 
 def read_day(cells: Cells, conventions: Conventions) -> None:
     key = _date(cells, "day", conventions)
-    cells.require("day", key)
+    require_key(cells, "day", key)
     cells.columns["day"] = f"{key.sql[0]}::date"
 
 
@@ -95,7 +96,7 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> str | None:
 def _require(cells: Cells, field: str, key: Key) -> None:
     # Ready-made counts may be for no time in particular.
     if cells.part.kind != "counts":
-        cells.require(field, key)
+        require_key(cells, field, key)
 
 
 def _unless_missing(
@@ -107,13 +108,13 @@ def _unless_missing(
 
 def _date(cells: Cells, field: str, conventions: Conventions) -> Key:
     origin, reading = cells.part.origins[field], cells.reading
-    if isinstance(origin, int) and origin in reading.survey.dates:
-        may_be_empty, out_of_range = reading.survey.dates[origin]
+    if isinstance(origin, int) and origin in reading.summary.dates:
+        may_be_empty, out_of_range = reading.summary.dates[origin]
         type_ = reading.table.types[origin]
         sql, stated = typed_date(origin, type_), "TIME ZONE" in type_
         if out_of_range:
             usable = f"{sql} >= {literal(dates.EARLIEST)} and {sql} < {literal(dates.LATEST)}"
-            cells.refuse(f"not ({usable})", field, dates.OUT_OF_RANGE)
+            cells.checks.refuse(f"not ({usable})", field, dates.OUT_OF_RANGE)
             sql = f"(case when {usable} then {sql} end)"
         return Key([sql, literal(stated)], [(None, stated)], may_be_empty)
     date_format = reading.options.date_format
@@ -129,7 +130,7 @@ def _date(cells: Cells, field: str, conventions: Conventions) -> Key:
     def parse(text: str) -> tuple[datetime, bool]:
         return dates.parse_moment(text, date_format, conventions.day_first)
 
-    return cells.read(field, _unless_missing(cells, parse), ["timestamp", "boolean"], shortcut)
+    return read_key(cells, field, _unless_missing(cells, parse), ["timestamp", "boolean"], shortcut)
 
 
 def _calendar_date(cells: Cells) -> Key:
@@ -138,7 +139,7 @@ def _calendar_date(cells: Cells) -> Key:
     text = " || '-' || ".join([*parts, "1"][:3])
     date = f"try_cast({text} as timestamp)"
     if len(parts) == 3:
-        cells.refuse_key(f"{date} is null", "day", Unreadable("is not a date"), text)
+        cells.checks.refuse_key(f"{date} is null", "day", Unreadable("is not a date"), text)
     return Key([date, "false"], [(None, False)], may_be_empty=False)
 
 
@@ -154,20 +155,20 @@ def _calendar_part(cells: Cells, field: str) -> str:
             )
         return (number,)
 
-    key = cells.read(field, _unless_missing(cells, parse), ["integer"], lambda *_: None)
-    cells.require(field, key)
+    key = read_key(cells, field, _unless_missing(cells, parse), ["integer"], lambda *_: None)
+    require_key(cells, field, key)
     return key.sql[0]
 
 
 def _with_clock(cells: Cells, date: str, field: str) -> tuple[str, Key]:
     with_minutes = any(re.fullmatch(r"\s*\d{3,4}(\.0+)?\s*", text) for text in cells.texts(field))
     parse = _unless_missing(cells, lambda text: dates.parse_clock(text, with_minutes))
-    clock = cells.read(field, parse, ["double", "boolean"], lambda *_: None)
+    clock = read_key(cells, field, parse, ["double", "boolean"], lambda *_: None)
     _require(cells, field, clock)
     midnight = f"{date}::date::timestamp"
     joined = f"({midnight} + to_seconds({clock.sql[0]}))"
     # Where the date has a time of its own, the hour only repeats it and must not be added.
-    cells.refuse_key(
+    cells.checks.refuse_key(
         f"{date} != {midnight} and {joined} not in ({date}, date_trunc('hour', {date}))",
         field,
         Unreadable("differs from the hour in the date", f"Pass over it with --map {field}=."),
@@ -183,10 +184,10 @@ def _from_local(cells: Cells, field: str, moment: str, stated: str, name: str) -
             if text is not None:
                 meanings[text] = (zones.to_utc(datetime.fromisoformat(text), zone), None)
         except Unreadable as fault:
-            meanings[text] = (None, cells.code(field, fault, local))
+            meanings[text] = (None, cells.checks.code(field, fault, local))
     utc, code = cells.translate(local, meanings, ["timestamp", "integer"])
     for each in {code for _, code in meanings.values() if code}:
-        cells.refuse_coded_key(f"{code} = {each}", each)
+        cells.checks.refuse_coded_key(f"{code} = {each}", each)
     return f"(case when {stated} then {moment} else {utc} end)"
 
 
@@ -199,7 +200,7 @@ def _lead(cells: Cells, conventions: Conventions) -> tuple[str, str | None]:
     finest = min(fields, key=LEAD_SECONDS.__getitem__)
     for field in (field for field in fields if field != finest):
         fault = Unreadable(f"differs from {finest}", f"Pass over one, as in --map {field}=.")
-        cells.refuse_key(f"{leads[field]} != {leads[finest]}", field, fault)
+        cells.checks.refuse_key(f"{leads[field]} != {leads[finest]}", field, fault)
     return finest, leads[finest]
 
 
@@ -216,6 +217,6 @@ def _lead_seconds(cells: Cells, field: str, conventions: Conventions) -> str:
         whole = all(re.fullmatch(r"[0-9]+(\.00?)?", text) for text in found)
         return [f"(try_cast({column} as integer) * {unit})"] if whole else None
 
-    key = cells.read(field, _unless_missing(cells, parse), ["integer"], shortcut)
+    key = read_key(cells, field, _unless_missing(cells, parse), ["integer"], shortcut)
     _require(cells, field, key)
     return key.sql[0]

@@ -9,14 +9,15 @@ from typing import Any
 from verifdb.errors import InputError
 from verifdb.events import CELLS
 from verifdb.readers.parsing import Unreadable, numbers
-from verifdb.readers.tables.cells import Cells, Reading
+from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.keys import read_key, require_key
 from verifdb.readers.tables.names import read_name
-from verifdb.readers.tables.spellings import Spellings, is_among, subject
+from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.spellings import Spellings, is_among, variable_key
 from verifdb.sqltext import literal
 from verifdb.staging import LARGEST_VALUE
 
 _COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
-# Beyond this, single precision has only infinity.
 
 
 def read_values(cells: Cells, spellings: Spellings) -> None:
@@ -35,7 +36,7 @@ def read_values(cells: Cells, spellings: Spellings) -> None:
 
 def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str, str | None]:
     """A measure's number and, if it has any, its word."""
-    number, word, about = cells.number(measure), None, subject(cells, measure)
+    number, word, about = cells.number(measure), None, variable_key(cells, measure)
     extent = cells.extent(measure)
     own = "=" if measure in ("forecast", "observed") else "counts" if measure in CELLS else measure
     meanings = {
@@ -51,27 +52,27 @@ def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str
     }
     if meanings:
         key = f"{about} || chr(31) || {cells.text(measure)}"
-        spelt = cells.translate(key, meanings, ["double", "varchar", "integer"])
+        looked_up = cells.translate(key, meanings, ["double", "varchar", "integer"])
         numeric, words, faulty = (
             any(each is not None for each in column)
             for column in zip(*meanings.values(), strict=True)
         )
-        number = f"coalesce({number}, {spelt[0]})" if numeric else number
-        word = spelt[1] if words else None
+        number = f"coalesce({number}, {looked_up[0]})" if numeric else number
+        word = looked_up[1] if words else None
         if faulty:
-            cells.check(spelt[2])
+            cells.checks.add(looked_up[2])
     if declared := numbers.declared_numbers(cells.reading.options.missing):
         number = f"(case when not {is_among(number, declared)} then {number} end)"
     if max(-extent.low, extent.high) > LARGEST_VALUE:
-        cells.refuse(f"abs({number}) > {LARGEST_VALUE}", measure, _infinite())
+        cells.checks.refuse(f"abs({number}) > {LARGEST_VALUE}", measure, _infinite())
     for name, sentinels in spellings.sentinels.items():
-        # Each fill value would be a test of its own, and a damaged file can hold any number.
+        # A damaged file can hold any number of fill values, so only 20 get a check of their own.
         for each in [each for each in sentinels if abs(each) <= LARGEST_VALUE][:20]:
             if name.startswith(own):
                 found = f"{about} = {literal(name)} and {number} = {literal(each)}"
-                cells.refuse(found, measure, numbers.sentinel_fault(each))
+                cells.checks.refuse(found, measure, numbers.sentinel_fault(each))
         if len(sentinels) > 20 and name.startswith(own):
-            cells.refuse(f"abs({number}) >= {numbers.FILL_VALUES}", measure, _infinite())
+            cells.checks.refuse(f"abs({number}) >= {numbers.FILL_VALUES}", measure, _infinite())
     return number, word
 
 
@@ -85,7 +86,7 @@ def _infinite() -> Unreadable:
 def _code(cells: Cells, measure: str, meaning: object) -> int | None:
     if isinstance(meaning, float) and abs(meaning) > LARGEST_VALUE:
         meaning = _infinite()
-    return cells.code(measure, meaning) if isinstance(meaning, Unreadable) else None
+    return cells.checks.code(measure, meaning) if isinstance(meaning, Unreadable) else None
 
 
 def _read_amount(cells: Cells, spellings: Spellings) -> None:
@@ -96,7 +97,9 @@ def _read_amount(cells: Cells, spellings: Spellings) -> None:
         if beside.parsed:
             word = f"coalesce({beside.sql[0]}, {word})" if word else beside.sql[0]
             both = f"{number} is not null and {word} is not null"
-            cells.refuse(both, field, Unreadable("stands beside a number", "Keep one of the two."))
+            cells.checks.refuse(
+                both, field, Unreadable("stands beside a number", "Keep one of the two.")
+            )
     cells.columns |= {"value": number, "word": word or "null::varchar"}
     cells.absent = f"{number} is null" + (f" and {word} is null" if word else "")
 
@@ -109,7 +112,7 @@ def _read_probability(cells: Cells, spellings: Spellings) -> None:
     if extent.low < 0 or extent.high > top or extent.has_text:
         remedy = "If the probabilities are percentages, add --percent." if top == 1 else ""
         fault = Unreadable(f"is not a probability from 0 to {top}", remedy)
-        cells.refuse(f"{number} not between 0 and {top}", "probability", fault)
+        cells.checks.refuse(f"{number} not between 0 and {top}", "probability", fault)
     elif top == 100 and 0 < extent.high <= 1:
         reading.warn("No probability is above 1%. If they run from 0 to 1, leave out --percent.")
     cells.columns["value"] = f"{number} / 100" if top == 100 else number
@@ -120,9 +123,9 @@ def _read_counts(cells: Cells, spellings: Spellings) -> None:
     counts = {name: _read_measure(cells, name, spellings)[0] for name in CELLS}
     cells.absent = f"coalesce({', '.join(counts.values())}) is null"
     for name, count in counts.items():
-        cells.refuse(f"{count} < 0", name, Unreadable("is a negative count"))
+        cells.checks.refuse(f"{count} < 0", name, Unreadable("is a negative count"))
         fault = Unreadable(f"gives no {name}", "A table needs all four counts, or none.")
-        cells.refuse_key(f"{count} is null and not {cells.absent}", name, fault)
+        cells.checks.refuse_key(f"{count} is null and not {cells.absent}", name, fault)
     cells.columns |= counts
 
 
@@ -172,7 +175,7 @@ def _read_coordinate(cells: Cells, spellings: Spellings) -> None:
     def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> list[str] | None:
         return [f"{column}::double"] if typed else None
 
-    value = cells.read("value", parse, ["double"], shortcut).sql[0]
+    value = read_key(cells, "value", parse, ["double"], shortcut).sql[0]
     cells.columns |= {"coordinate": literal(name), "value": value}
     cells.absent = f"{value} is null"
 
@@ -182,7 +185,7 @@ def _read_label(cells: Cells) -> None:
     key = read_name(cells, "value", lambda text: "" if text in declared else text)
     cells.absent = f"{key.sql[0]} is null"
     if cells.part.kind == "site_regions":
-        cells.require("value", key)
+        require_key(cells, "value", key)
         cells.columns["region"] = key.sql[0]
     else:
         cells.columns |= {"label": literal(cells.part.label), "value": key.sql[0]}

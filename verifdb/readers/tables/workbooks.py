@@ -16,13 +16,13 @@ from verifdb.errors import InputError
 from verifdb.readers import limits
 
 # By row from 1 and by column from 0: the text to show for a cell that has no value.
-Flaws = dict[int, dict[int, str]]
+BadCells = dict[int, dict[int, str]]
 
 _AS_CSV = "Save the sheet as CSV."
 
 
-def inspect_workbook(path: Path) -> dict[str, Flaws]:
-    """Hold a workbook to the limits, and find the flawed cells of each sheet."""
+def inspect_workbook(path: Path) -> dict[str, BadCells]:
+    """Check a workbook's size, and find each sheet's errors and formulas without a result."""
     try:
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" not in archive.namelist():
@@ -37,12 +37,12 @@ def inspect_workbook(path: Path) -> dict[str, Flaws]:
                 raise zipfile.BadZipFile(f"{damaged} fails its checksum")
             links = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
             targets = {link["Id"]: link["Target"] for link in links}
-            flaws = {}
+            bad_cells = {}
             for sheet in _elements(archive, "xl/workbook.xml", "sheet"):
                 target = targets[next(v for key, v in sheet.items() if key.endswith(":id"))]
                 with archive.open(target[1:] if target[0] == "/" else f"xl/{target}") as file:
-                    flaws[sheet["name"]] = _SheetScan(sheet["name"]).run(file)
-            return flaws
+                    bad_cells[sheet["name"]] = _SheetScan(sheet["name"]).run(file)
+            return bad_cells
     except (
         zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, ValueError,
         RuntimeError, StopIteration, OSError,
@@ -69,16 +69,16 @@ def _elements(archive: zipfile.ZipFile, member: str, tag: str) -> list[dict[str,
 class _SheetScan:
     def __init__(self, name: str) -> None:
         self.name = name
-        self.flaws: Flaws = {}
+        self.bad_cells: BadCells = {}
         self.row = self.rows = self.columns = 0
         self.column = -1
         self.type = ""
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
 
-    def run(self, file: IO[bytes]) -> Flaws:
+    def run(self, file: IO[bytes]) -> BadCells:
         self.parser.ParseFile(file)
-        return self.flaws
+        return self.bad_cells
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
@@ -91,8 +91,12 @@ class _SheetScan:
         elif tag in ("v", "is", "f"):
             self._extend()
             if tag == "f" and self.type != "str":
-                self.flaws.setdefault(self.row, {})[self.column] = "=formula with no saved result"
-            elif tag == "v" and (self.type == "e" or self.column in self.flaws.get(self.row, ())):
+                self.bad_cells.setdefault(self.row, {})[self.column] = (
+                    "=formula with no saved result"
+                )
+            elif tag == "v" and (
+                self.type == "e" or self.column in self.bad_cells.get(self.row, ())
+            ):
                 self.parser.CharacterDataHandler = self._result
 
     def _move_to(self, reference: str | None) -> None:
@@ -116,10 +120,10 @@ class _SheetScan:
 
     def _result(self, text: str) -> None:
         self.parser.CharacterDataHandler = None
-        flaws = self.flaws.setdefault(self.row, {})
+        bad_cells = self.bad_cells.setdefault(self.row, {})
         if self.type == "e":
-            flaws[self.column] = text
+            bad_cells[self.column] = text
         else:
-            del flaws[self.column]
-            if not flaws:
-                del self.flaws[self.row]
+            del bad_cells[self.column]
+            if not bad_cells:
+                del self.bad_cells[self.row]

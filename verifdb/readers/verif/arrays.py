@@ -1,4 +1,4 @@
-"""Turns the arrays of a verif NetCDF file into cases, a few issue times at once."""
+"""Turns the arrays of a verif NetCDF file into cases, in chunks of issue times."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifdb.errors import InputError
-from verifdb.readers.fixed_layout import Missing, Rejects, rows_sql
-from verifdb.readers.format import Source
+from verifdb.grids.netcdf_length import least_length
+from verifdb.grids.netcdf_values import attribute
+from verifdb.readers.fixed_layout import Missing, Rejects
+from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.verif.cases import (
     MISSING_CODE,
@@ -41,12 +43,13 @@ _WHERE = (
 
 def stage_dataset(
     dataset: Any,
-    source: Source,
+    source: SourceFile,
     given: Mapping[str, str],
     options: IngestOptions,
     workspace: Workspace,
 ) -> Staged:
-    _check_whole(dataset, source)
+    if source.path.stat().st_size < least_length(dataset):
+        raise OSError("it is shorter than its header says")
     sites, columns = Sites(given), _columns(dataset)
     issued, leads, names = _issue_times(dataset), _leads(dataset), _site_names(dataset, sites)
     flat = [column for each in columns.values() for column in each]
@@ -54,7 +57,7 @@ def stage_dataset(
     cases = Cases(flat, missing, Rejects(workspace, options.skip_bad), workspace)
     shape = len(issued), len(leads), len(names)
     per_time = len(leads) * len(names)
-    site_rows = rows_sql(workspace, {"place": "bigint", "site": "varchar"}, enumerate(names))
+    site_rows = workspace.table_from_rows({"place": "bigint", "site": "varchar"}, enumerate(names))
     step = max(1, _VALUES_AT_ONCE // max(1, per_time * len(flat)))
     for start in range(0, len(issued) if per_time and flat else 0, step):
         times = slice(start, min(start + step, len(issued)))
@@ -93,45 +96,13 @@ def stage_dataset(
         for name, variable in dataset.variables.items()
         if name not in columns and set(_AXES) <= set(variable.dimensions)
     }
-    variable = _attribute(dataset, "long_name") or _attribute(dataset, "standard_name")
-    naming = Naming.of(source.name, given, variable, _attribute(dataset, "units"))
+    variable = attribute(dataset, "long_name") or attribute(dataset, "standard_name")
+    naming = Naming.of(source.name, given, variable, attribute(dataset, "units"))
     staged = cases.staged(naming, list(ignored))
     staged.skipped, staged.locate = sum(ignored.values()), locate
     staged.understood[:0] = zip(_AXES, ("issue_time", "lead", "site"), strict=True)
     sites.stage(staged, workspace)
     return staged
-
-
-def _check_whole(dataset: Any, source: Source) -> None:
-    """The library reads zeros beyond the end of a classic file, and zero is a dry day."""
-    if dataset.data_model.startswith("NETCDF3"):
-        needed = sum(each.size * each.dtype.itemsize for each in dataset.variables.values())
-        if source.path.stat().st_size < needed + _header_bytes(dataset):
-            raise OSError("it is shorter than its header says")
-
-
-def _header_bytes(dataset: Any) -> int:
-    """The size of a classic header, less any padding and what the 64-bit variants add."""
-
-    def name(text: str) -> int:
-        return 4 + -(-len(text.encode()) // 4) * 4
-
-    def attributes(holder: Any) -> int:
-        values = {key: holder.getncattr(key) for key in holder.ncattrs()}
-        return 8 + sum(
-            name(key) + 4 + (name(value) if isinstance(value, str) else 4 + np.array(value).nbytes)
-            for key, value in values.items()
-        )
-
-    variables = sum(
-        name(key) + 4 * len(variable.dimensions) + attributes(variable) + 16
-        for key, variable in dataset.variables.items()
-    )
-    return 24 + sum(name(key) + 4 for key in dataset.dimensions) + attributes(dataset) + variables
-
-
-def _attribute(holder: Any, name: str) -> str:
-    return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
 
 
 def _numbers(variable: Any, index: object = slice(None)) -> NDArray[Any]:
@@ -143,7 +114,7 @@ def _numbers(variable: Any, index: object = slice(None)) -> NDArray[Any]:
     numbers: NDArray[Any] = np.ma.filled(values.astype(precision), np.nan)
     numbers[np.abs(numbers) > 1e30] = np.nan
     if variable.ndim == 1:
-        # Among the values it is told later, where --allow has a say.
+        # Only for axes. In values, `Missing` finds the code later, so that --allow applies.
         numbers[numbers == MISSING_CODE] = np.nan
     return numbers
 
@@ -187,12 +158,12 @@ def _cells(variable: Any, times: slice) -> NDArray[Any]:
 
 def _issue_times(dataset: Any) -> NDArray[np.float64]:
     variable = _axis(dataset, "time", "time")
-    seconds, units = _numbers(variable).astype(np.float64), _attribute(variable, "units")
+    seconds, units = _numbers(variable).astype(np.float64), attribute(variable, "units")
     known = np.isfinite(seconds)
     if " since " in units.lower() and known.any():
         try:
             times = netCDF4.num2date(
-                seconds[known], units, _attribute(variable, "calendar") or "standard",
+                seconds[known], units, attribute(variable, "calendar") or "standard",
                 only_use_cftime_datetimes=False, only_use_python_datetimes=True,
             )  # fmt: skip
         except (ValueError, OverflowError, TypeError) as error:
@@ -210,7 +181,7 @@ def _issue_times(dataset: Any) -> NDArray[np.float64]:
 
 def _leads(dataset: Any) -> NDArray[np.float64]:
     variable = _axis(dataset, "leadtime", "leadtime")
-    units = _attribute(variable, "units").lower().partition(" since ")[0]
+    units = attribute(variable, "units").lower().partition(" since ")[0]
     factor = 1 if units == "s" else _LEAD_UNITS.get(units.removesuffix("s"))
     if factor is None:
         raise InputError(f"the units of 'leadtime' are '{units}'", remedy="Give leads in hours.")

@@ -155,7 +155,7 @@ class Cases:
             self._rejects.add_cells(" union all ".join(bad), where)
 
     def split(self, position: int) -> tuple[int, str]:
-        """The line and the header of a staged position."""
+        """The line number and the column's header of a staged position."""
         line, index = divmod(position, len(self._columns))
         return line, self._columns[index].header
 

@@ -1,4 +1,4 @@
-"""One pass over a table, which for a clean one proves that no further check is needed."""
+"""One scan of a table's keys and numbers. For a clean table, it makes most checks needless."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 from verifdb.options.fields import DATES
 from verifdb.readers.parsing.dates import EARLIEST, LATEST
 from verifdb.readers.tables.layout import Part
-from verifdb.readers.tables.table import Rows, Table, is_time
+from verifdb.readers.tables.table import RawTable, Rows, is_time
 from verifdb.sqltext import literal
 from verifdb.staging import Workspace
 
@@ -18,7 +18,7 @@ from verifdb.staging import Workspace
 class Extent:
     """What the columns of a measure hold."""
 
-    # Their place among the groups that were fetched.
+    # Their index in `WantedColumns.groups`.
     group: int
     low: float
     high: float
@@ -27,7 +27,7 @@ class Extent:
 
 
 @dataclass
-class Survey:
+class TableSummary:
     rows: int
     # The distinct cells of each key column, None for an empty one. Typed dates are not listed.
     texts: dict[int, list[str | None]] = field(default_factory=dict)
@@ -46,13 +46,13 @@ def typed_date(index: int, type_: str) -> str:
     return f"try_cast(c{index} as timestamp)"
 
 
-def take_survey(
-    table: Table,
+def summarise(
+    table: RawTable,
     rows: Rows,
     parts: Sequence[Part],
     groups: Sequence[tuple[int, ...]],
     workspace: Workspace,
-) -> Survey:
+) -> TableSummary:
     texts: set[int] = set()
     dates: set[int] = set()
     for part in parts:
@@ -78,17 +78,13 @@ def take_survey(
             asked += [f"min(list_min(n{g}))", f"max(list_max(n{g}))", f"sum(list_count(t{g}))"]
     row = workspace.connection.execute(f"select {', '.join(asked)} from {rows.sql}").fetchall()[0]
     answers: Any = iter(row)
-    survey = Survey(next(answers))
+    summary = TableSummary(next(answers))
     for i in texts:
-        found, filled = sorted(filter(_is_text, next(answers) or ())), next(answers)
-        survey.texts[i] = [*found, *[None] * (filled < survey.rows)]
+        found, filled = sorted({*(next(answers) or ())} - {None}), next(answers)
+        summary.texts[i] = [*found, *[None] * (filled < summary.rows)]
     for i in dates:
-        survey.dates[i] = (next(answers) < survey.rows, bool(next(answers)))
+        summary.dates[i] = (next(answers) < summary.rows, bool(next(answers)))
     for g, indices in enumerate(groups):
         low, high, odd = next(answers), next(answers), next(answers)
-        survey.extents[indices] = Extent(g, low or 0, high or 0, bool(odd))
-    return survey
-
-
-def _is_text(cell: str | None) -> bool:
-    return cell is not None
+        summary.extents[indices] = Extent(g, low or 0, high or 0, bool(odd))
+    return summary

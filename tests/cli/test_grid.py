@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -9,19 +7,14 @@ import verifdb
 from tests.grids.writers import COUNTS, rain, table_of, write_netcdf
 
 
-def verifdb_in(folder, *arguments):
-    command = [sys.executable, "-m", "verifdb", *map(str, arguments), "--db", "verif.duckdb"]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-
-
 def tables(database):
     return [tuple(row[name] for name in COUNTS) for row in database.leaderboard()]
 
 
-def test_the_reference_run_with_one_command(tmp_path, reference):
+def test_the_reference_run_with_one_command(run, run_process, tmp_path, reference):
     folder = reference / "data/grib"
-    done = verifdb_in(
-        tmp_path, "grid", *folder.glob("wrfprs*"), "--observed", *folder.glob("ST2*"),
+    done = run_process(
+        "grid", *folder.glob("wrfprs*"), "--observed", *folder.glob("ST2*"),
         "--field", "tp", "--accumulate", "12h", "--event", "precip>0", "--event", "precip>=5",
         "--windows", "3,5,9", "--set", "model=wrf",
     )  # fmt: skip
@@ -30,31 +23,27 @@ def test_the_reference_run_with_one_command(tmp_path, reference):
         (1312, 682, 1562, 2904), (50, 198, 325, 5887),
     ]  # fmt: skip
     asked = ["--event", "precip>=5", "--score", "fss", "--by", "window", "--format", "json"]
-    rows = json.loads(verifdb_in(tmp_path, "leaderboard", *asked).stdout)
+    rows = json.loads(run("leaderboard", *asked).stdout)
     assert {row["window"]: row["fss"] for row in rows} == pytest.approx(
         {3: 0.309845, 5: 0.392721, 9: 0.551474}, abs=5e-7
     )
     assert (rows[0]["useful_window"], rows[0]["useful_km"]) == (9, pytest.approx(9 * 40.635))
 
 
-def test_observed_takes_every_path_that_follows_it(tmp_path):
+def test_observed_takes_every_path_that_follows_it(run, tmp_path):
     write_netcdf(tmp_path / "fc.nc", [rain(1), rain(2)], hours=[1, 2])
     for hour in (1, 2):
         write_netcdf(tmp_path / f"obs{hour}.nc", rain(hour), hours=[hour])
-    done = verifdb_in(tmp_path, "grid", "--observed=obs1.nc", "obs2.nc", "--event", ">=1", "fc.nc")
-    assert done.returncode == 0
+    run("grid", "--observed=obs1.nc", "obs2.nc", "--event", ">=1", "fc.nc")
     (row,) = verifdb.open(tmp_path / "verif.duckdb").leaderboard()
     assert (row["event"], row["model"], row["n"], row["ets"]) == ("precip>=1", "fc", 384, 1)
 
 
 @pytest.mark.parametrize(("window", "status", "words"), [(4, 2, "even"), (99, 1, "larger than")])
-def test_a_wrong_window(tmp_path, window, status, words):
+def test_a_wrong_window(run, tmp_path, window, status, words):
     write_netcdf(tmp_path / "a.nc", rain(1))
-    done = verifdb_in(
-        tmp_path, "grid", "a.nc", "--observed", "a.nc", "--event", ">=1", "--windows", window
-    )
-    assert (done.returncode, words in done.stderr) == (status, True)
-    assert "Traceback" not in done.stderr
+    asked = ["a.nc", "--observed", "a.nc", "--event", ">=1", "--windows", window]
+    assert words in run("grid", *asked, status=status).stderr
 
 
 def test_grids_are_loads_that_repeat_grow_and_can_be_undone(tmp_path):
@@ -88,11 +77,11 @@ def test_grids_are_loads_that_repeat_grow_and_can_be_undone(tmp_path):
     assert database.sql(f"select {', '.join(COUNTS)} from contingency").rows == first[0]
 
 
-def test_another_period_under_the_same_name_gets_a_warning(tmp_path):
+def test_another_period_under_the_same_name_gets_a_warning(run, tmp_path):
     write_netcdf(tmp_path / "a.nc", [rain(1), rain(2)], hours=[1, 2], starts=[0, 1], issue=0)
     common = ["grid", "a.nc", "--observed", "a.nc", "--event", "precip>=1", "--quiet"]
-    assert verifdb_in(tmp_path, *common).stderr == ""
-    assert "another period" in verifdb_in(tmp_path, *common, "--accumulate", "2h").stderr
+    assert run(*common).stderr == ""
+    assert "another period" in run(*common, "--accumulate", "2h").stderr
 
 
 def test_a_grid_is_scored_against_gauges(tmp_path):

@@ -9,7 +9,7 @@ import gc
 import importlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
@@ -45,6 +45,10 @@ def _verifdb(
     """
 
 
+def _prepared(command: Callable[..., None]) -> Callable[..., None]:
+    return reporting_failures(with_groups(command))
+
+
 def make_app(names: Sequence[str] = COMMANDS, *, list_only: bool = False) -> typer.Typer:
     """With `list_only`, commands get their descriptions but not their options."""
     app = typer.Typer(
@@ -60,13 +64,12 @@ def make_app(names: Sequence[str] = COMMANDS, *, list_only: bool = False) -> typ
         command = module.command
         if isinstance(command, typer.Typer):
             for each in command.registered_commands:
-                each.callback = each.callback and reporting_failures(each.callback)
+                each.callback = each.callback and _prepared(each.callback)
             app.add_typer(command, name=name, no_args_is_help=True)
         elif list_only:
             app.command(name, help=command.__doc__)(lambda: None)
         else:
-            run = reporting_failures(with_groups(command))
-            app.command(name, cls=getattr(module, "Command", None))(run)
+            app.command(name, cls=getattr(module, "Command", None))(_prepared(command))
     return app
 
 

@@ -5,12 +5,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, Quiet, with_groups
+from verifdb.cli.options import OpenDatabase, Quiet
 from verifdb.config import CONFIG_FILE
 from verifdb.output import plain
 
 
-@with_groups
 def command(
     path: Annotated[Path, Argument(metavar="FILE", help="The copy, or with --parquet a folder.")],
     database: OpenDatabase,

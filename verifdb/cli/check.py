@@ -3,10 +3,9 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.console import Console, say
-from verifdb.cli.options import OpenDatabase, Quiet, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Quiet, Show
 
 
-@with_groups
 def command(
     show: Show,
     database: OpenDatabase,

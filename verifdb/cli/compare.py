@@ -4,14 +4,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from verifdb.cli.console import print_title, say
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.cli.selection import Intervals, Selected
 from verifdb.errors import VerifdbError, counted
 from verifdb.output.scorecard import has_several_groups, scorecard
 from verifdb.table import Table
 
 
-@with_groups
 def command(
     first: Annotated[str, Argument(metavar="MODEL", help="The model that is judged.")],
     other: Annotated[

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from verifdb.cli.options import Group, OpenDatabase, Show, with_groups
+from verifdb.cli.options import Group, OpenDatabase, Show
 from verifdb.cli.selection import selection_options
 from verifdb.table import Table
 
@@ -11,7 +11,6 @@ _NOT_TAKEN = ("categories", "score", "cutoff", "baseline", "average_over")
 Tuned = Annotated[dict[str, Any], Group(selection_options, _NOT_TAKEN)]
 
 
-@with_groups
 def command(
     selected: Tuned,
     show: Show,

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.output import plain
 
 command = typer.Typer(help="Choose the events whose counts are kept.")
@@ -11,7 +11,6 @@ Events = Annotated[list[str], typer.Argument(metavar="EVENT", help="Such as 'pre
 
 
 @command.command("add")
-@with_groups
 def add(events: Events, database: OpenDatabase) -> None:
     """Track events: the views then cover them, and their leaderboards are quick.
 
@@ -27,7 +26,6 @@ def add(events: Events, database: OpenDatabase) -> None:
 
 
 @command.command("list")
-@with_groups
 def list_events(show: Show, database: OpenDatabase) -> None:
     """List the tracked events.
 
@@ -39,7 +37,6 @@ def list_events(show: Show, database: OpenDatabase) -> None:
 
 
 @command.command("remove")
-@with_groups
 def remove(events: Events, database: OpenDatabase) -> None:
     """Stop tracking events. No value is removed.
 

@@ -2,11 +2,10 @@ from typing import Annotated
 
 from typer import Option
 
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.cli.selection import Intervals, Selected
 
 
-@with_groups
 def command(
     selected: Selected,
     intervals: Intervals,

@@ -1,9 +1,8 @@
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, with_groups
+from verifdb.cli.options import OpenDatabase
 from verifdb.output import plain
 
 
-@with_groups
 def command(database: OpenDatabase) -> None:
     """Bring a database to this release's format and views.
 

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.output import plain
 
 command = typer.Typer(help="List, rename or remove the stored models.")
@@ -11,7 +11,6 @@ Name = Annotated[str, typer.Argument(metavar="MODEL")]
 
 
 @command.command("list")
-@with_groups
 def list_models(show: Show, database: OpenDatabase) -> None:
     """List the models.
 
@@ -23,7 +22,6 @@ def list_models(show: Show, database: OpenDatabase) -> None:
 
 
 @command.command("rename")
-@with_groups
 def rename(
     name: Name, new_name: Annotated[str, typer.Argument(metavar="NEW_NAME")], database: OpenDatabase
 ) -> None:
@@ -39,7 +37,6 @@ def rename(
 
 
 @command.command("remove")
-@with_groups
 def remove(name: Name, database: OpenDatabase) -> None:
     """Remove all that a model has forecast. To ingest its files again brings it back.
 

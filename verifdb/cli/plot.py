@@ -4,13 +4,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from verifdb.cli.console import Console, say
-from verifdb.cli.options import OpenDatabase, Quiet, with_groups
+from verifdb.cli.options import OpenDatabase, Quiet
 from verifdb.cli.report import Against, Title
 from verifdb.cli.selection import Intervals, Selected
 from verifdb.report import check_plot_path, save_plot
 
 
-@with_groups
 def command(
     kind: Annotated[
         str,

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.errors import UsageError
 
 command = typer.Typer(help="List the regions, or make one from a box.")
@@ -11,7 +11,6 @@ Name = Annotated[str, typer.Argument(metavar="REGION")]
 
 
 @command.command("add")
-@with_groups
 def add(
     name: Name,
     box: Annotated[
@@ -36,7 +35,6 @@ def add(
 
 
 @command.command("list")
-@with_groups
 def list_regions(show: Show, database: OpenDatabase) -> None:
     """List the regions.
 
@@ -48,7 +46,6 @@ def list_regions(show: Show, database: OpenDatabase) -> None:
 
 
 @command.command("remove")
-@with_groups
 def remove(name: Name, database: OpenDatabase) -> None:
     """Remove a region's box.
 

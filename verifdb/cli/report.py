@@ -4,7 +4,7 @@ from typing import Annotated
 from typer import Option
 
 from verifdb.cli.console import Console, say
-from verifdb.cli.options import OpenDatabase, Quiet, with_groups
+from verifdb.cli.options import OpenDatabase, Quiet
 from verifdb.cli.selection import Intervals, Selected
 
 Against = Annotated[
@@ -14,7 +14,6 @@ Against = Annotated[
 Title = Annotated[str | None, Option(metavar="TEXT", help="A title of your own.")]
 
 
-@with_groups
 def command(
     selected: Selected,
     intervals: Intervals,

@@ -3,11 +3,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import verifdb
-from verifdb.cli.options import Group, OpenDatabase, Show, with_groups
+from verifdb.cli.options import Group, OpenDatabase, Show
 from verifdb.cli.selection import interval_options
 
 
-@with_groups
 def command(
     hits: Annotated[float, Option(metavar="H", help="Forecast and observed.")],
     misses: Annotated[float, Option(metavar="M", help="Observed, not forecast.")],

@@ -6,12 +6,11 @@ from typer import Argument, Option
 
 from verifdb import access
 from verifdb.cli.console import say
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.errors import UsageError, VerifdbError, counted
 from verifdb.output import export_query, stream_query
 
 
-@with_groups
 def command(
     destination: Show,
     database: OpenDatabase,

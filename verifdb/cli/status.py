@@ -4,11 +4,10 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.console import Console, say
-from verifdb.cli.options import OpenDatabase, Opener, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Opener, Show
 from verifdb.config import CONFIG_FILE
 
 
-@with_groups
 def command(
     show: Show,
     database: OpenDatabase,

@@ -4,14 +4,13 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from verifdb.cli.options import Group, OpenDatabase, Show, with_groups
+from verifdb.cli.options import Group, OpenDatabase, Show
 from verifdb.cli.selection import selection_options
 from verifdb.table import Table
 
 Pooled = Annotated[dict[str, Any], Group(selection_options, ("score", "scores", "average_over"))]
 
 
-@with_groups
 def command(
     kind: Annotated[str, Argument(metavar="KIND", help="categories, reliability, roc or value.")],
     selected: Pooled,

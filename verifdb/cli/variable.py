@@ -3,14 +3,13 @@ from typing import Annotated
 import typer
 
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.errors import UsageError
 
 command = typer.Typer(help="List the variables, or declare their units or order.")
 
 
 @command.command("list")
-@with_groups
 def list_variables(show: Show, database: OpenDatabase) -> None:
     """List the variables.
 
@@ -22,7 +21,6 @@ def list_variables(show: Show, database: OpenDatabase) -> None:
 
 
 @command.command("set")
-@with_groups
 def set_variable(
     name: Annotated[str, typer.Argument(metavar="VARIABLE")],
     database: OpenDatabase,

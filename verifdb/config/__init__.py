@@ -7,19 +7,46 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from verifdb.errors import UsageError
-
-if TYPE_CHECKING:
-    from verifdb.config.settings import Settings
 
 CONFIG_FILE = Path("verifdb.toml")
 DEFAULT_DATABASE = Path("verif.duckdb")
 # DuckDB's share of a process that stays under 2 GB.
 DEFAULT_MEMORY = "1200MB"
 _LEAST_MEMORY_BYTES = 32_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    file: Path
+    database: Path
+    memory: str | None
+    wait: float | None
+    # All of the file, unchecked below its top level.
+    content: dict[str, Any]
+
+
+def read_settings(file: Path) -> Settings:
+    """Read the file as far as every command needs it: the database, and how to open it."""
+    from verifdb.config.settings import KEYS, beside, check_keys, located, parse, seconds, text
+
+    content = parse(file)
+    with located(file):
+        check_keys(content, KEYS)
+        database, memory, wait = map(content.get, ("database", "memory", "wait"))
+        if memory is not None:
+            memory_bytes(memory)
+        return Settings(
+            file,
+            beside(file, DEFAULT_DATABASE if database is None else text("database", database)),
+            memory,
+            None if wait is None else seconds("wait", wait),
+            content,
+        )
 
 
 def find_database(given: Path | str | None = None, settings: Settings | None = None) -> Path:
@@ -61,6 +88,4 @@ def _local_settings() -> Settings | None:
     # Unlike Path.exists, this raises nothing in a folder that cannot be searched.
     if not os.path.exists(CONFIG_FILE):  # noqa: PTH110
         return None
-    from verifdb.config.settings import read_settings
-
     return read_settings(CONFIG_FILE)

@@ -1,4 +1,4 @@
-"""Reads verifdb.toml as far as every command needs it: the database, and how to open it."""
+"""Parses verifdb.toml, and checks its keys and values."""
 
 from __future__ import annotations
 
@@ -7,11 +7,9 @@ import os
 import tomllib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from verifdb.config import DEFAULT_DATABASE, memory_bytes
 from verifdb.durations import parse_duration
 from verifdb.errors import UsageError, VerifdbError, suggestion
 from verifdb.locks import keeping_locks
@@ -22,33 +20,7 @@ KEYS = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Settings:
-    file: Path
-    database: Path
-    memory: str | None
-    wait: float | None
-    # All of the file, unchecked below its top level.
-    content: dict[str, Any]
-
-
-def read_settings(file: Path) -> Settings:
-    content = _parse(file)
-    with located(file):
-        check_keys(content, KEYS)
-        database, memory, wait = map(content.get, ("database", "memory", "wait"))
-        if memory is not None:
-            memory_bytes(memory)
-        return Settings(
-            file,
-            beside(file, DEFAULT_DATABASE if database is None else text("database", database)),
-            memory,
-            None if wait is None else seconds("wait", wait),
-            content,
-        )
-
-
-def _parse(file: Path) -> dict[str, Any]:
+def parse(file: Path) -> dict[str, Any]:
     try:
         with keeping_locks():
             raw = file.read_bytes()

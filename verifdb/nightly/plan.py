@@ -8,16 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from verifdb.config.settings import (
-    Settings,
-    beside,
-    check_keys,
-    located,
-    read_settings,
-    seconds,
-    text,
-    texts,
-)
+from verifdb.config import Settings, read_settings
+from verifdb.config.settings import beside, check_keys, located, seconds, text, texts
 from verifdb.durations import parse_duration
 from verifdb.errors import UsageError, suggestion
 from verifdb.events import parse_event

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from verifdb.errors import VerifdbError
-from verifdb.output import FORMATS, export_query, render, stream_query
+from verifdb.output import FORMATS, export_query, queries, render, stream_query
 from verifdb.sqltext import values_clause
 from verifdb.table import Table
 
@@ -132,6 +132,22 @@ def test_a_query_that_fails_midway_leaves_the_old_file(connection, tmp_path, ext
         export_query(connection, sql, path)
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_an_error_that_comes_as_an_interrupt_is_found_again(connection, monkeypatch):
+    """DuckDB loses this race about once in fifty, so here it is lost on purpose."""
+    streamed = queries._streamed
+
+    def interrupted_once(*arguments):
+        monkeypatch.setattr(queries, "_streamed", streamed)
+        yield next(streamed(*arguments))
+        raise duckdb.InterruptException("Interrupted!")
+
+    monkeypatch.setattr(queries, "_streamed", interrupted_once)
+    connection.execute("set threads = 3")
+    with pytest.raises(duckdb.Error, match="midway"):
+        text(connection, "select if(range < 4e5, range, error('midway')) from range(400001)", "csv")
+    assert connection.execute("select current_setting('threads')").fetchall() == [(3,)]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from datetime import date, datetime
 from itertools import chain
 from pathlib import Path
@@ -121,9 +121,28 @@ def _batches(
     connection: DuckDBPyConnection, relation: DuckDBPyRelation
 ) -> Iterator[list[tuple[Any, ...]]]:
     """At least one batch, of which only the first may be empty."""
+    import duckdb
+
+    try:
+        yield from _streamed(connection, relation)
+    except duckdb.InterruptException:
+        # When one of DuckDB's threads fails it interrupts the others, and a stream may report that
+        # in place of the error. With one thread there is no such race, so run it again that way.
+        with suppress(duckdb.TransactionException), ExitStack() as restore:
+            ((threads,),) = connection.execute("select current_setting('threads')").fetchall()
+            connection.execute("set threads = 1")
+            restore.callback(connection.execute, f"set threads = {threads}")
+            for _ in _streamed(connection, relation):
+                pass
+        raise VerifdbError("The query failed, and DuckDB did not say why. Run it again.") from None
+
+
+def _streamed(
+    connection: DuckDBPyConnection, relation: DuckDBPyRelation
+) -> Iterator[list[tuple[Any, ...]]]:
     # DuckDB 2.0 streams only from a connection, and DuckDB 1 cannot turn every relation into SQL.
     streams = "fetchmany" in dir(relation)
-    result: Any = relation if streams else connection.execute(relation.sql_query())
+    result: Any = relation.project("*") if streams else connection.execute(relation.sql_query())
     yield result.fetchmany(_BATCH_ROWS)
     while batch := result.fetchmany(_BATCH_ROWS):
         yield batch

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 import xlsxwriter
 
 from tests import remake_keywords
@@ -129,7 +130,7 @@ def test_mypy_checks_the_keywords(tmp_path, pytestconfig):
     assert refused == {call for call in calls if call.endswith("# wrong")}, done.stderr
 
 
-@pytest.mark.parametrize("kind", [tuple, set, frozenset, iter, np.array, pd.Series])
+@pytest.mark.parametrize("kind", [tuple, set, frozenset, iter, np.array, pd.Series, xr.DataArray])
 def test_several_values_come_in_any_collection(kind):
     for make, lists in {
         make_options: {

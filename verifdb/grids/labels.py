@@ -13,15 +13,8 @@ from verifdb.errors import InputError, UsageError, suggestion
 from verifdb.options.fields import LEAD_SECONDS
 from verifdb.options.patterns import path_fields
 
-FORECAST_LABELS = (
-    "model",
-    "variable",
-    "units",
-    "period",
-    "valid_time",
-    "issue_time",
-    *LEAD_SECONDS,
-)
+_TIMES = ("valid_time", "issue_time", *LEAD_SECONDS)
+FORECAST_LABELS = ("model", "variable", "units", "period", *_TIMES)
 OBSERVED_LABELS = ("observed_units", "observed_period")
 
 _COMPACT_TIME = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)?(\d\d)?(\d\d)?[Zz]?")

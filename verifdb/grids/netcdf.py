@@ -16,9 +16,8 @@ from verifdb.errors import InputError
 from verifdb.grids import netcdf_axes
 from verifdb.grids.fields import Field, Floats
 from verifdb.grids.geometry import Geometry
-from verifdb.grids.netcdf_length import least_length
 from verifdb.grids.netcdf_times import Times, time_role
-from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, netcdf4
+from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, least_length, netcdf4
 from verifdb.options.fields import field_of
 
 # The netCDF library is not thread-safe, even across files.

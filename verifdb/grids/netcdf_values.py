@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from decimal import Decimal
 from typing import Any
 
@@ -87,3 +88,33 @@ def _numbers(variable: Any, name: str) -> list[Any]:
         if name in ("scale_factor", "add_offset"):
             raise InputError(f"the {name} of '{variable.name}' is not a number") from None
         return []
+
+
+def least_length(dataset: Any) -> int:
+    """The least size in bytes of a whole classic file, or 0 for NetCDF-4.
+
+    Where a classic file is cut short, the library reads zeros, which look like dry days.
+    """
+    if not dataset.data_model.startswith("NETCDF3"):
+        return 0
+    count = 8 if dataset.data_model == "NETCDF3_64BIT_DATA" else 4
+    offset = 4 if dataset.data_model == "NETCDF3_CLASSIC" else 8
+
+    def name(text: str) -> int:
+        return count + _padded(len(text.encode()))
+
+    def attributes(owner: Any) -> int:
+        values = {key: owner.getncattr(key) for key in owner.ncattrs()}
+        sizes = {key: getattr(each, "nbytes", None) or len(each) for key, each in values.items()}
+        return 4 + count + sum(name(key) + 4 + count + _padded(n) for key, n in sizes.items())
+
+    least = 4 + count + 2 * (4 + count) + attributes(dataset)
+    least += sum(name(each) + count for each in dataset.dimensions)
+    for variable in dataset.variables.values():
+        least += name(variable.name) + count * (variable.ndim + 2) + 4 + offset
+        least += attributes(variable) + math.prod(variable.shape) * variable.dtype.itemsize
+    return least
+
+
+def _padded(size: int) -> int:
+    return -(-size // 4) * 4

@@ -23,10 +23,12 @@ WORKERLESS_SECONDS = 60
 class Runner(ABC):
     """Runs pure functions, a few more at a time than there are cores to keep them all busy."""
 
+    _threads: int
+
     @property
-    @abstractmethod
     def capacity(self) -> int:
         """How many tasks are worth having under way."""
+        return 4 * max(1, self._threads)
 
     @abstractmethod
     def submit(self, function: Callable[..., T], *arguments: object) -> Callable[[], T]:
@@ -55,10 +57,6 @@ class LocalRunner(Runner):
         self._threads = workers or usable or os.cpu_count() or 1
         self._pool = ThreadPoolExecutor(self._threads, "verifdb-grid")
 
-    @property
-    def capacity(self) -> int:
-        return 4 * self._threads
-
     def submit(self, function: Callable[..., T], *arguments: object) -> Callable[[], T]:
         return self._pool.submit(function, *arguments).result
 
@@ -86,10 +84,6 @@ class ClusterRunner(Runner):
         except BaseException:
             self.close()
             raise
-
-    @property
-    def capacity(self) -> int:
-        return 4 * max(1, self._threads)
 
     def submit(self, function: Callable[..., T], *arguments: object) -> Callable[[], T]:
         # In one object, or Dask would search the arguments for keys and collections of its own.

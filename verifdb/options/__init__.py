@@ -83,8 +83,9 @@ def as_list(value: object) -> list[Any]:
 
 
 def _plain(value: Any) -> object:
-    """Any collection as a list, and NumPy's scalars as Python's, without importing NumPy."""
-    if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
+    """Any collection as a list, and a scalar of NumPy or xarray as Python's."""
+    if hasattr(value, "dtype") and getattr(value, "ndim", None) == 0:
+        value = getattr(value, "values", value)
         # `item` alone would make 0.10000000149 of a float32, and an integer of a time in ns.
         if value.dtype.kind == "f":
             return float(str(value))

@@ -13,7 +13,7 @@ from verifdb.grids import files
 from verifdb.grids.catalogue import distinct, guess_model
 from verifdb.grids.choice import choose
 from verifdb.grids.dating import dated_forecasts, report_assumptions
-from verifdb.grids.fields import Field, Floats, format_period, format_time
+from verifdb.grids.fields import Field, format_period, format_time
 from verifdb.grids.geometry import Geometry
 from verifdb.grids.labels import FORECAST_LABELS, checked_labels, forecast_labels, parse_period
 from verifdb.grids.pairing import periods, runs
@@ -116,7 +116,7 @@ def _sample(
         for number, (member, total) in enumerate(totals)
     )
     is_ensemble = any(member for member, _ in totals)
-    table = _as_table(np.concatenate(positions), np.concatenate(values), workspace, f"""
+    query = f"""
         select
             position, {literal(model)} as model, {literal(variable)} as variable, site,
             valid_time, '' as report, lead_seconds::integer as lead_seconds, units,
@@ -127,7 +127,13 @@ def _sample(
             on position // {len(sites)} = field
         join (select unnest({literal([site.name for site in sites])}) as site,
             unnest(range({len(sites)})) as place) on position % {len(sites)} = place
-    """)  # fmt: skip
+    """
+    sampled = {"position": np.concatenate(positions), "value": np.concatenate(values)}
+    workspace.connection.register("sampled", sampled)
+    try:
+        table = workspace.new_table(query)
+    finally:
+        workspace.connection.unregister("sampled")
     staged.batches.append(
         Batch("members" if is_ensemble else "forecasts", f"select * from {table}")
     )
@@ -135,11 +141,3 @@ def _sample(
         f"site '{sites[position % len(sites)].name}' at "
         f"{format_time(totals[position // len(sites)][1].last.end)}"
     )
-
-
-def _as_table(positions: object, values: Floats, workspace: Workspace, query: str) -> str:
-    workspace.connection.register("sampled", {"position": positions, "value": values})
-    try:
-        return workspace.new_table(query)
-    finally:
-        workspace.connection.unregister("sampled")

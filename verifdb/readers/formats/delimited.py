@@ -15,7 +15,6 @@ from pathlib import Path
 import duckdb
 
 from verifdb.errors import InputError, counted
-from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
 from verifdb.readers.format import FileFormat, SourceFile
@@ -189,7 +188,7 @@ def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> S
     table = RawTable(
         header.cells, _Text(path, header, options, workspace).fetch, {}, True, notes=notes
     )
-    return stage_table(table, path_fields(options.path, source.name), options, workspace)
+    return stage_table(table, source.name, options, workspace)
 
 
 FORMAT = FileFormat("text", lambda source: True, _read, order=100)

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from verifdb.errors import InputError, listing
-from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
 from verifdb.readers.format import FileFormat, SourceFile
@@ -223,7 +222,7 @@ def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> S
     noun = "line" if by_line else "record"
     by_column = {at: units[key] for at, key in enumerate(keys) if key in units}
     table = RawTable(clean_headers(list(keys)), fetch, line_noun=noun, notes=notes, units=by_column)
-    return stage_table(table, path_fields(options.path, source.name), options, workspace)
+    return stage_table(table, source.name, options, workspace)
 
 
 FORMAT = FileFormat("JSON", lambda source: bool(_START.match(head_text(source))), _read, order=60)

@@ -7,13 +7,7 @@ import re
 from collections import Counter
 
 from verifdb.readers.encodings import as_utf8, numbered_lines
-from verifdb.readers.fixed_layout import (
-    BadCell,
-    Missing,
-    Rejects,
-    given_fields,
-    head_lines,
-)
+from verifdb.readers.fixed_layout import BadCell, Missing, Rejects, given_fields, head_lines
 from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.met.header import layout_of
 from verifdb.readers.met.names import SETTABLE, Names
@@ -46,8 +40,9 @@ def recognises(source: SourceFile) -> bool:
 def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     names = Names(given_fields(source, options, FORMAT.name, SETTABLE))
     missing, rejects = Missing(options, code=-9999.0), Rejects(workspace, options.skip_bad)
-    tables, skipped = Tables(names, missing), Counter[str]()
     path, notes = as_utf8(source, options.encoding, workspace)
+    staged = Staged(notes=notes, understood=[*_UNDERSTOOD])
+    tables, skipped = Tables(names, missing, staged), Counter[str]()
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
         for number, line in numbered_lines(path):
             cells = line.split()
@@ -76,10 +71,9 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
             except BadCell as bad:
                 rejects.add_line(number, line, bad, values=2 if line_type == "MPR" else 1)
 
-    staged = Staged(tables.batches(workspace, options.on_duplicate), understood=[*_UNDERSTOOD])
+    staged.batches = tables.batches(workspace, options.on_duplicate)
     skipped.update(tables.skipped)
-    staged.skipped, staged.missing = skipped.total(), tables.missing
-    staged.notes = notes + tables.notes
+    staged.skipped = skipped.total()
     pairs.stage(staged, rejects)
     staged.rejected = rejects.collected()
     if skipped:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import duckdb
 
 from verifdb.errors import InputError
-from verifdb.options.patterns import path_fields
 from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.loading import parquet_rows
@@ -20,7 +19,7 @@ def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> S
         table = parquet_table(source.path, workspace)
         if kind := ready_made_kind(table.headers):
             return stage_ready_made(kind, parquet_rows(source.path, workspace), workspace)
-        return stage_table(table, path_fields(options.path, source.name), options, workspace)
+        return stage_table(table, source.name, options, workspace)
     except (duckdb.OutOfMemoryException, duckdb.InterruptException):
         raise
     except (duckdb.Error, UnicodeDecodeError) as error:

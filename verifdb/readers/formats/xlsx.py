@@ -10,7 +10,6 @@ from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from verifdb.errors import InputError, listing, suggestion
-from verifdb.options.patterns import path_fields
 from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.header import (
@@ -133,7 +132,7 @@ def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> S
         line_noun="row",
         notes=notes + title_notes(titles, "row"),
     )
-    return stage_table(table, path_fields(options.path, source.name), options, workspace)
+    return stage_table(table, source.name, options, workspace)
 
 
 FORMAT = FileFormat("xlsx", lambda source: source.head.startswith(b"PK\x03\x04"), _read, order=10)

@@ -11,7 +11,7 @@ from verifdb.errors import InputError
 from verifdb.readers.fixed_layout import BadCell, Missing, finite_number
 from verifdb.readers.met.header import Header, layout_of
 from verifdb.readers.met.names import Names, TableKey
-from verifdb.staging import Batch, Kind, Workspace
+from verifdb.staging import Batch, Kind, Staged, Workspace
 
 LINE_TYPES = ("CTC", "FHO", "MCTC", "PCT", "NBRCNT")
 
@@ -73,12 +73,10 @@ class _Cells:
 class Tables:
     """Collects a file's tables."""
 
-    def __init__(self, names: Names, missing: Missing) -> None:
-        self._names, self._missing = names, missing
+    def __init__(self, names: Names, missing: Missing, staged: Staged) -> None:
+        self._names, self._missing, self._staged = names, missing, staged
         self._rows: list[_Row] = []
-        self.missing = 0
         self.skipped: list[str] = []
-        self.notes: list[str] = []
 
     def add(self, line: int, header: Header, after_header: Sequence[str]) -> None:
         cells = _Cells(after_header, self._missing)
@@ -105,7 +103,7 @@ class Tables:
             header, bin_edges=bin_edges, categories=kind == "category_counts"
         )
         if values is None:
-            self.missing += 1
+            self._staged.missing += 1
         else:
             self._rows.append(_Row(line, header, kind, key, values))
 
@@ -121,7 +119,7 @@ class Tables:
         if on_duplicate == "error":
             _refuse_two_time_windows(counts)
         if any(map(_is_rounded, counts)):
-            self.notes.append(
+            self._staged.notes.append(
                 "Counts worked out from the rounded rates of FHO lines are not exact above "
                 f"{_EXACT_FROM_RATES:,} cases. CTC lines are."
             )

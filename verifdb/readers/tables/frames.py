@@ -37,7 +37,7 @@ def stage_frame(frame: Any, options: IngestOptions, workspace: Workspace) -> Sta
             f"A {type(frame).__name__} cannot be loaded. Give a path, or a pandas, Polars or Arrow "
             "table."
         )
-    return stage_table(parquet_table(path, workspace, headers), {}, options, workspace)
+    return stage_table(parquet_table(path, workspace, headers), "", options, workspace)
 
 
 def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:

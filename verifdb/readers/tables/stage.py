@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from verifdb.errors import InputError
 from verifdb.events import parse_event
 from verifdb.options.fields import DATES
+from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.dates import is_day_first
@@ -28,12 +29,11 @@ from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
 _MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabilities": ":prob"}
 
 
-def stage_table(
-    table: RawTable, captured: Mapping[str, str], options: IngestOptions, workspace: Workspace
-) -> Staged:
-    """Read and check a table. `captured` holds the fields that its path gives."""
+def stage_table(table: RawTable, name: str, options: IngestOptions, workspace: Workspace) -> Staged:
+    """Read and check a table. `name` is its file's path, for `--path`."""
+    constants = {**options.set, **path_fields(options.path, name)}
     limits.check_columns(len(table.headers))
-    columns = find_columns(table.headers, options, {**options.set, **captured}, table.units)
+    columns = find_columns(table.headers, options, constants, table.units)
     parts = lay_out(columns)
     try:
         return _stage(table, columns, parts, options, workspace, options.decimal or ".")

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifdb.errors import InputError
-from verifdb.grids.netcdf_length import least_length
-from verifdb.grids.netcdf_values import attribute
+from verifdb.grids.netcdf_values import attribute, least_length
 from verifdb.readers.fixed_layout import Missing, Rejects
 from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions

@@ -22,6 +22,10 @@ def test_command_line_and_toml_spellings_are_the_same_options():
     assert typed.regions == (Box("north", 50, 60, 350, 10),)
 
 
+def test_a_dict_gives_its_keys_as_events():
+    assert make_grid_options(events={">1": "wet"}) == make_grid_options(events=">1")
+
+
 def test_mask_regions():
     options = make_grid_options(events=">0", regions=["a.nc", "sea=masks.nc:ocean"])
     assert options.regions == (MaskFile("", "a.nc", None), MaskFile("sea", "masks.nc", "ocean"))

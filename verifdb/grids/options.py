@@ -40,6 +40,10 @@ class MaskFile:
     field: str | None
 
 
+def _items(_: str, value: object) -> list[object]:
+    return list(value) if isinstance(value, Mapping) else as_list(value)
+
+
 def _text(flag: str, value: object) -> str:
     if not (isinstance(value, str) and value.strip()):
         raise UsageError(f"{flag} must be text, not {value!r}.")
@@ -109,9 +113,9 @@ def _events(texts: list[object], variable: str | None) -> tuple[Event, ...]:
     return tuple(sorted(named, key=lambda event: event.sort_key))
 
 
-def _windows(_: str, value: object) -> tuple[int, ...]:
+def _windows(flag: str, value: object) -> tuple[int, ...]:
     windows = set()
-    for text in (part.strip() for each in as_list(value) for part in str(each).split(",")):
+    for text in (part.strip() for each in _items(flag, value) for part in str(each).split(",")):
         if not re.fullmatch("[0-9]{1,9}", text) or int(text) == 0:
             raise UsageError(f"'{text}' is not a window. Write widths in cells, like 1,3,9.")
         window = int(text)
@@ -165,7 +169,7 @@ class GridOptions:
     # fmt: off
     # `make_grid_options` parses these last, because `set` may name their variable.
     events: tuple[Event, ...] = option(
-        lambda _, value: as_list(value), "EVENT", "An event to count: 'precip>=1'.",
+        _items, "EVENT", "An event to count: 'precip>=1'.",
         default=(), takes="Several[str]", flag="--event", required=True,
     )
     windows: tuple[int, ...] = option(
@@ -218,7 +222,7 @@ class GridOptions:
 def make_grid_options(**given: object) -> GridOptions:
     """Check options as the command line, verifdb.toml or Python give them. None is the default."""
     # Here even an unknown keyword may be None.
-    given = {key: value for key, value in given.items() if value is not None}
+    given = {key.replace("-", "_"): value for key, value in given.items() if value is not None}
     values = checked_values(GridOptions, "grid", given)
     values["events"] = _events(values.get("events", []), values.get("set", {}).get("variable"))
     options = GridOptions(**values)

@@ -14,7 +14,7 @@ from typing import Any
 from verifdb.errors import UsageError, suggestion
 
 # Takes the option's flag and the value as the user gave it. Returns the value in its one standard
-# form, or raises UsageError. Several values come as a list.
+# form, or raises UsageError. Several values come as a list or a tuple.
 Check = Callable[[str, Any], object]
 
 
@@ -79,11 +79,11 @@ def unused_flags(options: Any, format_name: str) -> list[str]:
 
 def as_list(value: object) -> list[Any]:
     """For a check of several values, where one may also stand alone."""
-    return value if isinstance(value, list) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _plain(value: Any) -> object:
-    """Any collection as a list, and a scalar of NumPy or xarray as Python's."""
+    """Any collection as a list or tuple, and a scalar of NumPy or xarray as Python's."""
     if hasattr(value, "dtype") and getattr(value, "ndim", None) == 0:
         value = getattr(value, "values", value)
         # `item` alone would make 0.10000000149 of a float32, and an integer of a time in ns.
@@ -95,5 +95,6 @@ def _plain(value: Any) -> object:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         items = [_plain(each) for each in value]
         # A set's order differs from run to run, and a load is recognised by its options.
-        return sorted(items, key=str) if isinstance(value, set | frozenset) else items
+        items = sorted(items, key=str) if isinstance(value, set | frozenset) else items
+        return tuple(items) if isinstance(value, tuple) else items
     return value

@@ -40,7 +40,7 @@ def _pairs(flag: str, value: object) -> list[tuple[str, str]]:
     for item in as_list(value):
         if isinstance(item, Mapping):
             pairs += [(name, each) for name, values in item.items() for each in as_list(values)]
-        elif isinstance(item, list) and len(item) == 2:
+        elif isinstance(item, list | tuple) and len(item) == 2:
             pairs.append((item[0], item[1]))
         elif isinstance(item, str) and "=" in item:
             name, _, text = item.partition("=")

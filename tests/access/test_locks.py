@@ -6,7 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import duckdb
 import pytest
@@ -130,6 +130,16 @@ def test_a_notebooks_settings_come_back_even_after_an_error(db):
             ours.execute("set threads = 1; set disabled_optimizers = ''; set memory_limit = '1GB'")
             ours.execute("begin; select error('midway')")
         assert mine.execute(settings).fetchall() == before
+
+
+def test_calls_that_overlap_leave_the_notebooks_settings_too(db):
+    location = access.Location(db.path)
+    with duckdb.connect(db.path) as mine, ExitStack() as first:
+        mine.execute("set threads = 3")
+        first.enter_context(access.reading(location)).execute("set threads = 1")
+        with access.reading(location):
+            first.close()
+        assert mine.execute("select current_setting('threads')").fetchall() == [(3,)]
 
 
 def test_a_killed_writers_lock_file_is_open_to_all_whatever_its_umask(db, tmp_path):

@@ -39,6 +39,8 @@ _SESSION = "set TimeZone = 'UTC'; set enable_progress_bar = false"
 
 # How many of verifdb's own connections this process has to each file.
 _ours: Counter[Path] = Counter()
+# The settings of a user's own instance, once for each call that is now borrowing it.
+_users_settings: dict[Path, list[dict[str, str | None]]] = {}
 
 
 class BusyError(Exception):
@@ -106,7 +108,7 @@ def borrowed(location: Location, *, read_only: bool) -> Iterator[duckdb.DuckDBPy
             connection = duckdb.connect(file)
         except duckdb.Error:
             raise OpenHereError("a connection in this Python process") from None
-        with connection, _restoring_settings(connection), _stopping(connection):
+        with connection, _restoring_settings(connection, file), _stopping(connection):
             connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
             yield connection
 
@@ -138,26 +140,35 @@ def _guarded(location: Location, file: Path, *, read_only: bool) -> Iterator[Non
 
 
 @contextmanager
-def _restoring_settings(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+def _restoring_settings(connection: duckdb.DuckDBPyConnection, file: Path) -> Iterator[None]:
     """Most settings belong to the instance, and so would stay changed for the user."""
-
-    def settings(of: duckdb.DuckDBPyConnection) -> dict[str, str | None]:
-        return dict(of.execute("select name, value from duckdb_settings()").fetchall())
-
     # A connection of its own, which no failed transaction can block.
     with connection.cursor() as other:
-        before = settings(other)
+        with changing_locks:
+            # A thread that comes second must not take the first one's settings for the user's.
+            stack = _users_settings.setdefault(file, [])
+            stack.append(stack[0] if stack else _settings(other))
         try:
             yield
         finally:
+            with changing_locks, suppress(duckdb.Error):
+                wanted = stack.pop()
+                if not stack:
+                    _set_globally(other, wanted)
+
+
+def _settings(connection: duckdb.DuckDBPyConnection) -> dict[str, str | None]:
+    return dict(connection.execute("select name, value from duckdb_settings()").fetchall())
+
+
+def _set_globally(connection: duckdb.DuckDBPyConnection, wanted: dict[str, str | None]) -> None:
+    for name, value in sorted(wanted.items() - _settings(connection).items()):
+        # A default is shown rounded, so to reset it is more exact than to set it.
+        setting = f"global {identifier(name)}"
+        for step in (f"reset {setting}", f"set {setting} = {literal(value)}"):
             with suppress(duckdb.Error):
-                for name, _ in sorted(before.items() - settings(other).items()):
-                    # A default is shown rounded, so to reset it is more exact than to set it.
-                    setting = f"global {identifier(name)}"
-                    for step in (f"reset {setting}", f"set {setting} = {literal(before[name])}"):
-                        with suppress(duckdb.Error):
-                            if settings(other)[name] != before[name]:
-                                other.execute(step)
+                if _settings(connection)[name] != value:
+                    connection.execute(step)
 
 
 def _busy(error: duckdb.Error, file: Path, before: Identity | None) -> BusyError | None:

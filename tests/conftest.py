@@ -1,3 +1,4 @@
+import gc
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ from hypothesis import settings
 import verifdb
 from tests.running import in_new_process, in_this_process, needs_new_process
 from tests.scripts import run_script
+from verifdb.access import engine
 from verifdb.schema.upgrade import upgrade
 from verifdb.staging import Workspace
 
@@ -18,6 +20,27 @@ _UPGRADE = "verifdb.schema.upgrade.upgrade"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # By now the heavy libraries are imported. There is no garbage to find among their objects.
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread_for_each_worker():
+    """The workers fill the cores already, so DuckDB's own threads would only add work.
+
+    CI keeps them, since they can expose a result that depends on the order of rows.
+    """
+    usual = engine.engine_settings
+    with pytest.MonkeyPatch.context() as patch:
+        if os.environ.get("PYTEST_XDIST_WORKER") and not os.environ.get("CI"):
+            patch.setattr(
+                engine, "engine_settings", lambda *a, **k: {"threads": "1"} | usual(*a, **k)
+            )
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -2,15 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo quick test lint bench
 
 demo: .venv/has-report
 	$(BIN)/verifdb demo
 	@echo
 	@echo "To run them, first: . $(BIN)/activate"
 
+quick: .venv/has-all
+	$(BIN)/python -m pytest -p tests.quick -n auto --dist loadfile --quiet
+
+# Each worker takes a run of neighbouring tests, so few modules build their fixtures twice.
 test: .venv/has-all
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/has-all
 	$(BIN)/ruff check

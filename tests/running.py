@@ -39,7 +39,10 @@ def in_this_process(arguments, *, cwd, env=None, input=""):
 
 
 def needs_new_process(*, cwd=None, env=None, input=None, **others):
-    """verifdb reads its own variables when it runs. Others, such as TZ, are read at start-up."""
+    """Whether these options of `subprocess.run` ask for more than `in_this_process` can give.
+
+    verifdb reads its own variables when it runs. Others, such as TZ, are read at start-up.
+    """
     changed = {name for name, _ in env.items() ^ os.environ.items()} if env is not None else ()
     return bool(others) or not all(name.startswith("VERIFDB_") for name in changed)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from verifdb.database import Database
@@ -39,8 +40,18 @@ def score(
     return score_table((hits, misses, false_alarms, correct_negatives), selection)
 
 
-def sync(config: Path | str = "verifdb.toml") -> list[Load]:
-    """Load what is new or changed in the file's sources, and refresh its exports."""
+def sync(
+    config: Path | str = "verifdb.toml",
+    *,
+    dry_run: bool = False,
+    again: bool | Path | str | Iterable[Path | str] = False,
+) -> list[Load]:
+    """Load what is new or changed in the file's sources, and refresh its exports.
+
+    `again` loads anew the files or folders that it names or, with True, all of them.
+    """
     from verifdb.nightly.sync import sync_from_file
 
-    return sync_from_file(Path(config))
+    paths = [again] if isinstance(again, Path | str) else again
+    chosen = paths if isinstance(paths, bool) else [Path(each) for each in paths]
+    return sync_from_file(Path(config), dry_run=dry_run, again=chosen)

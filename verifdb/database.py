@@ -5,7 +5,8 @@ Methods import what they need when they are called, so that a leaderboard pays f
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVarTuple, Unpack
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from verifdb.store.session import Session
 
 Paths = Path | str | Sequence[Path | str]
+Undoable = int | Path | str
 Arguments = TypeVarTuple("Arguments")
 
 
@@ -56,7 +58,12 @@ class Database:
         """There is nothing to close."""
 
     def ingest(
-        self, *sources: object, dry_run: bool = False, **options: Unpack[IngestKeywords]
+        self,
+        *sources: object,
+        dry_run: bool = False,
+        again: bool = False,
+        replace: bool = False,
+        **options: Unpack[IngestKeywords],
     ) -> list[Load]:
         """Load paths, folders, globs, or pandas, Polars or Arrow frames.
 
@@ -69,6 +76,8 @@ class Database:
         inputs = inputs_from(sources, make_options(**options))
         if not inputs:
             raise UsageError("There is nothing to load. Give a path or a frame.")
+        for each in inputs:
+            each.again, each.replace = again, replace
         return self._load(lambda loader: loader.load(inputs), dry_run)
 
     def grid(
@@ -77,25 +86,39 @@ class Database:
         *,
         observed: Paths,
         dry_run: bool = False,
+        again: bool = False,
         **options: Unpack[GridKeywords],
     ) -> list[Load]:
         """Compare gridded forecasts with analyses, with the options of `verifdb grid`."""
         from verifdb.grids import make_grid_options
         from verifdb.loader.grid import grid_files, load_grids
+        from verifdb.loader.inputs import JobInput
 
+        make_input = functools.partial(JobInput, again=again)
         checked = make_grid_options(**options)
         said, seen = (
             grid_files([paths] if isinstance(paths, Path | str) else paths)
             for paths in (forecasts, observed)
         )
-        return self._load(lambda loader: load_grids(loader, said, seen, checked), dry_run)
+        return self._load(
+            lambda loader: load_grids(loader, said, seen, checked, make_input), dry_run
+        )
 
-    def undo(self, load: int) -> None:
-        """Leave the database as if that load's file had never been loaded."""
-        from verifdb.store.undo import undo_load
+    def undo(self, load: Undoable | Iterable[Undoable], *more: Undoable) -> list[int]:
+        """Take loads out, as if they had never been made. Gives their ids.
 
+        Each is a load's id, or a file's path, which stands for all the loads of that file.
+        """
+        from verifdb.store.moves import follow_database
+        from verifdb.store.undo import find_loads, undo_loads
+
+        first = [load] if isinstance(load, str) or not isinstance(load, Iterable) else load
+        wanted = [*first, *more]
         with self._changing(create=False) as session:
-            undo_load(session, int(load))
+            follow_database(session, self.path)
+            numbers = find_loads(session, wanted)
+            undo_loads(session, numbers)
+        return numbers
 
     def add_events(self, *events: str) -> list[str]:
         """Track events, so that the views cover them. Gives the names that they are kept under."""
@@ -275,7 +298,7 @@ class Database:
 
         opening = access.rehearsing if dry_run else access.writing
         with opening(self._location) as connection:
-            loads = work(Loader(connection, self._location.observer, is_rehearsal=dry_run))
+            loads = work(Loader(connection, self._location, self._location.observer, dry_run))
         if any(each.error for each in loads):
             raise LoadError(loads)
         return loads

@@ -180,3 +180,8 @@ class Job:
     stage: Callable[[Workspace], Staged]
     # What to do with two values for one key: 'error', 'first' or 'last'.
     on_duplicate: str = "error"
+    # Of a file, as it was read.
+    size: int | None = None
+    modified_ns: int | None = None
+    # For grids, whose checksum covers their models' names and regions: of the fields alone.
+    fields_checksum: str | None = None

@@ -16,6 +16,7 @@ def upgrade() -> None:
     op.create_table('readings',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
         sa.Column('size', sa.BigInteger(), nullable=True, comment='The size of the file in bytes, where it is known.'),
+        sa.Column('modified_ns', sa.BigInteger(), nullable=True, comment='Its modification time, in nanoseconds.'),
         sa.Column('fields_checksum', sa.String(), nullable=True, comment='For grids: a checksum of the fields, without names.'),
         sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources, where sync looks after the file.'),
         sa.Column('follows', sa.Integer(), nullable=True, comment="The load that was the file's latest reading before this one."),

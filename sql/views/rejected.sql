@@ -8,4 +8,5 @@ select
     rejected_rows.reason,
     rejected_rows.content
 from rejected_rows
-inner join loads on rejected_rows.load_id = loads.id;
+inner join loads on rejected_rows.load_id = loads.id
+where loads.replaced_by is null;

@@ -1,3 +1,8 @@
+import os
+import shutil
+import subprocess
+import sys
+
 import pytest
 
 from tests.rows import OBSERVATIONS
@@ -39,3 +44,19 @@ def test_a_file_that_grows_while_it_is_read_is_refused(db, write, monkeypatch):
     with pytest.raises(LoadError, match="changed while it was being read"):
         db.ingest(path)
     assert db.loads().rows == []
+
+
+@pytest.mark.skipif(not shutil.which("setpriv"), reason="root needs setpriv to be refused a folder")
+@pytest.mark.parametrize("files", ["in", "in/**/*.csv", "in/*/a.csv"])
+def test_a_folder_that_cannot_be_read_is_an_error_and_the_rest_loads(db, write, tmp_path, files):
+    for month in ("01", "02", "lost+found"):
+        write(f"in/{month}/a.csv", "site,date,observed", "A,2025-01-01,1")
+        (tmp_path / "in" / month).chmod(0o700 * (month == "01"))
+    write("verifdb.toml", "settle = 0", f"source = [{{ files = '{files}' }}]")
+    as_user = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] * (os.geteuid() == 0)
+    for command in (["sync"], ["ingest", files]):
+        call = [*as_user, sys.executable, "-m", "verifdb", *command, "--quiet"]
+        done = subprocess.run(call, cwd=tmp_path, capture_output=True, text=True)
+        assert (done.returncode, done.stderr.count("Error")) == (1, 1), done.stderr
+        assert "in/02: the folder cannot be read" in done.stderr
+    assert db.loads().column("new") == [1]

@@ -4,6 +4,7 @@ import time
 import pytest
 
 import verifdb
+from tests.nightly.project import Project
 
 
 @pytest.fixture
@@ -30,3 +31,12 @@ def sync(db, tmp_path):
         return {os.path.basename(each.file): each.status for each in loads}  # noqa: PTH119
 
     return sync
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A project with one source of observations. Its database is checked when the test ends."""
+    made = Project(tmp_path / "project")
+    made.configure("files = 'g/*.csv'\nset.variable = 'rain'")
+    yield made
+    assert not made.db.path.exists() or made.is_sound()

@@ -52,3 +52,16 @@ def test_grids_at_sites_are_read_again_when_the_sites_change(write, sync, db, tm
     ]
     db.ingest(write("more.csv", SITES, "c,43,1"))
     assert (sync(), sync()) == ({"kept.nc": "loaded"}, {})
+
+
+def test_a_grid_sources_new_options_replace_its_earlier_sums(write, sync, db, tmp_path):
+    write_netcdf(tmp_path / "runs/a.nc", rain(1), hours=(12,), issue=0)
+    write_netcdf(tmp_path / "radar/12.nc", rain(3), hours=(12,))
+    for model, event in (("wrf", "precip>=1"), ("arw", "precip>=2"), ("wrf", "precip>=1")):
+        write(
+            "verifdb.toml",
+            "settle = 0\n[[grid]]\nforecasts = 'runs'\nobserved = 'radar'\nworkers = 1",
+            f"events = ['{event}']\nset.model = '{model}'",
+        )
+        assert [*sync().values()] == ["loaded"]
+        assert db.sql("select model, event from scores_overall").rows == [(model, event)]

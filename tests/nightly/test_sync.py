@@ -85,7 +85,8 @@ def test_corrections_undo_and_changed_options(deliver, write, sync, db):
     deliver("in/a_correction.csv", *pair(1, 6), hours=2)
     assert [*sync()] == ["z_first.csv", "a_correction.csv"]
     deliver("in/z_first.csv", *pair(1, 5))
-    assert (sync(), observed(db)) == ({"z_first.csv": "already loaded"}, [6])
+    with pytest.warns(match="load 2 replaced 1 of its values"):
+        assert (sync(), observed(db)) == ({"z_first.csv": "already loaded"}, [6])
     db.undo(2)
     assert sync() == {}
     deliver("in/a_correction.csv", *pair(1, 6))
@@ -93,7 +94,7 @@ def test_corrections_undo_and_changed_options(deliver, write, sync, db):
     deliver("in/a_correction.csv", *pair(1, 7))
     assert (sync(), observed(db)) == ({"a_correction.csv": "loaded"}, [7])
     write("verifdb.toml", "source = [{ files = 'in/*', order = 'name', missing = [9] }]")
-    assert ([*sync()], observed(db)) == (["a_correction.csv", "z_first.csv"], [5])
+    assert ([*sync()], observed(db)) == (["a_correction.csv", "z_first.csv"], [7])
 
 
 def test_files_that_are_being_written_wait_for_the_next_run(write, deliver, sync, db, monkeypatch):

@@ -43,6 +43,13 @@ def not_a_database(location: Location, what: str) -> VerifdbError:
     )
 
 
+def out_of_memory(location: Location) -> str:
+    return (
+        f"The memory limit of {find_memory(location.memory)} is too low for this work. "
+        f"{_WHOLE} Raise it with --memory or VERIFDB_MEMORY."
+    )
+
+
 def _explanation(location: Location, error: Exception) -> str:
     text, path = str(error), location.path
     first = text.partition("\n")[0].rstrip(". ")
@@ -55,10 +62,7 @@ def _explanation(location: Location, error: Exception) -> str:
             f"{_WHOLE} Make room and run the command again. ({first})"
         )
     if isinstance(error, duckdb.OutOfMemoryException):
-        return (
-            f"The memory limit of {find_memory(location.memory)} is too low for this work. "
-            f"{_WHOLE} Raise it with --memory or VERIFDB_MEMORY. ({first})"
-        )
+        return f"{out_of_memory(location)} ({first})"
     if re.search(r"\.wal.*Permission denied", text):
         return (
             f"Another user's writer was stopped, and left commits in a log beside '{path}' that "

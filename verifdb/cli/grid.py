@@ -4,7 +4,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 from verifdb.cli.loading import report_loads
-from verifdb.cli.options import Declared, DryRun, OpenDatabase, Quiet, Show
+from verifdb.cli.options import Again, Declared, DryRun, OpenDatabase, Quiet, Show
 
 
 class Command(TyperCommand):
@@ -41,6 +41,7 @@ def command(
     options: Annotated[dict[str, Any], Declared(_options)],
     show: Show,
     database: OpenDatabase,
+    again: Again = False,
     dry_run: DryRun = False,
     quiet: Quiet = False,
 ) -> None:
@@ -54,7 +55,7 @@ def command(
     """
     report_loads(
         lambda console: database(console).grid(
-            forecasts, observed=observed, dry_run=dry_run, **options
+            forecasts, observed=observed, dry_run=dry_run, again=again, **options
         ),
         show,
         quiet=quiet,

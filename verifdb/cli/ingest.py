@@ -1,9 +1,9 @@
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from verifdb.cli.loading import report_loads
-from verifdb.cli.options import Declared, DryRun, OpenDatabase, Quiet, Show
+from verifdb.cli.options import Again, Declared, DryRun, OpenDatabase, Quiet, Show
 
 
 def _options() -> type:
@@ -19,6 +19,10 @@ def command(
     options: Annotated[dict[str, Any], Declared(_options)],
     show: Show,
     database: OpenDatabase,
+    again: Again = False,
+    replace: Annotated[
+        bool, Option("--replace", help="Withdraw the values that a rewritten file no longer has.")
+    ] = False,
     dry_run: DryRun = False,
     quiet: Quiet = False,
 ) -> None:
@@ -31,7 +35,9 @@ def command(
       printf 'site,date,fcst,obs\\nOslo,2025-01-31,1.2,0.4\\n' | verifdb ingest - --set model=gfs
     """
     report_loads(
-        lambda console: database(console).ingest(*paths, dry_run=dry_run, **options),
+        lambda console: database(console).ingest(
+            *paths, dry_run=dry_run, again=again, replace=replace, **options
+        ),
         show,
         quiet=quiet,
     )

@@ -19,8 +19,9 @@ def command(show: Show, database: OpenDatabase) -> None:
 
 
 def _in_brief(table: Table) -> Table:
-    """Paths from the current folder, and no tally that is 0 for every load."""
-    names = [name for name in table.columns if name not in TALLIES or any(table.column(name))]
+    """Paths from the current folder, and no column that is 0 or empty for every load."""
+    optional = (*TALLIES, "replaced_by")
+    names = [name for name in table.columns if name not in optional or any(table.column(name))]
     here = f"{Path.cwd()}{os.sep}"
     rows = [
         tuple(row[name].removeprefix(here) if name == "file" else row[name] for name in names)

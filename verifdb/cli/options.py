@@ -148,6 +148,9 @@ def _destination(
 OpenDatabase = Annotated[Opener, Group(_database)]
 Show = Annotated[Destination, Group(_destination)]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only what needs a person.")]
+Again = Annotated[
+    bool, Option("--again", help="Load files anew, so that their values win over earlier loads.")
+]
 DryRun = Annotated[
     bool, Option("--dry-run", help="Show how the files are understood, and store nothing.")
 ]

@@ -5,9 +5,9 @@ import typer
 
 from verifdb.cli.console import Console
 from verifdb.cli.loading import summary
-from verifdb.cli.options import DryRun, OpenDatabase, Quiet, Show, with_groups
+from verifdb.cli.options import Again, DryRun, OpenDatabase, Quiet, Show, with_groups
 from verifdb.config import CONFIG_FILE
-from verifdb.errors import counted
+from verifdb.errors import UsageError, counted
 from verifdb.loads import loads_table
 from verifdb.output import plain
 
@@ -16,9 +16,14 @@ from verifdb.output import plain
 def command(
     show: Show,
     database: OpenDatabase,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="With --again: only these files or folders."),
+    ] = None,
     config: Annotated[
         Path, typer.Option("--config", "-c", metavar="FILE", help="The file that says what to do.")
     ] = CONFIG_FILE,
+    again: Again = False,
     dry_run: DryRun = False,
     quiet: Quiet = False,
 ) -> None:
@@ -35,10 +40,14 @@ def command(
     from verifdb.nightly.plan import read_plan
     from verifdb.nightly.sync import location_of, sync
 
+    if files and not again:
+        raise UsageError(
+            f"'{files[0]}' needs --again. To name another verifdb.toml, put --config before it."
+        )
     plan = read_plan(config)
     with Console(quiet=quiet, prints_loads=show.is_terminal_table) as console:
         location = location_of(plan, console, database.path, database.wait, database.memory)
-        outcome = sync(plan, location, dry_run=dry_run)
+        outcome = sync(plan, location, dry_run=dry_run, again=files or again)
     if not show.is_terminal_table:
         show(loads_table(outcome.loads))
     elif not quiet:

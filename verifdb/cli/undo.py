@@ -8,15 +8,21 @@ from verifdb.cli.options import OpenDatabase, with_groups
 
 @with_groups
 def command(
-    load: Annotated[int, Argument(metavar="LOAD", help="Its id, as verifdb loads shows it.")],
+    loads: Annotated[
+        list[str],
+        Argument(metavar="LOAD", help="An id from verifdb loads, or a file for all of its loads."),
+    ],
     database: OpenDatabase,
 ) -> None:
-    """Take a load out, as if its file had never been loaded.
+    """Take loads out, as if they had never been made.
+
+    Undoing a reading that replaced another brings the earlier one back.
 
     \b
     Example:
       verifdb undo --db demo.duckdb 5
     """
     with Console() as console:
-        database(console).undo(load)
-    print(f"Undid load {load}")
+        undone = database(console).undo(loads)
+    for number in undone:
+        print(f"Undid load {number}")

@@ -90,7 +90,8 @@ class GridJobs(list[Job]):
             checksum = _checksum(together, method, digests)
             self._expected[checksum] = together
             stage = functools.partial(self._stage, checksum, together)
-            self.append(Job(_name(variable, together), checksum, recorded, stage))
+            name, fields = _name(variable, together), _fields_checksum(together, digests)
+            self.append(Job(name, checksum, recorded, stage, fields_checksum=fields))
 
     def _digests(self, cases: list[Case]) -> dict[Field, str]:
         by_file: dict[str, dict[Field, None]] = {}
@@ -155,6 +156,12 @@ def _checksum(cases: list[Case], method: Method, digests: Mapping[Field, str]) -
             fields = [(digests[each], each.grid_key, each.units) for each in total.fields]
             parts.append((fields, total.subtracted is None))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _fields_checksum(cases: list[Case], digests: Mapping[Field, str]) -> str:
+    """Of a valid time's values alone, so that it stays the same under other names and units."""
+    fields = {digests[each] for case in cases for total in case.totals for each in total.fields}
+    return hashlib.sha256(repr((cases[0].valid.isoformat(), sorted(fields))).encode()).hexdigest()
 
 
 def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:

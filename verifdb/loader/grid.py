@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import cast
 
 from verifdb.errors import VerifdbError, listing
 from verifdb.grids import GridOptions, grid_jobs
-from verifdb.loader.inputs import JobInput
+from verifdb.loader.inputs import Input
 from verifdb.loader.paths import expand_paths
+from verifdb.loader.precedents import History
 from verifdb.loader.run import Loader
 from verifdb.loads import Load
 from verifdb.staging import Job
-from verifdb.store.loading import earlier_load
+from verifdb.store.readings import STANDS
 from verifdb.store.session import Session
 
 _METHOD = {
@@ -33,7 +34,11 @@ def grid_files(given: Iterable[Path | str]) -> list[Path]:
 
 
 def load_grids(
-    loader: Loader, forecasts: list[Path], observed: list[Path], options: GridOptions
+    loader: Loader,
+    forecasts: list[Path],
+    observed: list[Path],
+    options: GridOptions,
+    make_input: Callable[[Job], Input],
 ) -> list[Load]:
     session = Session(loader.connection)
     units = dict(
@@ -41,10 +46,12 @@ def load_grids(
     )
     loader.observer.progress("reading the grids' headers")
     with grid_jobs(forecasts, observed, options, units) as jobs:
+        inputs = [make_input(job) for job in jobs]
+        pairs = zip(inputs, jobs, strict=True)
+        jobs.skip(job for each, job in pairs if History(session, each, job).repeated())
+        loads = loader.load(inputs)
         _warn_of_other_methods(loader, jobs)
-        earlier = [(job, earlier_load(session, job)) for job in jobs]
-        jobs.skip(job for job, found in earlier if found and not (found[1] and loader.revives))
-        return loader.load([JobInput(job) for job in jobs])
+        return loads
 
 
 def _warn_of_other_methods(loader: Loader, jobs: list[Job]) -> None:
@@ -52,7 +59,7 @@ def _warn_of_other_methods(loader: Loader, jobs: list[Job]) -> None:
     now = jobs[-1].options
     events = cast(list[str], now["events"])
     stored = Session(loader.connection).column(
-        "select distinct options from loads where undone_at is null and options like '%\"events\"%'"
+        f"select distinct options from loads where {STANDS} and options like '%\"events\"%'"
     )
     alike = [each for each in map(json.loads, stored) if set(each.get("events", ())) & set(events)]
     for key, what in _METHOD.items():

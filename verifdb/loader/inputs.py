@@ -3,26 +3,53 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from verifdb import readers
 from verifdb.errors import InputError
 from verifdb.loader.paths import STDIN, expand_paths
+from verifdb.loader.starts import find_starts
 from verifdb.options import stated_options
 from verifdb.options.patterns import path_fields
 from verifdb.readers.options import IngestOptions
-from verifdb.staging import Job, Workspace
+from verifdb.staging import Job, Staged, Workspace
+from verifdb.store.readings import Reading
+
+
+class Keeper(NamedTuple):
+    """What `sync` knows of a file that one of its sources has found."""
+
+    source_id: int
+    # The sources whose loads it may take over: None, for loads by hand, and those that have gone.
+    heir_to: Collection[int | None]
+    # Whether no file that is up to date depends on a load.
+    is_spare: Callable[[int], bool]
+    # The load that held the file's values when it was last read.
+    load_id: int | None = None
+    # The source's latest loads whose files are not there. This one may be one of them, renamed.
+    left_behind: Sequence[int] = ()
 
 
 class Input:
     name: str
     # In bytes, where it is known.
     size = 0
+    keeper: Keeper | None = None
+    # Whether to load it even if it is a repeat, with every value counting as new.
+    again = False
+    # Whether to withdraw the values that earlier versions of the file gave, and it lacks.
+    replace = False
+    # Whether it must share a transaction with the other inputs that say so.
+    lands_together = False
+    again_advice = "add --again."
+    replace_advice = "load it with --replace."
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job | None:
         """None where it needs the known sites and the workspace does not have them yet."""
@@ -31,10 +58,19 @@ class Input:
     def check_unchanged(self) -> None:
         """Refuse what was written to while it was being read."""
 
+    def find_starts(self, loads: Sequence[Reading], *, search: bool) -> dict[str, int]:
+        """Checksum -> size, for the loads whose bytes are its start."""
+        return {}
+
+    def stage_start(self, job: Job, size: int | None, workspace: Workspace) -> Staged:
+        """The values of its first bytes, as they were last read."""
+        return job.stage(workspace)
+
 
 class FileInput(Input):
     def __init__(self, path: Path, options: IngestOptions) -> None:
         self.path, self.options = path, options
+        self.earlier_options = options
         self.name = "<stdin>" if str(path) == STDIN else str(path)
         self._state: tuple[int, int] | None = None
         self.size = path.stat().st_size if path.is_file() else 0
@@ -43,6 +79,7 @@ class FileInput(Input):
         path = self._seekable(workspace)
         with path.open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
+            size = file.tell()
         source = readers.open_source(path, self.name, workspace)
         format = readers.find_format(source)
         identity = stated_options(self.options)
@@ -61,7 +98,22 @@ class FileInput(Input):
             identity,
             lambda workspace: format.read(source, self.options, workspace),
             self.options.on_duplicate,
+            size=size,
+            modified_ns=self._state and self._state[1],
         )
+
+    def find_starts(self, loads: Sequence[Reading], *, search: bool) -> dict[str, int]:
+        if not self._state:
+            return {}
+        sizes = {each.size for each in loads if each.size and each.size < self._state[0]}
+        return find_starts(self.path, {each.checksum for each in loads}, sizes, search=search)
+
+    def stage_start(self, job: Job, size: int | None, workspace: Workspace) -> Staged:
+        start = workspace.new_file(self.path.suffix)
+        shutil.copyfile(self.path, start)
+        os.truncate(start, size or 0)
+        source = readers.open_source(start, job.name, workspace)
+        return readers.find_format(source).read(source, self.earlier_options, workspace)
 
     def check_unchanged(self) -> None:
         if self._state and self._state != self._current_state():
@@ -111,8 +163,8 @@ class FrameInput(Input):
 
 
 class JobInput(Input):
-    def __init__(self, ready: Job) -> None:
-        self.ready, self.name = ready, ready.name
+    def __init__(self, ready: Job, *, again: bool = False) -> None:
+        self.ready, self.name, self.again = ready, ready.name, again
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
         return self.ready
@@ -131,11 +183,7 @@ class FaultyInput(Input):
 
 def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input]:
     """Paths, folders, globs, `-` and frames, or lists of them."""
-    flat = [
-        each
-        for source in sources
-        for each in (source if isinstance(source, list | tuple) else [source])
-    ]
+    flat = [each for source in sources for each in _each_of(source)]
     inputs: list[Input] = []
     seen: set[Path] = set()
     for source in flat:
@@ -147,6 +195,13 @@ def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input
         inputs += [FaultyInput(*fault) for fault in faults.items()]
         seen.update(files)
     return inputs
+
+
+def _each_of(source: object) -> Iterable[object]:
+    """A frame can be iterated too, and is one thing to load."""
+    is_frame = any(hasattr(type(source), each) for each in ("columns", "schema"))
+    is_one = is_frame or isinstance(source, str | bytes | os.PathLike | Mapping | io.IOBase)
+    return source if isinstance(source, Iterable) and not is_one else [source]
 
 
 def _digest(content: object) -> str:

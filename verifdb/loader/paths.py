@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import glob
+import os
 import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
 STDIN = "-"
+UNREADABLE = "the folder cannot be read. Give this user permission to read it, or move it away."
 
 
 def expand_paths(
@@ -18,33 +20,51 @@ def expand_paths(
     A folder gives its files with these suffixes, or all of them, at any depth.
     """
     files: dict[Path, None] = {}
-    faults = {}
+    faults: dict[str, str] = {}
     for text in map(str, given):
         path = Path(text).expanduser()
-        if text == STDIN or path.exists():
+        # Unlike Path's, these raise nothing below a folder that cannot be searched.
+        is_file = text == STDIN or os.path.isfile(path)  # noqa: PTH113
+        if is_file or os.path.exists(path):  # noqa: PTH110
             matches = [path]
         else:
             # Path.glob takes no absolute pattern.
             matches = [Path(each) for each in glob.glob(str(path), recursive=True)]  # noqa: PTH207
         found = [
             file
-            for match in in_natural_order(matches)
-            for file in (_files_in(match, suffixes) if match.is_dir() else [match])
+            for match in sorted(matches, key=natural_key)
+            for file in (_files_in(match, suffixes) if os.path.isdir(match) else [match])  # noqa: PTH112
         ]
         files.update(dict.fromkeys(found))
-        if not found:
+        closed = [] if is_file else unreadable_folders(Path(), str(path))
+        faults |= dict.fromkeys(map(str, closed), UNREADABLE)
+        if not found and not closed:
             faults[text] = _why_none(text, is_folder=bool(matches))
     return list(files), faults
 
 
-def in_natural_order(paths: Iterable[Path]) -> list[Path]:
+def natural_key(path: Path | str) -> tuple[list[int | str], str]:
     """`v2` before `v10`: where files correct one another, the last one loaded wins."""
+    parts = re.split(r"([0-9]+)", str(path))
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)], str(path)
 
-    def key(path: Path) -> list[int | str]:
-        parts = re.split(r"([0-9]+)", str(path))
-        return [int(part) if at % 2 else part for at, part in enumerate(parts)]
 
-    return sorted(paths, key=lambda path: (key(path), path))
+def unreadable_folders(base: Path, pattern: str) -> list[Path]:
+    """The folders that a pattern leads into and that cannot be read. A glob skips them unasked."""
+    parts = Path(pattern).parts
+    is_literal = os.path.lexists(base / pattern)
+    found = []
+    for depth in range(len(parts) + 1):
+        start = os.path.join(*parts[:depth], "") if depth else os.curdir  # noqa: PTH118
+        is_listed = depth == len(parts) or (not is_literal and glob.has_magic(parts[depth]))
+        # A folder that matches stands for all that is below it.
+        below = f"**{os.sep}" if depth == len(parts) else ""
+        wanted = os.path.join(glob.escape(start) if is_literal else start, below)  # noqa: PTH118
+        for match in glob.glob(wanted, root_dir=base, recursive=True):  # noqa: PTH207
+            if not os.access(base / match, os.X_OK | os.R_OK * is_listed):
+                found.append(base / match)
+    # The root of a file system has this folder, which only its owner may read.
+    return [each for each in dict.fromkeys(found) if each.name != "lost+found"]
 
 
 def _files_in(folder: Path, suffixes: Collection[str] | None) -> list[Path]:
@@ -53,9 +73,9 @@ def _files_in(folder: Path, suffixes: Collection[str] | None) -> list[Path]:
         if any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts):
             return False
         suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-        return (suffixes is None or suffix in suffixes) and path.is_file()
+        return (suffixes is None or suffix in suffixes) and os.path.isfile(path)  # noqa: PTH113
 
-    return in_natural_order(filter(is_wanted, folder.rglob("*")))
+    return sorted(filter(is_wanted, folder.rglob("*")), key=natural_key)
 
 
 def _why_none(text: str, *, is_folder: bool) -> str:

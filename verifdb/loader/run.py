@@ -12,15 +12,20 @@ from dataclasses import dataclass, field
 
 import duckdb
 
+from verifdb.access import Location
+from verifdb.access.faults import out_of_memory
 from verifdb.errors import VerifdbError
 from verifdb.loader.inputs import Input
+from verifdb.loader.precedents import History
 from verifdb.loader.preview import preview
 from verifdb.loads import TALLIES, Load
 from verifdb.observer import Observer
 from verifdb.output.atomic import scratch_folder
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, KnownSite, Staged, Workspace
-from verifdb.store.loading import earlier_load, store_load
+from verifdb.store.loading import store_load
+from verifdb.store.moves import follow_database
+from verifdb.store.readings import Precedents, load_list, overridden_values
 from verifdb.store.session import Session, Stale
 from verifdb.store.transaction import transaction
 
@@ -46,20 +51,29 @@ _FATAL = (
 @dataclass
 class _Item:
     input: Input
-    ready: tuple[Job, Staged] | None = None
+    job: Job | None = None
+    staged: Staged | None = None
+    precedents: Precedents = field(default_factory=Precedents)
+    # The loads on which its precedents were decided.
+    depends_on: set[int] = field(default_factory=set)
     load: Load | None = None
 
 
 @dataclass
 class Loader:
     connection: duckdb.DuckDBPyConnection
-    # Told of each input once, after what it hears of has been committed.
+    location: Location
+    # Its `load` is called once per input, after that input's transaction commits.
     observer: Observer
-    # Whether a file whose load was undone is loaded again.
-    revives: bool = True
     # The connection is to a copy that will be thrown away.
-    is_rehearsal: bool = False
+    is_dry_run: bool = False
     _warned: set[str] = field(default_factory=set)
+    # The checksums that have been stored, and the loads that have been replaced.
+    _touched: set[str | int] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        with transaction(self.connection) as session:
+            follow_database(session, self.location.path)
 
     def load(self, inputs: Sequence[Input]) -> list[Load]:
         """One outcome for each input, in the same order."""
@@ -70,9 +84,9 @@ class Loader:
                     with self._suited_to(group):
                         for item in group:
                             self._stage(item, workspace, has_sites)
-                    self._land([item for item in group if item.ready])
+                    self._land([item for item in group if item.staged], workspace)
                 for item in group:
-                    item.ready = None
+                    item.staged, item.job, item.precedents = None, None, Precedents()
                     if item.load:
                         self.observer.load(item.load)
         return [item.load for item in items if item.load]
@@ -84,8 +98,8 @@ class Loader:
         with scratch_folder() as folder:
             workspace = Workspace(self.connection, folder, [KnownSite(*row) for row in sites])
             yield workspace
-            tables = [*workspace.tables, "unique_rows"]
-            self.connection.execute(";".join(f"drop table if exists {each}" for each in tables))
+            for table in workspace.tables:
+                self.connection.execute(f"drop table if exists {table}")
 
     @contextmanager
     def _suited_to(self, items: list[_Item]) -> Iterator[None]:
@@ -108,105 +122,124 @@ class Loader:
     def _stage(self, item: _Item, workspace: Workspace, has_sites: bool) -> None:
         self.observer.progress(f"{item.input.name}: reading")
         try:
-            job = item.input.job(workspace, has_sites=has_sites)
-            if job is None:
+            item.job = item.input.job(workspace, has_sites=has_sites)
+            if item.job is None:
                 return
-            item.load = self._repeat(item, job)
+            item.load = self._look_back(item, item.job, workspace)
             if item.load is None:
-                item.ready = job, job.stage(workspace)
+                item.staged = item.job.stage(workspace)
         except _FATAL:
             raise
         except (VerifdbError, OSError, duckdb.Error) as error:
-            item.load = _failure(item, error)
+            item.load = self._failure(item, error)
 
-    def _repeat(self, item: _Item, job: Job) -> Load | None:
-        match earlier_load(Session(self.connection), job):
-            case number, False:
-                return Load(file=item.input.name, status="already loaded", id=number)
-            case number, True if not self.revives:
-                return Load(file=item.input.name, status="undone", id=number)
-        return None
+    def _look_back(self, item: _Item, job: Job, workspace: Workspace) -> Load | None:
+        """The outcome, if the job repeats a load. Otherwise it notes the job's precedents."""
+        session, name = Session(self.connection), item.input.name
+        history = History(session, item.input, job)
+        repeated = history.repeated()
+        if repeated is None:
+            item.precedents, item.depends_on = history.precedents(workspace), history.loads
+            return None
+        if repeated.is_undone:
+            return Load(file=name, status="undone", id=repeated.id)
+        size, later = overridden_values(session, repeated.id)
+        warning = (
+            f"It is already loaded, as load {repeated.id}, but {load_list(later)} replaced "
+            f"{size:,} of its values since. To load it anew, {item.input.again_advice}"
+        )
+        warnings = [warning] if size else []
+        return Load(file=name, status="already loaded", id=repeated.id, warnings=warnings)
 
-    def _land(self, items: list[_Item]) -> None:
+    def _land(self, items: list[_Item], workspace: Workspace) -> None:
         while items:
-            refused = self._try(items)
+            refused = self._try(items, workspace)
             if refused is None:
                 return
-            # The good ones before it went down with it, and go in again on their own.
-            self._land(items[:refused])
+            # The good ones before it were rolled back with it, and go in again on their own.
+            self._land(items[:refused], workspace)
             items = items[refused + 1 :]
 
-    def _try(self, items: list[_Item]) -> int | None:
+    def _try(self, items: list[_Item], workspace: Workspace) -> int | None:
         """Store them all, or else none, and give the index of the first that is refused."""
         at: int | None = None
         warned = set(self._warned)
-        checksums: set[str] = set()
         try:
             with transaction(self.connection, self.observer.progress) as session:
+                session.outdated = {each.id for item in items for each in item.precedents.replaced}
                 with self._suited_to(items):
                     for at, item in enumerate(items):  # noqa: B007
-                        item.load = self._store(session, item, warned, checksums)
+                        item.load = self._store(session, item, workspace, warned)
                 at = None
-                if self.is_rehearsal:
+                if self.is_dry_run:
                     session.stale = Stale()
         except (*_FATAL, duckdb.IOException, duckdb.OutOfMemoryException):
             raise
         except (VerifdbError, OSError, duckdb.Error) as error:
             if at is None:
                 raise
-            items[at].load = _failure(items[at], error)
+            items[at].load = self._failure(items[at], error)
             return at
         self._warned = warned
         return None
 
-    def _store(self, session: Session, item: _Item, warned: set[str], checksums: set[str]) -> Load:
-        assert item.ready
-        (job, staged), name = item.ready, item.input.name
-        if job.checksum in checksums and (repeat := self._repeat(item, job)):
+    def _store(self, session: Session, item: _Item, workspace: Workspace, warned: set[str]) -> Load:
+        job, staged, name = item.job, item.staged, item.input.name
+        assert job and staged
+        # Another file of the group may have the same bytes, or have replaced the same load.
+        concerns = {job.checksum, *item.depends_on}
+        if concerns & self._touched and (repeat := self._look_back(item, job, workspace)):
             return repeat
-        checksums.add(job.checksum)
+        self._touched |= {job.checksum, *(each.id for each in item.precedents.replaced)}
         session.warnings, session.notes = [*staged.warnings], [*staged.notes]
         number, tally = store_load(
-            session, job, staged, lambda step: self.observer.progress(f"{name}: {step}")
+            session,
+            job,
+            staged,
+            item.precedents,
+            lambda step: self.observer.progress(f"{name}: {step}"),
         )
         item.input.check_unchanged()
         warnings = [each for each in session.warnings if each not in warned]
         warned.update(set(warnings) - set(staged.warnings))
         return Load(
             file=name,
-            status="would load" if self.is_rehearsal else "loaded",
-            id=None if self.is_rehearsal else number,
+            status="would load" if self.is_dry_run else "loaded",
+            id=None if self.is_dry_run else number,
             notes=session.notes,
             warnings=warnings,
             error=None,
-            preview=preview(self.connection, staged) if self.is_rehearsal else [],
+            preview=preview(self.connection, staged) if self.is_dry_run else [],
             **{each: tally[each] for each in TALLIES},
         )
+
+    def _failure(self, item: _Item, error: Exception) -> Load:
+        if isinstance(error, OSError):
+            message = f"it cannot be read: {error.strerror or error}."
+        elif isinstance(error, duckdb.OutOfMemoryException):
+            message = out_of_memory(self.location)
+        elif isinstance(error, duckdb.Error):
+            message = f"it cannot be read: {str(error).splitlines()[0]}"
+        else:
+            message = str(error)
+        # How the table was understood, and what was ignored, is often why two rows clash.
+        notes = [*item.staged.notes] if item.staged else []
+        return Load(file=item.input.name, status="failed", error=message, notes=notes)
 
 
 def _groups(items: list[_Item]) -> Iterator[list[_Item]]:
     group: list[_Item] = []
     large_bytes = 0
-    for item in items:
+    together = [at for at, item in enumerate(items) if item.input.lands_together] or [0]
+    for at, item in enumerate(items):
         size = item.input.size if item.input.size > _SMALL_BYTES else 0
-        if len(group) >= _GROUP_FILES or (
+        is_full = len(group) >= _GROUP_FILES or (
             size and large_bytes and large_bytes + size > _GROUP_BYTES
-        ):
+        )
+        if is_full and not together[0] < at <= together[-1]:
             yield group
             group, large_bytes = [], 0
         group.append(item)
         large_bytes += size
     if group:
         yield group
-
-
-def _failure(item: _Item, error: Exception) -> Load:
-    if isinstance(error, OSError):
-        message = f"it cannot be read: {error.strerror or error}."
-    elif isinstance(error, duckdb.Error):
-        message = f"it cannot be read: {str(error).splitlines()[0]}"
-    else:
-        message = str(error)
-    # How the table was understood, and what was ignored, is often why two rows clash.
-    notes = [*item.ready[1].notes] if item.ready else []
-    return Load(file=item.input.name, status="failed", error=message, notes=notes)

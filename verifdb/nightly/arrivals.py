@@ -3,26 +3,36 @@
 from __future__ import annotations
 
 import hashlib
-import re
-from collections.abc import Sequence
+import json
+import shlex
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from verifdb.access import Location
 from verifdb.errors import InputError, VerifdbError
 from verifdb.grids.options import MaskFile
-from verifdb.loader.inputs import FileInput
+from verifdb.loader.inputs import FileInput, Input, JobInput, Keeper
+from verifdb.loader.paths import natural_key
 from verifdb.loader.run import Loader
 from verifdb.loads import Load
-from verifdb.nightly.ledger import Ledger
-from verifdb.nightly.plan import Grid, Source
+from verifdb.nightly.ledger import Entry, Ledger
+from verifdb.nightly.plan import Feed, Grid, Source
 from verifdb.nightly.scan import Seen, look_at
+from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
-from verifdb.sqltext import literal
+from verifdb.readers.options import make_options
+from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Workspace
+from verifdb.store.readings import STANDS
 from verifdb.store.session import Session
 from verifdb.store.transaction import transaction
+
+# A new file is compared with so many of its source's files that have gone, in case it was renamed.
+_LEFT_BEHIND = 100
 
 
 class Arrival(NamedTuple):
@@ -42,13 +52,8 @@ class GridFiles(NamedTuple):
 
 def in_loading_order(source: Source, files: Sequence[Seen]) -> list[Seen]:
     """The last one loaded wins, so a run that catches up loads as the nightly runs would have."""
-
-    def key(file: Seen) -> tuple[int, list[int | str], str]:
-        parts = re.split(r"([0-9]+)", file.path)
-        natural = [int(part) if at % 2 else part for at, part in enumerate(parts)]
-        return file.modified_ns if source.order == "time" else 0, natural, file.path
-
-    return sorted(files, key=key)
+    by_time = source.order == "time"
+    return sorted(files, key=lambda file: (by_time * file.modified_ns, natural_key(file.path)))
 
 
 def sites_context(session: Session) -> str:
@@ -79,13 +84,23 @@ class Intake(Observer):
     """Loads arrivals, and passes on what is worth telling of them."""
 
     def __init__(
-        self, connection: DuckDBPyConnection, observer: Observer, *, is_rehearsal: bool
+        self,
+        connection: DuckDBPyConnection,
+        location: Location,
+        sources: Sources,
+        *,
+        again: Collection[str],
+        is_dry_run: bool,
     ) -> None:
+        """`again` has the paths of the files to load anew."""
         self.loads: list[Load] = []
-        self._observer, self._session = observer, Session(connection)
-        self._loader = Loader(connection, self, revives=False, is_rehearsal=is_rehearsal)
-        self._ledger = Ledger(self._session)
+        self._observer, self._session = location.observer, Session(connection)
+        self._loader = Loader(connection, location, self, is_dry_run=is_dry_run)
+        self._ledger = Ledger(self._session, sources.ids)
+        self._ids, self._heir_to = sources.ids, {None, *sources.retired}
+        self._again = again
         self._found: dict[str, Seen] = {}
+        self._changed: set[str] = set()
 
     def progress(self, step: str) -> None:
         self._observer.progress(step)
@@ -100,91 +115,141 @@ class Intake(Observer):
         file = self._found.get(load.file)
         if load.error and file and not file.is_unchanged:
             load = Load(file=load.file, status="still being written")
-        # A grid source goes through all of its times again, and most are no news.
-        if file or load.status not in ("already loaded", "undone"):
+        # Grids are gone through again though they have not changed, and most are no news.
+        if load.file in self._changed or load.status not in ("already loaded", "undone"):
             self.loads.append(load)
             self._observer.load(load)
 
     def load_files(self, arrivals: Sequence[Arrival]) -> None:
-        """Sources of grids that are read at sites go last, and again if they add sites."""
-        sources = {each.source.key: each.source for each in arrivals}
+        """Sources of grids that are read at sites go last.
+
+        A last pass takes what the others made due: grids, for new sites, and files whose values
+        were in a load that has been replaced.
+        """
+        sources = {each.source for each in arrivals}
         at_sites = {
-            key
-            for key, source in sources.items()
-            if any(entry.context for entry in self._ledger.of(source).values())
+            each for each in sources if any(e.context for e in self._ledger.of(each).values())
         }
-        failed: set[tuple[str, Seen]] = set()
-        for keys in (sources.keys() - at_sites, at_sites, at_sites):
+        anew = {each for each in arrivals if each.file.path in self._again}
+        failed: set[Arrival] = set()
+        for turn in (sources - at_sites, at_sites, sources):
             sites = sites_context(self._session)
-            due = [
-                Arrival(source, file)
-                for source, file in arrivals
-                if source.key in keys and (source.key, file) not in failed
-                if not self._ledger.has(source, file, sites)
-            ]
-            if due:
-                failed |= {(source.key, file) for source, file in self._load_files(due)}
+            stale = {each for each in arrivals if not self._ledger.has(*each, sites)} | anew
+            wanted = stale - failed
+            if due := [each for each in arrivals if each.source in turn and each in wanted]:
+                settled = [each for each in arrivals if each not in stale]
+                failed.update(self._load_files(due, settled, anew))
+                anew.difference_update(due)
 
     def load_grid(self, found: GridFiles) -> None:
         from verifdb.loader.grid import load_grids
 
-        context = grid_context(self._session, found.grid)
-        if all(self._ledger.has(found.grid, each, context) for each in found.files):
+        grid, context = found.grid, grid_context(self._session, found.grid)
+        again = any(each.path in self._again for each in found.files)
+        if not again and all(self._ledger.has(grid, each, context) for each in found.files):
             return
         forecasts, observed = (
             sorted(Path(shown(each.path)) for each in side)
             for side in (found.forecasts, found.observed)
         )
-        try:
-            loads = load_grids(self._loader, forecasts, observed, found.grid.options)
-        except VerifdbError as error:
-            self.load(Load(file=found.grid.name, status="failed", error=str(error)))
-            return
-        if not any(each.error for each in loads):
-            with transaction(self._session.connection) as session:
-                self._ledger.record(session, found.grid, ((each, context) for each in found.files))
+        is_edited = any(self._ledger.has_other_options(grid, each) for each in found.files)
+        keeper = Keeper(self._ids[grid], self._heir_to, lambda _: is_edited or again)
 
-    def _load_files(self, due: list[Arrival]) -> list[Arrival]:
+        def make_input(job: Job) -> Input:
+            return _kept(JobInput(job, again=again), grid, keeper, found.forecasts[-1])
+
+        try:
+            loads = load_grids(self._loader, forecasts, observed, grid.options, make_input)
+        except VerifdbError as error:
+            self.load(Load(file=grid.name, status="failed", error=str(error)))
+            return
+        with transaction(self._session.connection) as session:
+            self._take_over(grid, loads)
+            if not any(each.error for each in loads):
+                entries = {f.path: Entry(*f[1:], grid.key, context, None) for f in found.files}
+                self._ledger.record(session, grid, entries)
+
+    def _load_files(
+        self, due: list[Arrival], settled: list[Arrival], anew: set[Arrival]
+    ) -> list[Arrival]:
         """Gives those that failed."""
-        stay_out = self._undone_grids(due)
-        read = [each for each in due if each.file.path not in stay_out]
-        inputs = [_SettledInput(each) for each in read]
-        self._found |= {each.name: each.found for each in inputs}
-        outcomes = list(zip(read, self._loader.load(inputs), strict=True))
+        keepers = {
+            source: self._keepers(source, settled) for source in {each.source for each in due}
+        }
+        inputs = []
+        for source, file in due:
+            entry = self._ledger.of(source).get(file.path)
+            one = _SettledInput(source, file, entry)
+            one.again = (source, file) in anew
+            # Units or kinds may change, and the old and the new must not meet in the database.
+            one.lands_together = self._ledger.has_other_options(source, file)
+            inputs.append(_kept(one, source, keepers[source](entry), file))
+            self._found[one.name] = file
+            if not self._ledger.has(source, file):
+                self._changed.add(one.name)
+        outcomes = dict(zip(due, self._loader.load(inputs), strict=True))
         at_sites = set(
             self._session.column("select id from loads where json_exists(options, '$.sites')")
         )
         sites = sites_context(self._session)
-        done = [(each, sites) for each in due if each.file.path in stay_out] + [
-            (each, sites if load.id in at_sites else "")
-            for each, load in outcomes
-            if not load.error
-        ]
         with transaction(self._session.connection) as session:
-            for key, source in {each.source.key: each.source for each, _ in done}.items():
-                files = ((each.file, context) for each, context in done if each.source.key == key)
-                self._ledger.record(session, source, files)
-        return [each for each, load in outcomes if load.error]
+            for source in keepers:
+                done = {
+                    f: load for (s, f), load in outcomes.items() if s is source and not load.error
+                }
+                self._take_over(source, [*done.values()])
+                entries = {
+                    file.path: Entry(*file[1:], source.key, sites * (load.id in at_sites), load.id)
+                    for file, load in done.items()
+                }
+                self._ledger.record(session, source, entries)
+        return [each for each, load in outcomes.items() if load.error]
 
-    def _undone_grids(self, due: list[Arrival]) -> set[str]:
-        """New sites would make a new load of an unchanged file, and so bring it back."""
-        unchanged = [file.path for source, file in due if self._ledger.has(source, file)]
-        return set(
-            self._session.column(
-                "select file from loads "
-                f"where file in (select unnest({literal(unchanged)}::text[])) "
-                "group by file having arg_max(undone_at is not null, id)"
-            )
+    def _keepers(self, source: Source, settled: list[Arrival]) -> Callable[[Entry | None], Keeper]:
+        number, entries = self._ids[source], self._ledger.of(source)
+        in_use = {entries[file.path].load_id for each, file in settled if each is source}
+        latest = self._session.rows(
+            f"select id, file from loads join readings on id = load_id "
+            f"where source_id = {number} and {STANDS} order by id desc limit {_LEFT_BEHIND}"
         )
+        left_behind = [load for load, file in latest if load not in in_use and not look_at(file)]
+        return lambda entry: Keeper(
+            number,
+            self._heir_to,
+            lambda load: load not in in_use,
+            entry.load_id if entry else None,
+            () if entry else left_behind,
+        )
+
+    def _take_over(self, feed: Feed, loads: list[Load]) -> None:
+        """A source takes on the loads of its files that were made by hand, or by a retired one."""
+        if repeated := [each.id for each in loads if each.status in ("already loaded", "undone")]:
+            self._session.run(f"""
+                update readings set source_id = {self._ids[feed]}
+                where (source_id is null or source_id in ({literals(self._heir_to)}))
+                    and load_id in (
+                        select id from loads semi join (
+                            from loads where id in (select unnest({literal(repeated)}))
+                        ) using (file, options))""")
+
+
+def _kept(one: Input, feed: Feed, keeper: Keeper, file: Seen) -> Input:
+    one.keeper, one.replace = keeper, feed.replace
+    one.again_advice = f"run sync with: --again {shlex.quote(shown(file.path))}"
+    one.replace_advice = "give its source the line: replace = true"
+    return one
 
 
 class _SettledInput(FileInput):
     """A file that must stay as it was found, since only then is it known to be whole."""
 
-    def __init__(self, arrival: Arrival) -> None:
-        super().__init__(Path(arrival.file.path), arrival.source.options)
-        self.found, self._label = arrival.file, shown(arrival.file.path)
+    def __init__(self, source: Source, file: Seen, entry: Entry | None) -> None:
+        super().__init__(Path(file.path), source.options)
+        self.found, self._label = file, shown(file.path)
         self.name = self._label
+        if entry and entry.key != source.key:
+            with suppress(VerifdbError):
+                self.earlier_options = make_options(**json.loads(entry.key)["options"])
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job | None:
         # `path` patterns must see the whole path, wherever sync is run from.

@@ -7,10 +7,27 @@ import time
 from typing import NamedTuple
 
 from verifdb import access
-from verifdb.nightly.ledger import Ledger
+from verifdb.nightly.ledger import split_options
 from verifdb.nightly.plan import Feed, Grid, Plan
 from verifdb.nightly.scan import find_files
+from verifdb.nightly.sources import Sources, files_in
 from verifdb.store.session import Session
+
+# A file is as old as its bytes: to touch it, or to deliver it again under any name, brings nothing.
+# The files of a [[grid]] have no loads of their own, and are no newer than its latest load.
+_ARRIVALS = """
+    with firsts as (
+        select id, file, source_id, min(least(epoch(loaded_at), modified_ns / 1e9))
+            over (partition by checksum, json_extract_string(options, '$.captured')) as arrived
+        from loads left join readings on id = load_id)
+    select files.source_id, files.options, files.file, files.modified_ns / 1e9,
+        coalesce(own.arrived, by_name.arrived), by_source.arrived
+    from synced_files as files
+    left join firsts as own on files.load_id = own.id
+    left join (select file, arg_max(arrived, id) as arrived from firsts group by all) as by_name
+        on files.file = by_name.file
+    left join (select source_id, max(arrived) as arrived from firsts group by all) as by_source
+        on files.source_id = by_source.source_id"""
 
 
 class Freshness(NamedTuple):
@@ -20,26 +37,28 @@ class Freshness(NamedTuple):
 
 def freshness(plan: Plan, location: access.Location) -> list[Freshness]:
     """Only what has been loaded counts, so a stopped feed and a stopped cron job both show."""
-    feeds: list[Feed] = [*plan.sources, *plan.grids]
-    if all(each.fresh is None for each in feeds):
+    if all(each.fresh is None for each in plan.feeds):
         return []
     with access.reading(location) as connection:
         session = Session(connection)
-        ledger = Ledger(session)
-        # A file that is touched, or delivered again as it was, brings nothing new.
-        loaded = dict(session.rows("select file, epoch(max(loaded_at)) from loads group by file"))
+        ids = Sources(session, plan, location.path).ids
+        rows = session.rows(_ARRIVALS)
+    times: dict[Feed, dict[str, float]] = {feed: {} for feed in plan.feeds}
+    for source, options, path, modified, arrived, last_load in rows:
+        for feed in plan.feeds:
+            # Format 0001 recorded no source.
+            key = split_options(options)[0]
+            if source == ids[feed] or (not source and files_in(key) == files_in(feed.key)):
+                loaded = (last_load or modified) if isinstance(feed, Grid) else arrived
+                times[feed] |= {path: min(modified, loaded)} if loaded else {}
     is_its_database = os.path.realpath(plan.settings.database) == str(location.file)
-    if not (is_its_database or any(map(ledger.of, feeds))):
+    if not (is_its_database or any(times.values())):
         return []
-    now, found = time.time(), []
-    for feed in feeds:
+    found = []
+    for feed in plan.feeds:
         if feed.fresh is not None:
-            times = {
-                path: min(entry.modified_ns / 1e9, loaded.get(path, now))
-                for path, entry in ledger.of(feed).items()
-            }
-            for name, paths in _sides(plan, feed, set(times)).items():
-                age = now - max(times[each] for each in paths) if paths else None
+            for name, paths in _sides(plan, feed, set(times[feed])).items():
+                age = time.time() - max(times[feed][each] for each in paths) if paths else None
                 found.append(_judge(name, age, feed.fresh))
     return found
 

@@ -20,32 +20,38 @@ from verifdb.readers.options import IngestOptions, make_options
 
 DEFAULT_SETTLE_SECONDS = 2
 _ORDERS = ("time", "name")
+_FEED_KEYS = ("name", "fresh", "replace")
 
 Item = TypeVar("Item")
+AnyFeed = TypeVar("AnyFeed", bound="Feed")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Feed:
     """What [[source]] and [[grid]] share."""
 
     patterns: tuple[str, ...]
-    # Its patterns and options as JSON, under which its files are remembered.
+    # The `name` that verifdb.toml gives it, if any.
+    own_name: str | None
+    # Its patterns and options as JSON, as the database keeps them.
     key: str
     # Seconds within which a new file is expected.
     fresh: int | None
+    # Whether the values that a rewritten file no longer has are withdrawn.
+    replace: bool
 
     @property
     def name(self) -> str:
-        return ", ".join(self.patterns)
+        return self.own_name or ", ".join(self.patterns)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Source(Feed):
     options: IngestOptions
     order: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Grid(Feed):
     observed: tuple[str, ...]
     options: GridOptions
@@ -68,6 +74,10 @@ class Plan:
     grids: list[Grid]
     exports: list[Export]
 
+    @property
+    def feeds(self) -> list[Feed]:
+        return [*self.sources, *self.grids]
+
 
 def read_plan(file: Path) -> Plan:
     settings = read_settings(file)
@@ -82,14 +92,21 @@ def read_plan(file: Path) -> Plan:
             events=events,
             variables=_named(content, "variables", _declaration),
             boxes=_named(content, "regions", _box),
-            sources=_numbered(content, "source", _source),
-            grids=_numbered(content, "grid", lambda given: _grid(file, given)),
+            sources=_once_each(_numbered(content, "source", _source)),
+            grids=_once_each(_numbered(content, "grid", lambda given: _grid(file, given))),
             exports=_numbered(content, "export", lambda given: make_export(file, given)),
         )
         targets = [each.file.absolute() for each in plan.exports]
         for twice in (each for each in targets if targets.count(each) > 1):
             raise UsageError(f"Two exports write '{twice.name}'. Give each a file of its own.")
+        names = [each.own_name for each in plan.feeds if each.own_name]
+        for name in (each for each in names if names.count(each) > 1):
+            raise UsageError(f"Two sources have the name '{name}'. Give each a name of its own.")
     return plan
+
+
+def _once_each(feeds: list[AnyFeed]) -> list[AnyFeed]:
+    return list({(each.own_name, each.key): each for each in feeds}.values())
 
 
 def _named(content: dict[str, Any], key: str, make: Callable[[Any], Item]) -> dict[str, Item]:
@@ -135,14 +152,13 @@ def _box(given: object) -> tuple[float, ...]:
 
 
 def _source(given: dict[str, Any]) -> Source:
-    check_keys(given, ("files", "fresh", "order", *declared(IngestOptions)))
-    patterns, fresh = _patterns(given, "files"), _fresh(given)
+    check_keys(given, ("files", *_FEED_KEYS, "order", *declared(IngestOptions)))
+    patterns, shared = _patterns(given, "files"), _feed_settings(given)
     if (order := given.pop("order", "time")) not in _ORDERS:
         raise UsageError(f"'order' cannot be '{order}'. {suggestion(str(order), _ORDERS)}")
     options = make_options(**given)
-    return Source(
-        patterns=patterns, key=_key(patterns, given), fresh=fresh, options=options, order=order
-    )
+    key = _key(patterns, given, shared["replace"])
+    return Source(patterns=patterns, key=key, options=options, order=order, **shared)
 
 
 def _grid(file: Path, given: dict[str, Any]) -> Grid:
@@ -150,9 +166,9 @@ def _grid(file: Path, given: dict[str, Any]) -> Grid:
         # The command line's spelling works too: `event` for `events`.
         if (alias := option.flag.removeprefix("--")) in given:
             given[name] = given.pop(alias)
-    check_keys(given, ("forecasts", "observed", "fresh", *declared(GridOptions)))
+    check_keys(given, ("forecasts", "observed", *_FEED_KEYS, *declared(GridOptions)))
     forecasts, observed = _patterns(given, "forecasts"), _patterns(given, "observed")
-    fresh = _fresh(given)
+    shared = _feed_settings(given)
     options = make_grid_options(**given)
     regions = tuple(
         replace(each, path=str(beside(file, each.path))) if isinstance(each, MaskFile) else each
@@ -162,9 +178,9 @@ def _grid(file: Path, given: dict[str, Any]) -> Grid:
     return Grid(
         patterns=forecasts,
         observed=observed,
-        key=_key((forecasts, observed), stored),
-        fresh=fresh,
+        key=_key((forecasts, observed), stored, shared["replace"]),
         options=replace(options, regions=regions),
+        **shared,
     )
 
 
@@ -174,12 +190,16 @@ def _patterns(given: dict[str, Any], key: str) -> tuple[str, ...]:
     return texts(key, given.pop(key))
 
 
-def _fresh(given: dict[str, Any]) -> int | None:
-    if (value := given.pop("fresh", None)) is None:
-        return None
+def _feed_settings(given: dict[str, Any]) -> dict[str, Any]:
+    name, fresh, replaces = (given.pop(key, None) for key in _FEED_KEYS)
+    if not isinstance(replaces, bool | None):
+        raise UsageError(f"'replace' takes true or false, not {replaces!r}.")
     with located("'fresh'"):
-        return parse_duration(str(value))
+        fresh = None if fresh is None else parse_duration(str(fresh))
+    own_name = None if name is None else text("name", name).strip()
+    return {"own_name": own_name, "fresh": fresh, "replace": bool(replaces)}
 
 
-def _key(patterns: object, options: dict[str, Any]) -> str:
-    return json.dumps({"files": patterns, "options": options}, sort_keys=True, default=str)
+def _key(patterns: object, options: dict[str, Any], replaces: bool) -> str:
+    key = {"files": patterns, "options": options} | ({"replace": True} if replaces else {})
+    return json.dumps(key, sort_keys=True, default=str)

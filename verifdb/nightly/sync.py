@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -12,7 +13,8 @@ from duckdb import DuckDBPyConnection
 from verifdb import access
 from verifdb.access.location import logs_of
 from verifdb.config import find_database, find_memory, find_wait
-from verifdb.errors import VerifdbError
+from verifdb.errors import UsageError, VerifdbError
+from verifdb.loader.paths import UNREADABLE, unreadable_folders
 from verifdb.loads import Load, LoadError
 from verifdb.nightly.arrivals import (
     Arrival,
@@ -25,13 +27,19 @@ from verifdb.nightly.arrivals import (
 )
 from verifdb.nightly.declarations import idle_declarations, missing_declarations
 from verifdb.nightly.exports import write_export
+from verifdb.nightly.first_format import adopt, old_rows
 from verifdb.nightly.ledger import Ledger
-from verifdb.nightly.plan import Plan, read_plan
+from verifdb.nightly.plan import Feed, Plan, read_plan
 from verifdb.nightly.scan import Seen, being_written, find_files, unreachable_folder
+from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
 from verifdb.readers import SUFFIXES
+from verifdb.store.moves import follow_database
 from verifdb.store.session import Session
 from verifdb.store.transaction import transaction
+
+# The files or folders to load anew, or True for all.
+Again = bool | Collection[Path]
 
 
 @dataclass
@@ -43,10 +51,10 @@ class Outcome:
     exported: list[Path] = field(default_factory=list)
 
 
-def sync_from_file(path: Path) -> list[Load]:
+def sync_from_file(path: Path, *, dry_run: bool, again: Again) -> list[Load]:
     """If anything is refused, LoadError is raised after all the rest has been done."""
     plan = read_plan(path)
-    loads = sync(plan, location_of(plan, Observer())).loads
+    loads = sync(plan, location_of(plan, Observer()), dry_run=dry_run, again=again).loads
     if any(each.error for each in loads):
         raise LoadError(loads)
     return loads
@@ -64,8 +72,10 @@ def location_of(
     return access.Location(find_database(path, settings), wait, memory, observer)
 
 
-def sync(plan: Plan, location: access.Location, *, dry_run: bool = False) -> Outcome:
-    return _Run(plan, location, dry_run).run()
+def sync(
+    plan: Plan, location: access.Location, *, dry_run: bool = False, again: Again = False
+) -> Outcome:
+    return _Run(plan, location, dry_run).run(again)
 
 
 @dataclass
@@ -74,39 +84,38 @@ class _Run:
     location: access.Location
     dry_run: bool
     outcome: Outcome = field(default_factory=Outcome)
+    # Each source's files, and each side of a grid's.
+    arrivals: list[Arrival] = field(default_factory=list)
+    grids: list[GridFiles] = field(default_factory=list)
 
-    def run(self) -> Outcome:
-        arrivals = self._arrivals()
+    def run(self, again: Again) -> Outcome:
+        self.arrivals = [
+            Arrival(source, file)
+            for source in self.plan.sources
+            for file in in_loading_order(source, self._find(source.patterns, SUFFIXES))
+        ]
         grids = [
             GridFiles(each, self._find(each.patterns, None), self._find(each.observed, None))
             for each in self.plan.grids
         ]
-        grids = [each for each in grids if each.forecasts and each.observed]
-        changed, has_news = self._compare(arrivals, grids)
-        unfinished = being_written(changed, self.plan.settle)
+        self.grids = [each for each in grids if each.forecasts and each.observed]
+        anew = self._chosen(again)
+        changed, has_news = self._compare()
+        unfinished = being_written(changed | anew, self.plan.settle)
         for path in sorted(unfinished):
             self._tell(Load(file=shown(path), status="still being written"))
-        if has_news or any(each.path not in unfinished for each in changed):
-            self._write(
-                [each for each in arrivals if each.file.path not in unfinished],
-                [
-                    GridFiles(
-                        grid, *([f for f in side if f.path not in unfinished] for side in sides)
-                    )
-                    for grid, *sides in grids
-                ],
-            )
+        if has_news or any(each.path not in unfinished for each in changed | anew):
+            self._write(unfinished, anew)
         if not self.dry_run:
             self._export()
         return self.outcome
 
-    def _arrivals(self) -> list[Arrival]:
-        unique = {source.key: source for source in self.plan.sources}
-        return [
-            Arrival(source, file)
-            for source in unique.values()
-            for file in in_loading_order(source, self._find(source.patterns, SUFFIXES))
-        ]
+    @cached_property
+    def _files(self) -> dict[Feed, list[Seen]]:
+        files: dict[Feed, list[Seen]] = {found.grid: found.files for found in self.grids}
+        for source, file in self.arrivals:
+            files.setdefault(source, []).append(file)
+        return files
 
     def _find(self, patterns: Iterable[str], suffixes: Collection[str] | None) -> list[Seen]:
         folder, database = self.plan.settings.file.parent, self.location.path
@@ -116,48 +125,96 @@ class _Run:
         left_out = {form(each) for each in own for form in (os.path.abspath, os.path.realpath)}
         files: dict[Seen, None] = {}
         for pattern in patterns:
-            if found := find_files(folder, pattern, suffixes):
-                files |= dict.fromkeys(each for each in found if each.path not in left_out)
-            elif missing := unreachable_folder(folder, pattern):
+            found = find_files(folder, pattern, suffixes)
+            files |= dict.fromkeys(each for each in found if each.path not in left_out)
+            if not found and (missing := unreachable_folder(folder, pattern)):
                 self._fail(pattern, f"the folder '{missing}' is not there, or cannot be read.")
-            else:
+            elif closed := unreadable_folders(folder, os.path.expanduser(pattern)):  # noqa: PTH111
+                for each in closed:
+                    self._fail(shown(str(each)), UNREADABLE)
+            elif not found:
                 self.location.observer.note(f"No file matches '{pattern}'.")
         return list(files)
 
-    def _compare(self, arrivals: list[Arrival], grids: list[GridFiles]) -> tuple[set[Seen], bool]:
+    def _chosen(self, again: Again) -> set[Seen]:
+        files = {file for each in self._files.values() for file in each}
+        if isinstance(again, bool):
+            return files if again else set()
+        chosen: set[Seen] = set()
+        places = {file: Path(file.path).resolve() for file in files}
+        for path in again:
+            wanted = path.expanduser().resolve()
+            if not (found := {file for file in files if places[file].is_relative_to(wanted)}):
+                raise UsageError(f"No source of {self.plan.settings.file} has the file '{path}'.")
+            chosen |= found
+        return chosen
+
+    def _compare(self) -> tuple[set[Seen], bool]:
         """The new or changed files, and whether there is other work. This only reads."""
         plan = self.plan
-        files = [*arrivals, *((found.grid, file) for found in grids for file in found.files)]
+        files = [(feed, file) for feed, found in self._files.items() for file in found]
         if not self.location.exists():
             return {file for _, file in files}, bool(plan.events or plan.variables or plan.boxes)
         with access.reading(self.location) as connection:
             session = Session(connection)
-            ledger = Ledger(session)
-            contexts = dict.fromkeys((each.key for each in plan.sources), sites_context(session))
-            contexts |= {each.key: grid_context(session, each) for each in plan.grids}
-            has_news = bool(missing_declarations(plan, session))
-        changed = {file for feed, file in files if not ledger.has(feed, file)}
-        self.outcome.unchanged = len({file for _, file in files} - changed)
+            sources = Sources(session, plan, self.location.path)
+            ledger = Ledger(session, sources.ids)
+            contexts: dict[Feed, str] = dict.fromkeys(plan.sources, sites_context(session))
+            contexts |= {each: grid_context(session, each) for each in plan.grids}
+            has_news = sources.have_changed or bool(
+                missing_declarations(plan, session)
+                or old_rows(session, plan, self.location.path, self._files)
+            )
+        changed = self._changed(ledger)
         return changed, has_news or any(
-            file not in changed and not ledger.has(feed, file, contexts[feed.key])
+            file not in changed and not ledger.has(feed, file, contexts[feed])
             for feed, file in files
         )
 
-    def _write(self, arrivals: list[Arrival], grids: list[GridFiles]) -> None:
+    def _changed(self, ledger: Ledger) -> set[Seen]:
+        """It also counts the others, for the outcome."""
+        files = [(feed, file) for feed, found in self._files.items() for file in found]
+        changed = {file for feed, file in files if not ledger.has(feed, file)}
+        self.outcome.unchanged = len({file for _, file in files} - changed)
+        return changed
+
+    def _write(self, unfinished: set[str], anew: set[Seen]) -> None:
+        def whole(files: list[Seen]) -> list[Seen]:
+            return [each for each in files if each.path not in unfinished]
+
+        location, is_new = self.location, not self.location.exists()
         opening = access.rehearsing if self.dry_run else access.writing
-        with opening(self.location) as connection:
+        with opening(location) as connection:
             # First, so that counts are built once. Some can be made only once their data are in.
             refused = self._declare(connection)
-            intake = Intake(connection, self.location.observer, is_rehearsal=self.dry_run)
-            intake.load_files(arrivals)
-            for found in grids:
-                if found.forecasts and found.observed:
-                    intake.load_grid(found)
+            sources = self._record_sources(connection)
+            again = {each.path for each in anew}
+            intake = Intake(connection, location, sources, again=again, is_dry_run=self.dry_run)
+            intake.load_files([each for each in self.arrivals if each.file.path not in unfinished])
+            for grid, forecasts, observed in self.grids:
+                if whole(forecasts) and whole(observed):
+                    intake.load_grid(GridFiles(grid, whole(forecasts), whole(observed)))
             self.outcome.loads += intake.loads
             for name, error in (self._declare(connection) if refused else {}).items():
                 self._fail(str(self.plan.settings.file), f"{name}: {error}")
             for text in idle_declarations(self.plan, Session(connection)):
-                self.location.observer.warning(text)
+                location.observer.warning(text)
+        if is_new and location.exists():
+            location.observer.warning(
+                f"There was no database '{shown(str(location.path))}', so sync made a new one. "
+                "If there should have been one, restore it from a backup."
+            )
+
+    def _record_sources(self, connection: DuckDBPyConnection) -> Sources:
+        """Bring the records of sources and files up to date with edits, moves and upgrades."""
+        with transaction(connection) as session:
+            follow_database(session, self.location.path)
+            sources = Sources(session, self.plan, self.location.path)
+            sources.save(session)
+            if rows := old_rows(session, self.plan, self.location.path, self._files):
+                adopt(session, rows, sources.ids, Ledger(session, sources.ids))
+            self._changed(Ledger(session, sources.ids))
+        return sources
 
     def _declare(self, connection: DuckDBPyConnection) -> dict[str, VerifdbError]:
         """Make all that can be made in one transaction, and give the errors of the rest."""

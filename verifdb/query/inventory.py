@@ -62,7 +62,9 @@ def status(connection: DuckDBPyConnection) -> Table:
         order by variable, model nulls first, holdings.kind""",
     )
     catalog = Catalog(connection)
-    (loads,) = catalog.column("select count(*) from loads where undone_at is null")
+    (loads,) = catalog.column(
+        "select count(*) from loads where undone_at is null and replaced_by is null"
+    )
     sizes = {"load": loads, "model": len(catalog.models), "tracked event": len(catalog.events)}
     table.title = ", ".join(counted(size, noun) for noun, size in sizes.items())
     table.notes = _unmatched_sites(catalog)
@@ -88,8 +90,11 @@ def _unmatched_sites(catalog: Catalog) -> list[str]:
 def loads(connection: DuckDBPyConnection) -> Table:
     return fetch_table(
         connection,
-        "select id, file, case when undone_at is null then 'loaded' else 'undone' end as status, "
-        f"loaded_at, read, {', '.join(TALLIES)} from loads order by id",
+        f"""
+        select id, file, case when undone_at is not null then 'undone'
+                when replaced_by is not null then 'replaced' else 'loaded' end as status,
+            loaded_at, read, {", ".join(TALLIES)}, replaced_by
+        from loads order by id""",
     )
 
 

@@ -172,6 +172,7 @@ Table(
     metadata,
     *references("load"),
     optional("size", BigInteger, "The size of the file in bytes, where it is known."),
+    optional("modified_ns", BigInteger, "Its modification time, in nanoseconds."),
     optional("fields_checksum", String, "For grids: a checksum of the fields, without names."),
     optional("source_id", Integer, "The id in synced_sources, where sync looks after the file."),
     optional("follows", Integer, "The load that was the file's latest reading before this one."),

@@ -36,15 +36,15 @@ def without_duplicates(
     values = "".join(f"{pick}({each}, position) as {each}, " for each in fact.values)
     compared = fact.comparable("given")
     key = ", ".join(fact.key)
-    session.run(
-        f"create or replace temp table unique_rows as select {key}, {values}"
+    unique = session.scratch(
+        f"select {key}, {values}"
         "min(position) as position, count(*) - 1 as extra, "
         f"min({compared}) is distinct from max({compared}) as conflicts "
         f"from ({rows}) as given group by {key}"
     )
-    ((extra, conflicts),) = session.rows("select sum(extra), countif(conflicts) from unique_rows")
+    ((extra, conflicts),) = session.rows(f"select sum(extra), countif(conflicts) from {unique}")
     losers = (
-        f"from ({rows}) as given join unique_rows as kept on {fact.same_key('given', 'kept')} "
+        f"from ({rows}) as given join {unique} as kept on {fact.same_key('given', 'kept')} "
         f"where kept.conflicts and {compared} is distinct from {fact.comparable('kept')}"
     )
     if conflicts and on_duplicate == "error":
@@ -52,8 +52,8 @@ def without_duplicates(
     dropped = session.column(f"select count(*) {losers}")[0] if conflicts else 0
     # Stored in the order of time, a day's values can be read without the rest.
     order = " order by valid_time" if "valid_time" in fact.key else ""
-    session.run(f"create or replace temp table unique_rows as from unique_rows{order}")
-    return Unique("from unique_rows", extra - dropped, dropped)
+    session.run(f"create or replace temp table {unique} as from {unique}{order}")
+    return Unique(f"from {unique}", extra - dropped, dropped)
 
 
 def _conflict(

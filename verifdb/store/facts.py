@@ -30,6 +30,11 @@ class Fact:
         return next((each for each in ("variable_id", "event_id") if each in self.key), None)
 
     @property
+    def places_sites(self) -> bool:
+        """Whether its values decide which regions a site is in."""
+        return self.kind in ("site_regions", "site_coordinates")
+
+    @property
     def has_value(self) -> str:
         """The condition that a staged row is not a missing value."""
         if self.is_measurement:
@@ -52,6 +57,16 @@ class Fact:
         equals = "is not distinct from" if self.is_ready_made else "="
         columns = (each for each in self.key if each != but)
         return " and ".join(f"{one}.{each} {equals} {other}.{each}" for each in columns)
+
+
+def place_of(row: str) -> str:
+    """Where a row stands in the order of loads. Of a key's rows, the last is current."""
+    return f"coalesce({row}.first_load, {row}.load_id)"
+
+
+def order_of(row: str) -> str:
+    """A row's place, with its load to settle a tie."""
+    return f"row({place_of(row)}, {row}.load_id)"
 
 
 _PLACE = ("site_id", "valid_time", "report_id")

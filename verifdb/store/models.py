@@ -7,7 +7,7 @@ import unicodedata
 
 from verifdb.errors import UsageError, VerifdbError, counted, suggestion
 from verifdb.sqltext import literal, literals
-from verifdb.store.facts import FACTS, Fact
+from verifdb.store.facts import FACTS, Fact, order_of
 from verifdb.store.names import drop_unused_names
 from verifdb.store.session import Session
 from verifdb.store.variables import settle_variable
@@ -24,6 +24,9 @@ def rename_model(session: Session, name: str, new_name: str) -> None:
     if not new_name:
         raise UsageError("The new name is empty.")
     other = session.ids("models").get(new_name, number)
+    session.run(
+        f"update set_aside_values set model = {literal(new_name)} where model = {literal(name)}"
+    )
     if other == number:
         session.run(f"update models set name = {literal(new_name)} where id = {number}")
         session.forget_names()
@@ -36,7 +39,7 @@ def rename_model(session: Session, name: str, new_name: str) -> None:
             update {fact.table} as stored set is_current = false from {fact.table} as later
             where {same_case} and stored.is_current and later.is_current
                 and stored.model_id in ({number}, {other}) and later.model_id in ({number}, {other})
-                and later.load_id > stored.load_id;
+                and {order_of("later")} > {order_of("stored")};
             update {fact.table} set model_id = {other} where model_id = {number}""")
     variables = _variables_of(session, number)
     session.run(f"update load_contents set model_id = {other} where model_id = {number}")
@@ -56,15 +59,24 @@ def remove_model(session: Session, name: str) -> None:
         session.run(f"delete from {table} where model_id = {number}")
     kept = f"id in ({literals(loads)}) and id in (select load_id from load_contents)"
     without = literal(json.dumps({"removed_models": {name: True}}))
+    (last,) = session.column("select max(id) from loads")
+    split = session.scratch(
+        f"select id, {last} + row_number() over (order by id) as copy from loads "
+        f"where {kept} and not json_exists(options, '$.removed_models')"
+    )
     session.run(f"""
         insert into loads
-        select (select max(id) from loads) + row_number() over (order by id), file, checksum,
-            options, loaded_at, {_NOW}, 0, 0, 0, 0, 0, 0, 0, null
-        from loads where {kept} and not json_exists(options, '$.removed_models');
+        select copy, file, checksum, options, loaded_at, {_NOW}, 0, 0, 0, 0, 0, 0, 0, null
+        from loads join {split} using (id);
+        insert into readings
+        select readings.* replace (copy as load_id) from readings join {split} on load_id = id;
+        delete from set_aside_values where model = {literal(name)} and reason != 'undone';
         update loads set options = json_merge_patch(options, {without}) where {kept};
         update loads set undone_at = {_NOW} where id in ({literals(loads)}) and not ({kept});
         delete from rejected_rows
-        where load_id in (select id from loads where undone_at is not null)""")
+        where load_id in (select id from loads where undone_at is not null);
+        delete from set_aside_values where set_aside_by in ({literals(loads)})
+            and set_aside_by in (select id from loads where undone_at is not null)""")
     _settle(session, variables)
 
 

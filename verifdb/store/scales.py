@@ -84,7 +84,7 @@ def _earlier_ranges(session: Session, number: int, variable: int, unit: int | No
         for kind, model, ranges in session.rows(
             "select kind, model_id, list(row(lowest, highest)) from load_contents "
             f"where variable_id = {variable} and unit_id = {unit} and load_id != {number} "
-            "and lowest is not null group by all"
+            f"and {session.up_to_date} and lowest is not null group by all"
         )
     }
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from verifdb.sqltext import literal
+from verifdb.sqltext import literal, literals
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
     from verifdb.store.variables import Variable
+
+_serial = itertools.count()
 
 Range = tuple[float, float]
 # Kind and model -> the lowest and the highest number of each load.
@@ -21,7 +24,7 @@ FeedRanges = dict[tuple[str, int | None], list[Range]]
 
 @dataclass
 class Stale:
-    """The kept counts that must be worked out again before the transaction commits."""
+    """What must be worked out again before the transaction commits."""
 
     # Variable -> days. None stands for ready-made counts that have no time.
     days: defaultdict[int, set[date | None]] = field(default_factory=lambda: defaultdict(set))
@@ -29,6 +32,8 @@ class Stale:
     events: set[int] = field(default_factory=set)
     # Whether there are new sites, or sites may have changed region.
     regions: bool = False
+    # Whether values have been removed, so that a name may have no use left.
+    names: bool = False
 
 
 @dataclass
@@ -43,7 +48,15 @@ class Session:
     settled_sorts: set[object] = field(default_factory=set)
     # For each variable, of the loads that state no units. Read once, and added to by each load.
     ranges: dict[int, FeedRanges] = field(default_factory=dict)
+    # Loads that this transaction is going to replace. They have no say in units and kinds.
+    outdated: set[int] = field(default_factory=set)
+    _scratch: list[str] = field(default_factory=list)
     _ids: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    @property
+    def up_to_date(self) -> str:
+        """The condition that a row's load is not outdated."""
+        return f"load_id not in ({literals(self.outdated)})" if self.outdated else "true"
 
     def run(self, sql: str) -> None:
         self.connection.execute(sql)
@@ -53,6 +66,17 @@ class Session:
 
     def column(self, sql: str) -> list[Any]:
         return [row[0] for row in self.rows(sql)]
+
+    def scratch(self, sql: str) -> str:
+        """Run a query into a temporary table that lasts until `drop_scratch`, and name it."""
+        name = f"scratch_{next(_serial)}"
+        self.run(f"create temp table {name} as {sql}")
+        self._scratch.append(name)
+        return name
+
+    def drop_scratch(self) -> None:
+        while self._scratch:
+            self.run(f"drop table {self._scratch.pop()}")
 
     def insert(self, table: str, *rows: dict[str, object]) -> None:
         """Add a handful of rows that have the same columns."""

@@ -20,7 +20,7 @@ from verifdb.store.variables import Variable
 from verifdb.units import canonical_units
 
 # Staged column -> its table of names, and its column in the tables of values.
-_NAMED = {
+NAMED = {
     "model": ("models", "model_id"),
     "variable": ("variables", "variable_id"),
     "event": ("events", "event_id"),
@@ -81,13 +81,22 @@ class Survey:
     @property
     def constants(self) -> set[str]:
         """The stored columns that are the same in every row."""
-        return {_NAMED[column][1] for column, ids in self.ids.items() if len(ids) == 1}
+        return {NAMED[column][1] for column, ids in self.ids.items() if len(ids) == 1}
 
-    def rows(self, variables: Collection[Variable]) -> str:
-        """A query of the rows that have values, as they are stored, and their positions."""
+    def in_span(self, row: str) -> str:
+        """A condition that lets DuckDB skip the stored rows of other times."""
+        if span := self.span:
+            return f"{row}.valid_time between {literal(span[0])} and {literal(span[1])}"
+        return "true"
+
+    def rows(self, variables: Collection[Variable], *more: str) -> str:
+        """A query of the rows that have values, as they are stored, and their positions.
+
+        `more` are further columns of the batch.
+        """
         joins, columns = "", {}
         for column, ids in self.ids.items():
-            table, stored = _NAMED[column]
+            table, stored = NAMED[column]
             if len(ids) == 1:
                 columns[stored] = literal(*ids.values())
                 continue
@@ -112,7 +121,7 @@ class Survey:
             columns["converted"] = converted
         selected = ", ".join(
             f"{columns.get(name, f'staged.{name}')} as {name}"
-            for name in ("position", *self.fact.key, *self.fact.values)
+            for name in ("position", *self.fact.key, *self.fact.values, *more)
         )
         only_values = f" where {self.fact.has_value}" if self.missing else ""
         return f"select {selected} from ({self.batch.sql}) as staged{joins}{only_values}"
@@ -168,6 +177,17 @@ def survey(session: Session, batch: Batch, staged: Staged) -> Survey:
     return result
 
 
+def record_contents(session: Session, number: int, surveys: Collection[Survey]) -> None:
+    session.insert(
+        "load_contents",
+        *(
+            {"load_id": number, "kind": each.fact.kind, **vars(content)}
+            for each in surveys
+            for content in each.contents
+        ),
+    )
+
+
 def _summary(batch: Batch, fact: Fact, subjects: list[str]) -> str:
     time = "valid_time" if fact.has("valid_time") else "null::timestamp"
     number, word = ("value", "word") if fact.is_measurement else ("null::double", "null")
@@ -182,7 +202,7 @@ def _summary(batch: Batch, fact: Fact, subjects: list[str]) -> str:
 def _other_names(session: Session, surveyed: Survey, has_words: bool) -> dict[str, set[str]]:
     """The names that are too many to summarise by, such as those of sites."""
     fact = surveyed.fact
-    columns = [each for each in _NAMED if fact.has(each) and each not in _SUBJECTS]
+    columns = [each for each in NAMED if fact.has(each) and each not in _SUBJECTS]
     names: dict[str, set[str]] = {each: set() for each in columns if each != "word" or has_words}
     rows = f"({surveyed.batch.sql})" + (f" where {fact.has_value}" if surveyed.missing else "")
     distinct = " union all ".join(f"select distinct '{each}', {each} from {rows}" for each in names)
@@ -233,7 +253,7 @@ def _ids(
         names = {text: canonical_units(text) for text in texts}
     elif column == "region":
         names = {text: text or "all" for text in texts}
-    ids = ensure_names(session, _NAMED[column][0], names.values())
+    ids = ensure_names(session, NAMED[column][0], names.values())
     return {text: ids[name] for text, name in names.items()}
 
 

@@ -8,7 +8,9 @@ from contextlib import contextmanager, suppress
 import duckdb
 
 from verifdb.store.counts import refresh_counts
+from verifdb.store.names import drop_unused_names
 from verifdb.store.session import Session
+from verifdb.store.variables import settle_variable
 
 
 @contextmanager
@@ -19,7 +21,10 @@ def transaction(
     session.run("begin")
     try:
         yield session
+        if session.stale.names:
+            _tidy_names(session)
         refresh_counts(session, progress)
+        session.drop_scratch()
         session.run("commit")
     except BaseException:
         # A failed commit has already ended the transaction, and its error is the one to show.
@@ -28,3 +33,10 @@ def transaction(
             connection.interrupt()
             session.run("rollback")
         raise
+
+
+def _tidy_names(session: Session) -> None:
+    session.outdated.clear()
+    drop_unused_names(session)
+    for variable in session.ids("variables").values():
+        settle_variable(session, variable)

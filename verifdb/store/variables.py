@@ -59,17 +59,19 @@ class Variable:
 
 def settle_variable(session: Session, number: int) -> Variable:
     """Work out a variable's units and kind from its loads, and refuse what cannot go together."""
-    ((name, old_units, declared, old_kind, events),) = session.rows(
-        "select name, units, declared_units, kind, (select list([kind, name]) from events "
-        f"where variable_id = {number}) from variables where id = {number}"
-    )
+    contents = f"load_contents where variable_id = {number} and {session.up_to_date}"
+    ((name, old_units, declared, old_kind, events),) = session.rows(f"""
+        select name, units, declared_units, kind, (
+            select list([kind, name]) from events where variable_id = {number}
+                and (is_requested or id in (select event_id from {contents})))
+        from variables where id = {number}""")
     holdings = [
         Holding(*row)
         for row in session.rows(
             "select kind, model_id, event_id, unit_id, nullif(units.name, ''), form, min(load_id), "
             "sum(stored), min(lowest), max(highest), sum(magnitude * stored) / sum(stored) "
-            "from load_contents left join units on unit_id = units.id "
-            f"where variable_id = {number} group by all order by min(load_id), kind desc"
+            f"from (from {contents}) left join units on unit_id = units.id "
+            "group by all order by min(load_id), kind desc"
         )
     ]
     _check_one_kind_per_model(session, name, holdings)
@@ -178,7 +180,8 @@ def check_values(session: Session, variable: Variable) -> None:
     for fact in (each for each in MEASUREMENTS if each.kind in suspect):
         for value, load, file in session.rows(
             f"select value, load_id, file from {fact.table} join loads on load_id = loads.id "
-            f"where variable_id = {variable.id} and is_current and value not in (0, 1) limit 1"
+            f"where variable_id = {variable.id} and is_current and {session.up_to_date} "
+            "and value not in (0, 1) limit 1"
         ):
             raise VerifdbError(
                 f"'{variable.name}' cannot be a yes/no variable: load {load} ({file}) gave it the "

@@ -10,7 +10,7 @@ from verifdb.events import CELLS
 from verifdb.schema.definitions import definitions
 from verifdb.sqltext import literal, literals
 from verifdb.store.counts import by_day, by_month, counted_events, defined_counts
-from verifdb.store.facts import FACTS, MEASUREMENTS, Fact
+from verifdb.store.facts import FACTS, MEASUREMENTS, Fact, order_of, place_of
 from verifdb.store.regions import WANTED_REGIONS
 from verifdb.store.session import Session
 from verifdb.units import conversion
@@ -39,7 +39,7 @@ def view_faults(session: Session) -> Iterator[str]:
 
 
 def current_faults(session: Session) -> Iterator[str]:
-    """Of the values of a key, the latest load's is current, and no other."""
+    """Of the values of a key, the last in the order of loads is current, and no other."""
     for fact in FACTS.values():
         if keys := sum(
             session.column(f"select count(*) from ({_wrongly_current(fact, within)})")[0]
@@ -51,18 +51,23 @@ def current_faults(session: Session) -> Iterator[str]:
 def mark_current_values(session: Session) -> None:
     for fact in FACTS.values():
         for within in list(table_slices(session, fact)):
-            session.run(
-                f"update {fact.table} as stored set is_current = (load_id = latest) "
-                f"from ({_wrongly_current(fact, within)}) as wrong "
-                f"where {fact.same_key('stored', 'wrong')}"
-            )
+            key = ", ".join(fact.key)
+            session.run(f"""
+                update {fact.table} as stored set is_current = (load_id = latest)
+                from (
+                    select {key}, arg_max(load_id, {order_of("given")}) as latest
+                    from {fact.table} as given semi join ({_wrongly_current(fact, within)}) as wrong
+                        on {fact.same_key("given", "wrong")}
+                    where {within} group by all
+                ) as keys where {fact.same_key("stored", "keys")}""")
 
 
 def _wrongly_current(fact: Fact, within: str) -> str:
-    key = ", ".join(fact.key)
+    key, place = ", ".join(fact.key), place_of("stored")
     return f"""
-        select {key}, max(load_id) as latest from {fact.table} where {within} group by {key}
-        having min(case when is_current then load_id end) is distinct from latest"""
+        select {key} from {fact.table} as stored where {within} group by {key}
+        having countif(is_current) != 1
+            or max({place}) != max(case when is_current then {place} end)"""
 
 
 def conversion_faults(session: Session) -> Iterator[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from verifdb.errors import counted
 from verifdb.loads import TALLIES
 from verifdb.store.facts import FACTS, MEASUREMENTS, Fact
+from verifdb.store.readings import STANDS, load_list
 from verifdb.store.session import Session
 from verifdb.upkeep.slices import table_slices
 
@@ -33,7 +34,7 @@ def key_faults(session: Session) -> Iterator[str]:
                 f"group by {', '.join(fact.key)}, load_id having count(*) > 1"
             )
         if twice:
-            yield f"{fact.table} holds a key twice in {_loads(twice)}"
+            yield f"{fact.table} holds a key twice in {load_list(twice)}"
     for table, column in [*((each, "name") for each in _NAMES), ("models", "signature")]:
         for value in session.column(
             f"select {column} from {table} group by all having count(*) > 1 order by all"
@@ -51,7 +52,9 @@ def reference_faults(session: Session) -> Iterator[str]:
     for table, names in columns.items():
         for column in (each for each in names if each.endswith("_id")):
             target = f"{column.removesuffix('_id')}s"
-            live = " where undone_at is null" if target == "loads" else ""
+            # A reading that was replaced keeps its rejected rows, in case it is brought back.
+            counts = "undone_at is null" if table == "rejected_rows" else STANDS
+            live = f" where {counts}" if target == "loads" else ""
             if lost := session.column(
                 f"select distinct {column} from {table} where {column} is not null "
                 f"except select id from {target}{live} order by all"
@@ -79,7 +82,7 @@ def content_faults(session: Session) -> Iterator[str]:
             elif fact.subject and found < recorded:
                 lacking[load] = lacking.get(load, 0) + recorded - found
         if wrong:
-            yield f"{fact.table} holds other values than were recorded for {_loads(wrong)}"
+            yield f"{fact.table} holds other values than were recorded for {load_list(wrong)}"
     # A value that a file repeats, or that --on-duplicate drops, is recorded and has no row.
     allowed = dict(session.rows("select id, unchanged + skipped from loads"))
     for load, size in sorted(lacking.items()):
@@ -114,16 +117,12 @@ def tally_faults(session: Session) -> Iterator[str]:
         f"select id from loads where read != {' + '.join(TALLIES)} "
         f"or least({', '.join(TALLIES)}) < 0"
     ):
-        yield f"the tally does not add up for {_loads(wrong)}"
+        yield f"the tally does not add up for {load_list(wrong)}"
     if empty := session.column(
-        "select id from loads where undone_at is null and new + changed > 0 "
-        "except select load_id from load_contents"
+        f"select id from loads where {STANDS} and new + changed > 0 "
+        "except select load_id from load_contents except select load_id from set_aside_values"
     ):
-        yield f"no values are recorded for {_loads(empty)}"
-
-
-def _loads(numbers: list[int]) -> str:
-    return f"load{'s' if len(set(numbers)) > 1 else ''} {_numbers(numbers)}"
+        yield f"no values are recorded for {load_list(empty)}"
 
 
 def _numbers(numbers: list[int]) -> str:

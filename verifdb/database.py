@@ -90,7 +90,7 @@ class Database:
         **options: Unpack[GridKeywords],
     ) -> list[Load]:
         """Compare gridded forecasts with analyses, with the options of `verifdb grid`."""
-        from verifdb.grids import make_grid_options
+        from verifdb.grids.options import make_grid_options
         from verifdb.loader.grid import grid_files, load_grids
         from verifdb.loader.inputs import JobInput
 

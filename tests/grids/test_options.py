@@ -4,9 +4,8 @@ import sys
 import pytest
 
 from verifdb.errors import UsageError
-from verifdb.grids import make_grid_options
 from verifdb.grids.labels import model_from_name
-from verifdb.grids.options import Box, MaskFile
+from verifdb.grids.options import Box, MaskFile, make_grid_options
 
 
 def test_command_line_and_toml_spellings_are_the_same_options():
@@ -76,7 +75,7 @@ def test_a_file_name_suggests_the_same_model_for_every_run(name, model):
 
 def test_options_and_recognition_import_nothing_heavy():
     script = (
-        "import sys, verifdb.grids, verifdb.readers.formats.grid;"
+        "import sys, verifdb.grids.options, verifdb.readers.formats.grid;"
         "print({'numpy', 'eccodes', 'netCDF4', 'distributed'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

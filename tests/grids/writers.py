@@ -6,7 +6,8 @@ import eccodes
 import netCDF4
 import numpy as np
 
-from verifdb.grids import grid_jobs, make_grid_options
+from verifdb.grids.jobs import GridJobs
+from verifdb.grids.options import make_grid_options
 
 ISSUE = datetime(2025, 1, 1)
 COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
@@ -119,7 +120,7 @@ class Outcome:
     def __init__(self, workspace, forecasts, observed, declared=None, **options):
         options = make_grid_options(**{"events": "precip>=1", **options})
         listed = [each if isinstance(each, list) else [each] for each in (forecasts, observed)]
-        with grid_jobs(*listed, options, declared or {}) as jobs:
+        with GridJobs(*listed, options, declared or {}) as jobs:
             staged = [job.stage(workspace) for job in jobs]
         batches = [batch for each in staged for batch in each.batches]
         self.counts, self.sums = (

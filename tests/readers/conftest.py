@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from verifdb.errors import InputError
-from verifdb.readers import find_format, open_source, read_frame
 from verifdb.readers.options import make_options
+from verifdb.readers.sources import find_format, open_source
+from verifdb.readers.tables.frames import stage_frame
 from verifdb.sqltext import identifier
 from verifdb.staging import COLUMNS, Staged, Workspace
 
@@ -62,7 +63,7 @@ def stage_any(tmp_path, workspace):
             source = open_source(content, str(content), workspace)
             staged = find_format(source).read(source, options, workspace)
         else:
-            staged = read_frame(content, options, workspace)
+            staged = stage_frame(content, options, workspace)
         result = Result(staged, workspace)
         result.check_types()
         return result

@@ -17,8 +17,10 @@ from tests.grids.writers import axes, rain, write_netcdf
 from tests.readers.tool_files import pair_line, write_verif_netcdf
 from verifdb.grids.options import GridOptions, make_grid_options
 from verifdb.options import declared, stated_options, unused_flags
-from verifdb.readers import find_format, open_source, read_frame, sources
+from verifdb.readers import sources
 from verifdb.readers.options import IngestOptions, make_options
+from verifdb.readers.sources import find_format, open_source
+from verifdb.readers.tables.frames import stage_frame
 from verifdb.staging import KnownSite
 
 # Some options are looked at only when a cell calls for them: a trace, a code, a bad value.
@@ -71,7 +73,7 @@ def test_a_format_reads_exactly_the_options_declared_for_it(name, workspace, tmp
             return super().__getattribute__(attribute)
 
     if name == "frame":
-        read_frame(TABLE, Watched(skip_bad=True), workspace)
+        stage_frame(TABLE, Watched(skip_bad=True), workspace)
     else:
         WRITERS[name](path := tmp_path / "model.data")
         workspace.sites = [KnownSite("a", 41, -4)]

@@ -19,7 +19,7 @@ resource.setrlimit(resource.RLIMIT_DATA, (2**29, 2**29))
 resource.setrlimit(resource.RLIMIT_FSIZE, (2**28, 2**28))
 import duckdb
 from verifdb.errors import InputError
-from verifdb.readers import find_format, open_source
+from verifdb.readers.sources import find_format, open_source
 from verifdb.readers.options import make_options
 from verifdb.staging import Workspace
 

@@ -1,12 +1,11 @@
 import os
 from pathlib import Path
 
-from verifdb.cli.options import OpenDatabase, Show, with_groups
+from verifdb.cli.options import OpenDatabase, Show
 from verifdb.loads import TALLIES
 from verifdb.table import Table
 
 
-@with_groups
 def command(show: Show, database: OpenDatabase) -> None:
     """List the loads, with what each added and changed.
 

@@ -5,14 +5,13 @@ import typer
 
 from verifdb.cli.console import Console
 from verifdb.cli.loading import summary
-from verifdb.cli.options import Again, DryRun, OpenDatabase, Quiet, Show, with_groups
+from verifdb.cli.options import Again, DryRun, OpenDatabase, Quiet, Show
 from verifdb.config import CONFIG_FILE
 from verifdb.errors import UsageError, counted
 from verifdb.loads import loads_table
 from verifdb.output import plain
 
 
-@with_groups
 def command(
     show: Show,
     database: OpenDatabase,

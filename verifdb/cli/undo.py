@@ -3,10 +3,9 @@ from typing import Annotated
 from typer import Argument
 
 from verifdb.cli.console import Console
-from verifdb.cli.options import OpenDatabase, with_groups
+from verifdb.cli.options import OpenDatabase
 
 
-@with_groups
 def command(
     loads: Annotated[
         list[str],

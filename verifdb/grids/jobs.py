@@ -28,7 +28,10 @@ _DIGESTS_PER_TASK = 64
 
 
 class GridJobs(list[Job]):
-    """The jobs in order of time. Close it, or use it in a `with`, to stop the work under way."""
+    """One job per valid time, in order, and a failing job for each unusable file or period.
+
+    Close it, or use it in a `with`, to stop the work under way.
+    """
 
     def __init__(
         self,

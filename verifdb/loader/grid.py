@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import cast
 
 from verifdb.errors import VerifdbError, listing
-from verifdb.grids import GridOptions, grid_jobs
+from verifdb.grids.options import GridOptions
 from verifdb.loader.inputs import Input
 from verifdb.loader.paths import expand_paths
 from verifdb.loader.precedents import History
@@ -40,12 +40,14 @@ def load_grids(
     options: GridOptions,
     make_input: Callable[[Job], Input],
 ) -> list[Load]:
+    from verifdb.grids.jobs import GridJobs
+
     session = Session(loader.connection)
     units = dict(
         session.rows("select name, declared_units from variables where declared_units > ''")
     )
     loader.observer.progress("reading the grids' headers")
-    with grid_jobs(forecasts, observed, options, units) as jobs:
+    with GridJobs(forecasts, observed, options, units) as jobs:
         inputs = [make_input(job) for job in jobs]
         pairs = zip(inputs, jobs, strict=True)
         jobs.skip(job for each, job in pairs if History(session, each, job).repeated())

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from verifdb import readers
 from verifdb.errors import InputError
 from verifdb.loader.paths import STDIN, expand_paths
 from verifdb.loader.starts import find_starts
 from verifdb.options import stated_options
 from verifdb.options.patterns import path_fields
 from verifdb.readers.options import IngestOptions
+from verifdb.readers.sources import SUFFIXES, find_format, open_source
 from verifdb.staging import Job, Staged, Workspace
 from verifdb.store.readings import Reading
 
@@ -80,8 +80,8 @@ class FileInput(Input):
         with path.open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
             size = file.tell()
-        source = readers.open_source(path, self.name, workspace)
-        format = readers.find_format(source)
+        source = open_source(path, self.name, workspace)
+        format = find_format(source)
         identity = stated_options(self.options)
         if captured := path_fields(self.options.path, self.name):
             identity["captured"] = captured
@@ -112,8 +112,8 @@ class FileInput(Input):
         start = workspace.new_file(self.path.suffix)
         shutil.copyfile(self.path, start)
         os.truncate(start, size or 0)
-        source = readers.open_source(start, job.name, workspace)
-        return readers.find_format(source).read(source, self.earlier_options, workspace)
+        source = open_source(start, job.name, workspace)
+        return find_format(source).read(source, self.earlier_options, workspace)
 
     def check_unchanged(self) -> None:
         if self._state and self._state != self._current_state():
@@ -151,7 +151,9 @@ class FrameInput(Input):
     size: int = 1_000_000
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
-        staged = readers.read_frame(self.frame, self.options, workspace)
+        from verifdb.readers.tables.frames import stage_frame
+
+        staged = stage_frame(self.frame, self.options, workspace)
         sums = [
             workspace.connection.execute(
                 f"select '{batch.kind}', count(*), sum(hash(staged)) from ({batch.sql}) as staged"
@@ -190,7 +192,7 @@ def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input
         if not isinstance(source, str | os.PathLike):
             inputs.append(FrameInput(source, options))
             continue
-        files, faults = expand_paths([os.fspath(source)], readers.SUFFIXES)
+        files, faults = expand_paths([os.fspath(source)], SUFFIXES)
         inputs += [FileInput(file, options) for file in files if file not in seen]
         inputs += [FaultyInput(*fault) for fault in faults.items()]
         seen.update(files)

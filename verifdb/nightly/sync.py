@@ -33,7 +33,7 @@ from verifdb.nightly.plan import Feed, Plan, read_plan
 from verifdb.nightly.scan import Seen, being_written, find_files, unreachable_folder
 from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
-from verifdb.readers import SUFFIXES
+from verifdb.readers.sources import SUFFIXES
 from verifdb.store.moves import follow_database
 from verifdb.store.session import Session
 from verifdb.store.transaction import transaction

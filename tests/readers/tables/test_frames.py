@@ -64,11 +64,11 @@ def test_what_is_no_frame(stage_any, refusal):
 def test_polars_needs_neither_pandas_nor_arrow(tmp_path):
     script = """
 import sys, pathlib, duckdb, polars
-from verifdb.readers import read_frame
+from verifdb.readers.tables.frames import stage_frame
 from verifdb.readers.options import make_options
 from verifdb.staging import Workspace
 frame = polars.DataFrame({"date": ["2025-01-31"], "obs": [1.5]})
-read_frame(frame, make_options(), Workspace(duckdb.connect(), pathlib.Path(sys.argv[1])))
+stage_frame(frame, make_options(), Workspace(duckdb.connect(), pathlib.Path(sys.argv[1])))
 print({"pandas", "pyarrow"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) == "set()\n"

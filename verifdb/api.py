@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
+from verifdb.arguments import with_plain_arguments
 from verifdb.database import Database
 from verifdb.loads import Load
 from verifdb.table import Table
@@ -21,6 +22,7 @@ def open(
     return Database(path, wait=wait, memory=memory)
 
 
+@with_plain_arguments
 def score(
     *,
     hits: float,

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVarTuple, Unpack
 
 from verifdb import access
+from verifdb.arguments import flattened, methods_with_plain_arguments
 from verifdb.config import find_database
 from verifdb.errors import UsageError
 from verifdb.loads import Load, LoadError
@@ -34,6 +35,7 @@ Undoable = int | Path | str
 Arguments = TypeVarTuple("Arguments")
 
 
+@methods_with_plain_arguments
 class Database:
     """A verifdb file. Each method opens and closes it, so holding one locks nobody out."""
 
@@ -45,8 +47,14 @@ class Database:
         memory: str | None = None,
         _observer: Observer | None = None,
     ) -> None:
-        self.path = find_database(path)
-        self._location = access.Location(self.path, wait, memory, _observer or Observer())
+        self._as_opened = access.Location(
+            find_database(path), wait, memory, _observer or Observer()
+        )
+        self.path = self._as_opened.folder / self._as_opened.path
+
+    @property
+    def _location(self) -> access.Location:
+        return self._as_opened.from_here()
 
     def __repr__(self) -> str:
         return f"Database({str(self.path)!r})"
@@ -120,19 +128,19 @@ class Database:
             undo_loads(session, numbers)
         return numbers
 
-    def add_events(self, *events: str) -> list[str]:
+    def add_events(self, *events: str | Iterable[str]) -> list[str]:
         """Track events, so that the views cover them. Gives the names that they are kept under."""
         from verifdb.store.tracking import add_events
 
         with self._changing() as session:
-            return add_events(session, events)
+            return add_events(session, flattened(events))
 
-    def remove_events(self, *events: str) -> list[str]:
+    def remove_events(self, *events: str | Iterable[str]) -> list[str]:
         """Stop tracking events. No value is removed."""
         from verifdb.store.tracking import remove_events
 
         with self._changing(create=False) as session:
-            return remove_events(session, events)
+            return remove_events(session, flattened(events))
 
     def set_variable(
         self, name: str, *, units: str | None = None, order: Sequence[str] | None = None
@@ -179,10 +187,11 @@ class Database:
         options.setdefault("event", events)
         return self._ask(leaderboard, make_selection(**options))
 
-    def leaderboard_sql(self, **options: Unpack[SelectionOptions]) -> str:
+    def leaderboard_sql(self, events: Names = None, /, **options: Unpack[SelectionOptions]) -> str:
         """A query that gives that leaderboard's rows in any DuckDB client."""
         from verifdb.query.leaderboard import leaderboard_sql
 
+        options.setdefault("event", events)
         with access.reading(self._location) as connection:
             return leaderboard_sql(connection, make_selection(**options))
 

@@ -10,6 +10,14 @@ from types import ModuleType
 class VerifdbError(Exception):
     """A refusal or failure whose message gives the cause and, where there is one, the remedy."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Unpickle without __init__, to which a subclass may give other arguments than `args`."""
+        return _rebuilt, (type(self), self.args), vars(self)
+
+
+def _rebuilt(kind: type[VerifdbError], arguments: tuple[object, ...]) -> VerifdbError:
+    return kind.__new__(kind, *arguments)
+
 
 class UsageError(VerifdbError):
     """An option that is wrong whatever the data: the command line exits with status 2."""

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     import polars
     import pyarrow
 
+# Columns that are often empty and hold no numbers. Any other empty column is taken for a score.
+_NO_NUMBERS = {"tied_with_leader", "verdict", "units", "member", "error", "detail", "undone_at"}
+
 
 @dataclass
 class Table:
@@ -31,7 +34,18 @@ class Table:
         return len(self.rows)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
+        names = self._distinct_names()
+        return (dict(zip(names, row, strict=True)) for row in self.rows)
+
+    def __repr__(self) -> str:
+        from verifdb.output.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from verifdb.output.notebook import as_html
+
+        return as_html(self)
 
     def column(self, name: str) -> list[Any]:
         """One column's values."""
@@ -39,20 +53,39 @@ class Table:
         return [row[index] for row in self.rows]
 
     def to_pandas(self) -> pandas.DataFrame:
-        """The rows as a pandas frame."""
+        """The rows as a pandas frame, in which an undefined score is NaN."""
         module = require("pandas", extra="frames", purpose="to_pandas()")
-        return module.DataFrame(self.rows, columns=self.columns)
+        frame = module.DataFrame(self.rows, columns=self._distinct_names())
+        frame = frame.astype(dict.fromkeys(self._undefined_numbers(), float))
+        return frame.set_axis(self.columns, axis="columns")
 
     def to_polars(self) -> polars.DataFrame:
         """The rows as a Polars frame."""
         module = require("polars", extra="frames", purpose="to_polars()")
         frame: polars.DataFrame = module.DataFrame(
-            self.rows, schema=self.columns, orient="row", infer_schema_length=None
+            self.rows, schema=self._distinct_names(), orient="row", infer_schema_length=None
         )
-        return frame
+        return frame.cast(dict.fromkeys(self._undefined_numbers(), module.Float64))
 
     def to_arrow(self) -> pyarrow.Table:
         """The rows as an Arrow table."""
         module = require("pyarrow", extra="frames", purpose="to_arrow()")
-        arrays = [[row[index] for row in self.rows] for index in range(len(self.columns))]
+        floats = self._undefined_numbers()
+        arrays = [
+            module.array([row[index] for row in self.rows], "double" if name in floats else None)
+            for index, name in enumerate(self._distinct_names())
+        ]
         return module.table(arrays, names=self.columns)
+
+    def _distinct_names(self) -> list[str]:
+        from verifdb.output.cells import distinct_names
+
+        return distinct_names(self.columns)
+
+    def _undefined_numbers(self) -> list[str]:
+        """Columns of nothing but None, whose type a frame cannot guess."""
+        return [
+            name
+            for index, name in enumerate(self._distinct_names())
+            if self.rows and name not in _NO_NUMBERS and all(r[index] is None for r in self.rows)
+        ]

@@ -16,7 +16,7 @@ from pathlib import Path
 import duckdb
 
 from verifdb.access.location import Location
-from verifdb.config import find_memory, memory_bytes
+from verifdb.config import memory_bytes
 from verifdb.errors import VerifdbError
 from verifdb.locks import (
     Identity,
@@ -55,7 +55,7 @@ class OpenHereError(BusyError):
 
 
 def engine_settings(location: Location, spill: Path | None = None) -> dict[str, str]:
-    memory = memory_bytes(find_memory(location.memory))
+    memory = memory_bytes(location.memory_limit)
     settings = {
         "storage_compatibility_version": STORAGE_VERSION,
         "memory_limit": f"{memory}B",

@@ -10,7 +10,6 @@ from contextlib import contextmanager
 import duckdb
 
 from verifdb.access.location import Location
-from verifdb.config import find_memory
 from verifdb.errors import VerifdbError
 
 _FULL = "No space left|File too large|quota exceeded|not enough space"
@@ -45,7 +44,7 @@ def not_a_database(location: Location, what: str) -> VerifdbError:
 
 def out_of_memory(location: Location) -> str:
     return (
-        f"The memory limit of {find_memory(location.memory)} is too low for this work. "
+        f"The memory limit of {location.memory_limit} is too low for this work. "
         f"{_WHOLE} Raise it with --memory or VERIFDB_MEMORY."
     )
 

@@ -4,12 +4,21 @@ from __future__ import annotations
 
 import os
 import stat
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from verifdb.config import find_memory
 from verifdb.errors import VerifdbError
 from verifdb.locks import LOG_SUFFIXES
 from verifdb.observer import Observer
+
+
+def working_folder() -> Path:
+    # One that has been deleted is no obstacle to an absolute path.
+    try:
+        return Path.cwd()
+    except OSError:
+        return Path()
 
 
 @dataclass(frozen=True)
@@ -22,11 +31,13 @@ class Location:
     # A limit on DuckDB's memory, such as '4GB'.
     memory: str | None = None
     observer: Observer = field(default_factory=Observer)
+    # Where a relative path and verifdb.toml are looked for, even after the process has moved on.
+    folder: Path = field(default_factory=working_folder)
 
     @property
     def file(self) -> Path:
         """Where its links lead. Being absolute, it is never `:memory:` or an address to DuckDB."""
-        file = Path(os.path.realpath(self.path))
+        file = Path(os.path.realpath(self.folder / self.path))
         # DuckDB puts the log of `a?b` at `a.wal?b`, and may take a backslash for a slash.
         for mark in "?" if os.name == "nt" else "?\\":
             if mark in str(file):
@@ -39,6 +50,15 @@ class Location:
         except UnicodeEncodeError:
             raise VerifdbError(f"The path {str(file)!a} is not UTF-8. Choose another.") from None
         return file
+
+    @property
+    def memory_limit(self) -> str:
+        return find_memory(self.memory, folder=self.folder)
+
+    def from_here(self) -> Location:
+        """The same, with an absolute path if the process has since changed its folder."""
+        is_here = self.folder == working_folder()
+        return self if is_here else replace(self, path=self.folder / self.path)
 
     def exists(self) -> bool:
         """Whether there is a file. Anything else in its place is an error."""

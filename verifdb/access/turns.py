@@ -39,7 +39,7 @@ class Patience:
         path = self._location.path
         is_ours = busy.process is not None and busy.process == _writer(self._location.file)
         holder = f"a verifdb writer (PID {busy.process})" if is_ours else busy.holder
-        limit = find_wait(self._location.wait)
+        limit = find_wait(self._location.wait, folder=self._location.folder)
         clock = is_ours and limit is None
         if limit is None:
             limit = WAIT_FOR_VERIFDB if is_ours else WAIT_FOR_OTHERS

@@ -15,4 +15,4 @@ def command(database: OpenDatabase) -> None:
     with Console() as console:
         opened = database(console)
         has_changed = opened.migrate()
-    print(plain(f"{opened.path} is {'now' if has_changed else 'already'} up to date"))
+    print(plain(f"{opened._location.path} is {'now' if has_changed else 'already'} up to date"))

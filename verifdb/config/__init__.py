@@ -53,23 +53,27 @@ def find_database(given: Path | str | None = None, settings: Settings | None = N
     """The path given, else VERIFDB_DB, else the one in verifdb.toml, else ./verif.duckdb."""
     if named := given or os.environ.get("VERIFDB_DB"):
         return Path(named).expanduser()
-    settings = settings or _local_settings()
+    settings = settings or _settings_in(Path())
     return settings.database if settings else DEFAULT_DATABASE
 
 
-def find_memory(given: str | None = None, settings: Settings | None = None) -> str:
+def find_memory(
+    given: str | None = None, settings: Settings | None = None, folder: Path = Path()
+) -> str:
     """The limit given, else VERIFDB_MEMORY, else the one in verifdb.toml, else the default."""
     if named := given or os.environ.get("VERIFDB_MEMORY"):
         return named
-    settings = settings or _local_settings()
+    settings = settings or _settings_in(folder)
     return (settings and settings.memory) or DEFAULT_MEMORY
 
 
-def find_wait(given: float | None = None, settings: Settings | None = None) -> float | None:
+def find_wait(
+    given: float | None = None, settings: Settings | None = None, folder: Path = Path()
+) -> float | None:
     """The seconds given, else those in verifdb.toml. None leaves it to whoever is in the way."""
     if given is not None:
         return given
-    settings = settings or _local_settings()
+    settings = settings or _settings_in(folder)
     return settings.wait if settings else None
 
 
@@ -84,8 +88,8 @@ def memory_bytes(size: str) -> int:
     return int(min(total, 2**60))
 
 
-def _local_settings() -> Settings | None:
+def _settings_in(folder: Path) -> Settings | None:
     # Unlike Path.exists, this raises nothing in a folder that cannot be searched.
-    if not os.path.exists(CONFIG_FILE):  # noqa: PTH110
+    if not os.path.exists(folder / CONFIG_FILE):  # noqa: PTH110
         return None
-    return read_settings(CONFIG_FILE)
+    return read_settings(folder / CONFIG_FILE)

@@ -5,16 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from verifdb.errors import UsageError, VerifdbError
 from verifdb.locks import LOG_SUFFIXES, is_duckdb_header, keeping_locks
 from verifdb.output.atomic import regular_target, replacing, writing
-from verifdb.output.formats import DELIMITERS, check_format, delimited, markdown, render
+from verifdb.output.formats import DELIMITERS, Tabular, check_format, delimited, markdown, render
 from verifdb.output.terminal import whole_table
-
-if TYPE_CHECKING:
-    from verifdb.table import Table
 
 _BY_EXTENSION = {
     ".csv": "csv", ".tsv": "tsv", ".json": "json", ".md": "markdown", ".txt": "table",
@@ -54,7 +50,7 @@ def refuse_log_name(path: Path) -> None:
             )
 
 
-def export(table: Table, path: Path | str, format: str | None = None) -> None:
+def export(table: Tabular, path: Path | str, format: str | None = None) -> None:
     """Write the rows at full precision. An existing file is replaced whole, or not at all."""
     format = check_destination(path, format)
     with replacing(path) as partial, writing(path):
@@ -77,7 +73,7 @@ def write_text(path: Path, pieces: Iterable[str]) -> None:
         file.writelines(pieces)
 
 
-def _exact_text(table: Table, format: str) -> Iterable[str]:
+def _exact_text(table: Tabular, format: str) -> Iterable[str]:
     if format in DELIMITERS:
         return delimited([table.columns, *table.rows], DELIMITERS[format])
     if format == "markdown":

@@ -7,15 +7,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from verifdb.errors import UsageError, suggestion
 from verifdb.output.cells import distinct_names, exact, is_numeric, shown
 from verifdb.output.terminal import Rows, fitted_table
 from verifdb.output.text import plain
-
-if TYPE_CHECKING:
-    from verifdb.table import Table
 
 FORMATS = ("table", "csv", "json", "markdown")
 DELIMITERS = {"csv": ",", "tsv": "\t"}
@@ -24,7 +21,20 @@ DELIMITERS = {"csv": ",", "tsv": "\t"}
 _MARKUP = r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])"
 
 
-def render(table: Table, format: str, *, width: int | None = None) -> str:
+class Tabular(Protocol):
+    """What is needed here of a `Table`, which uses this package to show itself."""
+
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+    title: str
+    notes: list[str]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]: ...
+
+    def column(self, name: str) -> list[Any]: ...
+
+
+def render(table: Tabular, format: str, *, width: int | None = None) -> str:
     """The rows as text that ends in a newline. The title and the notes are left to the caller."""
     check_format(format, FORMATS)
     if format == "table":

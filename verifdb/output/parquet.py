@@ -6,21 +6,17 @@ import tempfile
 from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import duckdb
 
 from verifdb.output.cells import COUNTS, distinct_names, is_numeric, is_score
-from verifdb.output.formats import json_objects
+from verifdb.output.formats import Tabular, json_objects
 from verifdb.sqltext import identifier, literal
-
-if TYPE_CHECKING:
-    from verifdb.table import Table
 
 _TYPES = {bool: "boolean", int: "bigint", date: "date", datetime: "timestamp"}
 
 
-def write_parquet(path: Path, table: Table) -> None:
+def write_parquet(path: Path, table: Tabular) -> None:
     """Write the rows, each column with the type of its values."""
     keys = [f"c{index}" for index in range(len(table.columns))]
     types, outputs = [], []

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from verifdb.output.cells import NULL, shown
+from verifdb.output.formats import Tabular
 from verifdb.output.terminal import fitted_table
-
-if TYPE_CHECKING:
-    from verifdb.table import Table
 
 _MARKS = {"better": "+", "worse": "-", "cannot tell": "."}
 _UNTESTED = "?"
@@ -19,12 +17,12 @@ _MOST_ACROSS = 12
 Grid = tuple[list[str], list[tuple[Any, ...]]]
 
 
-def has_several_groups(table: Table) -> bool:
+def has_several_groups(table: Tabular) -> bool:
     size = table.columns.index("score")
     return len({row[:size] for row in table.rows}) > 1
 
 
-def scorecard(table: Table, *, width: int | None = None) -> str:
+def scorecard(table: Tabular, *, width: int | None = None) -> str:
     """Where two or more things vary, the last with few values runs across. Else the scores do."""
     keys = table.columns[: table.columns.index("score")]
     sizes = {key: len(set(table.column(key))) for key in keys}
@@ -45,7 +43,7 @@ def scorecard(table: Table, *, width: int | None = None) -> str:
     return f"{heading}\n{grid}\n{'   '.join(legend)}\n{summary}\n"
 
 
-def _differences(table: Table) -> list[str]:
+def _differences(table: Tabular) -> list[str]:
     numbers = [NULL if each is None else f"{each:+z.3f}" for each in table.column("difference")]
     size = max(map(len, numbers))
     return [
@@ -54,7 +52,7 @@ def _differences(table: Table) -> list[str]:
     ]
 
 
-def _pivot(table: Table, down: Sequence[str], across: str, cells: Sequence[str]) -> Grid:
+def _pivot(table: Tabular, down: Sequence[str], across: str, cells: Sequence[str]) -> Grid:
     lines: dict[tuple[Any, ...], dict[Any, str]] = {}
     for row, cell in zip(table, cells, strict=True):
         lines.setdefault(tuple(row[key] for key in down), {})[row[across]] = cell

@@ -16,7 +16,7 @@ from verifdb import access
 from verifdb.access.blocks import file_identifier, find_damage, is_duckdb_file
 from verifdb.access.copies import keep_aside, write_copy
 from verifdb.access.faults import explained
-from verifdb.access.location import has_log, remove_logs
+from verifdb.access.location import has_log, remove_logs, working_folder
 from verifdb.access.readers import holding
 from verifdb.access.turns import writers_turn
 from verifdb.errors import VerifdbError
@@ -50,7 +50,7 @@ def _write_file(location: access.Location, path: Path) -> None:
             f"'{path}' is no name for a copy of the database. Give one such as copy.duckdb or, "
             "for a folder of Parquet files, add --parquet."
         )
-    target = replace(location, path=path)
+    target = replace(location, path=path, folder=working_folder())
     if identity(target.file) == identity(location.file):
         raise VerifdbError(f"'{path}' is the database itself. Give the copy another name.")
     with writers_turn(target), ExitStack() as held:

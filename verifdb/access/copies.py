@@ -11,8 +11,8 @@ from pathlib import Path
 
 from verifdb.access.blocks import FIRST_BLOCK
 from verifdb.access.engine import attached, check_not_replaced, engine_settings
+from verifdb.access.holding import holding
 from verifdb.access.location import Location, has_log, logs_of, remove_logs
-from verifdb.access.readers import holding
 from verifdb.errors import VerifdbError
 from verifdb.locks import identity, keeping_locks
 from verifdb.output.atomic import replacing

@@ -102,15 +102,22 @@ def borrowed(location: Location, *, read_only: bool) -> Iterator[duckdb.DuckDBPy
     file = location.file
     # DuckDB finds an instance by its path, even if the file there has since been replaced.
     if os.name != "nt" and not any(each.is_writable for each in open_databases(identity(file))):
-        raise OpenHereError("a connection in this Python process")
+        raise open_here(location)
     with keeping_locks(), _guarded(location, file, read_only=read_only):
         try:
             connection = duckdb.connect(file)
         except duckdb.Error:
-            raise OpenHereError("a connection in this Python process") from None
+            raise open_here(location) from None
         with connection, _restoring_settings(connection, file), _stopping(connection):
             connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
             yield connection
+
+
+def open_here(location: Location) -> VerifdbError:
+    return VerifdbError(
+        f"'{location.path}' is open in another DuckDB connection of this Python process. "
+        "Close that connection, and try again."
+    )
 
 
 def check_not_replaced(location: Location, file: Path, before: Identity | None) -> None:

@@ -16,12 +16,19 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from verifdb.access import copies
-from verifdb.access.engine import BusyError, OpenHereError, attached, borrowed, engine_settings
+from verifdb.access.engine import (
+    BusyError,
+    OpenHereError,
+    attached,
+    borrowed,
+    engine_settings,
+    open_here,
+)
 from verifdb.access.faults import explained
 from verifdb.access.formats import Format, read_format
+from verifdb.access.holding import holding, read_only
 from verifdb.access.location import Location, companion, has_log, remove_logs
-from verifdb.access.readers import holding, open_here
-from verifdb.access.turns import Patience, patiently, writers_turn
+from verifdb.access.turns import Patience, writers_turn
 from verifdb.errors import VerifdbError
 from verifdb.output.atomic import clear_leftovers, scratch_folder
 from verifdb.schema import REVISION
@@ -78,7 +85,10 @@ def _writing(location: Location, *, create: bool) -> Iterator[tuple[DuckDBPyConn
         try:
             found = Format(REVISION, has_our_views=True) if is_new else _inspect(location)
         except OpenHereError:
-            connection, found = stack.enter_context(_users_own(location))
+            connection = stack.enter_context(borrowed(location, read_only=False))
+            found = read_format(location, connection)
+            if not found.has_our_tables:
+                raise open_here(location) from None
         else:
             if not found.has_our_tables:
                 _upgrade(location, found)
@@ -113,22 +123,8 @@ def _clear_up(file: Path) -> None:
 
 def _inspect(location: Location) -> Format:
     """Read-only, since even to open a file for writing can change it."""
-    location.require()
-    with patiently(location, lambda: attached(location, location.file, read_only=True)) as opened:
-        return read_format(location, opened)
-
-
-@contextmanager
-def _users_own(location: Location) -> Iterator[tuple[DuckDBPyConnection, Format]]:
-    with ExitStack() as stack:
-        try:
-            connection = stack.enter_context(borrowed(location, read_only=False))
-        except OpenHereError:
-            raise open_here(location) from None
-        found = read_format(location, connection)
-        if not found.has_our_tables:
-            raise open_here(location)
-        yield connection, found
+    with read_only(location) as connection:
+        return read_format(location, connection)
 
 
 def _in_place(location: Location, file: Path) -> AbstractContextManager[DuckDBPyConnection]:

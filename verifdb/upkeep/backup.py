@@ -16,8 +16,8 @@ from verifdb import access
 from verifdb.access.blocks import file_identifier, find_damage, is_duckdb_file
 from verifdb.access.copies import keep_aside, write_copy
 from verifdb.access.faults import explained
+from verifdb.access.holding import holding
 from verifdb.access.location import has_log, remove_logs, working_folder
-from verifdb.access.readers import holding
 from verifdb.access.turns import writers_turn
 from verifdb.errors import VerifdbError
 from verifdb.locks import identity

@@ -1,4 +1,7 @@
-"""Making a database file, and putting a changed copy in its place."""
+"""Making a database file, and putting a changed copy in its place.
+
+A held file is one that the caller has open with `holding`, so that nobody can write to it.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,7 @@ class _UnchangedError(Exception):
 
 
 def create(location: Location) -> None:
-    """The file appears whole, or not at all."""
+    """Make an empty database. The file appears whole, or not at all."""
     from verifdb.schema.upgrade import upgrade
 
     file = location.file
@@ -68,9 +71,10 @@ def _with_logs(file: Path, target: Path) -> list[tuple[Path, Path]]:
 
 
 def fold_log(location: Location, file: Path) -> None:
-    """Move any commits in a file's log into the file. To close it would hide a failure."""
+    """Move any commits in a file's log into the file."""
     if has_log(file):
         with attached(location, file, read_only=False) as connection:
+            # Closing would do the same, but would not report a failure.
             connection.execute("checkpoint")
         remove_logs(file)
 
@@ -89,7 +93,7 @@ def changing_copy(location: Location) -> Iterator[Path]:
         check_not_replaced(location, file, original)
 
 
-def shed_readers(location: Location) -> None:
+def replace_with_copy(location: Location) -> None:
     """Put an exact copy in a held file's place, and so leave its readers with the old one.
 
     This is for a file with a log. The two cannot be replaced at once, and a changed copy beside
@@ -102,12 +106,12 @@ def shed_readers(location: Location) -> None:
 def _copy_with_attributes(file: Path, copy: Path) -> None:
     with keeping_locks():
         shutil.copyfile(file, copy)
-    # Access control lists are among them.
+    # Its mode, its times and any access control list.
     with suppress(OSError):
         shutil.copystat(file, copy)
 
 
 def _header(file: Path) -> bytes:
-    """Each checkpoint changes it."""
+    """The first bytes of a database, which change with each checkpoint."""
     with file.open("rb") as opened:
         return opened.read(FIRST_BLOCK)

@@ -38,7 +38,7 @@ _RESERVED = ("main", "memory", "system", "temp", "information_schema", "pg_catal
 _SESSION = "set TimeZone = 'UTC'; set enable_progress_bar = false"
 
 # How many of verifdb's own connections this process has to each file.
-_ours: Counter[Path] = Counter()
+_own_connections: Counter[Path] = Counter()
 # The settings of a user's own instance, once for each call that is now borrowing it.
 _users_settings: dict[Path, list[dict[str, str | None]]] = {}
 
@@ -59,7 +59,7 @@ def engine_settings(location: Location, spill: Path | None = None) -> dict[str, 
     settings = {
         "storage_compatibility_version": STORAGE_VERSION,
         "memory_limit": f"{memory}B",
-        "temp_directory": str(spill or _private_folder()),
+        "temp_directory": str(spill or _spill_folder()),
         "autoinstall_known_extensions": "false",
     }
     if (threads := max(1, memory // _BYTES_PER_THREAD)) < (os.cpu_count() or 1):
@@ -87,12 +87,12 @@ def attached(
                 )
             except duckdb.Error as error:
                 raise _busy(error, file, before) or error from None
-            _ours[file] += 1
+            _own_connections[file] += 1
             cleanup.callback(_close, connection, file)
             if identity(file) != before:
                 raise BusyError("a writer that has just replaced it")
-            cleanup.enter_context(_guarded(location, file, read_only=read_only))
-        with _stopping(connection):
+            cleanup.enter_context(_pinned_and_checked(location, file, read_only=read_only))
+        with _interrupted_on_error(connection):
             yield connection
 
 
@@ -103,12 +103,12 @@ def borrowed(location: Location, *, read_only: bool) -> Iterator[duckdb.DuckDBPy
     # DuckDB finds an instance by its path, even if the file there has since been replaced.
     if os.name != "nt" and not any(each.is_writable for each in open_databases(identity(file))):
         raise open_here(location)
-    with keeping_locks(), _guarded(location, file, read_only=read_only):
+    with keeping_locks(), _pinned_and_checked(location, file, read_only=read_only):
         try:
             connection = duckdb.connect(file)
         except duckdb.Error:
             raise open_here(location) from None
-        with connection, _restoring_settings(connection, file), _stopping(connection):
+        with connection, _restoring_settings(connection, file), _interrupted_on_error(connection):
             connection.execute(_SESSION + ("; begin transaction read only" if read_only else ""))
             yield connection
 
@@ -129,7 +129,7 @@ def check_not_replaced(location: Location, file: Path, before: Identity | None) 
 
 
 @contextmanager
-def _guarded(location: Location, file: Path, *, read_only: bool) -> Iterator[None]:
+def _pinned_and_checked(location: Location, file: Path, *, read_only: bool) -> Iterator[None]:
     """Pin the locks on an open file. Fail if what is written meanwhile may not be in that file."""
     before = identity(file)
     with changing_locks:
@@ -181,7 +181,7 @@ def _set_globally(connection: duckdb.DuckDBPyConnection, wanted: dict[str, str |
 def _busy(error: duckdb.Error, file: Path, before: Identity | None) -> BusyError | None:
     text = str(error)
     if "Unique file handle conflict" in text:
-        if _ours[file]:
+        if _own_connections[file]:
             return BusyError("another thread of this process", os.getpid())
         return OpenHereError("a connection in this Python process")
     if _LOCKED.search(text) and "not supported" not in text:
@@ -192,7 +192,7 @@ def _busy(error: duckdb.Error, file: Path, before: Identity | None) -> BusyError
 
 
 @contextmanager
-def _stopping(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+def _interrupted_on_error(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
     """After Ctrl-C a query runs on in DuckDB's own threads, and to close would wait for it."""
     try:
         yield
@@ -207,10 +207,10 @@ def _close(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
         try:
             connection.close()
         finally:
-            _ours[file] -= 1
+            _own_connections[file] -= 1
 
 
-def _private_folder() -> Path:
+def _spill_folder() -> Path:
     """A name in the temporary folder. DuckDB makes it only if it spills, and then removes it."""
     choices = [*map(os.environ.get, ("TMPDIR", "TEMP", "TMP")), "/tmp", "/var/tmp"]
     usable = (each for each in choices if each and os.access(each, os.W_OK | os.X_OK))

@@ -1,4 +1,4 @@
-"""Tells whether a file is a verifdb database, and how it stands to this release."""
+"""Tells whether a file is a verifdb database, and whether its tables and views are current."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from verifdb.access.engine import OpenHereError, attached, open_here
 from verifdb.access.faults import explained
 from verifdb.access.formats import Format, read_format
 from verifdb.access.location import Location
-from verifdb.access.turns import patiently
+from verifdb.access.turns import when_free
 
 
 @contextmanager
@@ -30,4 +30,4 @@ def read_only(location: Location) -> AbstractContextManager[DuckDBPyConnection]:
         location.require()
         return attached(location, location.file, read_only=True)
 
-    return patiently(location, take)
+    return when_free(location, take)

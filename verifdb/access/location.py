@@ -14,7 +14,7 @@ from verifdb.observer import Observer
 
 
 def working_folder() -> Path:
-    # One that has been deleted is no obstacle to an absolute path.
+    # The folder may have been deleted. An absolute path must work all the same.
     try:
         return Path.cwd()
     except OSError:
@@ -36,7 +36,7 @@ class Location:
 
     @property
     def file(self) -> Path:
-        """Where its links lead. Being absolute, it is never `:memory:` or an address to DuckDB."""
+        """The real, absolute path, which DuckDB cannot take for `:memory:` or for a URL."""
         file = Path(os.path.realpath(self.folder / self.path))
         # DuckDB puts the log of `a?b` at `a.wal?b`, and may take a backslash for a slash.
         for mark in "?" if os.name == "nt" else "?\\":
@@ -97,6 +97,6 @@ def remove_logs(file: Path) -> None:
         log.unlink(missing_ok=True)
 
 
-def companion(file: Path, purpose: str) -> Path:
+def hidden_beside(file: Path, purpose: str) -> Path:
     """A hidden file or folder that a writer keeps beside the database while it works."""
     return file.with_name(f".{file.name}.{purpose}")

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from verifdb.access.engine import BusyError, OpenHereError
-from verifdb.access.location import Location, companion
+from verifdb.access.location import Location, hidden_beside
 from verifdb.config import find_wait
 from verifdb.errors import VerifdbError
 from verifdb.locks import identity
 
-# A load ends by itself. A client that someone has left open does not.
+# In seconds. A load ends by itself, so it is worth a longer wait than a client left open.
 WAIT_FOR_VERIFDB = 3600
 WAIT_FOR_OTHERS = 30
 _SILENT_SECONDS = 0.3
@@ -26,11 +26,12 @@ _SILENT_SECONDS = 0.3
 Held = TypeVar("Held")
 
 
-class Patience:
-    """One wait, of a bounded length, of which the user is told once."""
+class Wait:
+    """One wait for a busy file. It has a time limit, and prints one note."""
 
     def __init__(self, location: Location) -> None:
         self._location = location
+        # When it began. Time spent behind a verifdb writer is counted apart from the rest.
         self._since: dict[bool, float] = {}
         self._has_told = False
 
@@ -61,10 +62,11 @@ class Patience:
 
 
 @contextmanager
-def patiently(
+def when_free(
     location: Location, take: Callable[[], AbstractContextManager[Held]]
 ) -> Iterator[Held]:
-    patience = Patience(location)
+    """Enter what `take` gives, and try again for as long as the file is busy."""
+    wait = Wait(location)
     with ExitStack() as stack:
         while True:
             try:
@@ -73,19 +75,19 @@ def patiently(
             except OpenHereError:
                 raise
             except BusyError as busy:
-                patience.pause(busy)
+                wait.pause(busy)
         yield held
 
 
 def writers_turn(location: Location) -> AbstractContextManager[None]:
     """Be the only verifdb that may write or replace the file."""
-    return patiently(location, lambda: _locked(location))
+    return when_free(location, lambda: _locked(location))
 
 
 @contextmanager
 def _locked(location: Location) -> Iterator[None]:
     """The lock ends with the process, however it dies. Its file is removed after use."""
-    path = companion(location.file, "lock")
+    path = hidden_beside(location.file, "lock")
     with ExitStack() as cleanup:
         try:
             descriptor = _open_lock(path)
@@ -169,8 +171,8 @@ def _remove(path: Path) -> None:
 
 
 def _writer(file: Path) -> int | None:
-    """The process whose turn it is."""
+    """The PID that the current writer has written in the lock file."""
     try:
-        return int(companion(file, "lock").read_bytes()[:20])
+        return int(hidden_beside(file, "lock").read_bytes()[:20])
     except (OSError, ValueError):
         return None

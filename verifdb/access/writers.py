@@ -1,4 +1,4 @@
-"""The one connection that may write: to the file itself or, past a reader, to a copy."""
+"""The one connection that may write: to the file itself or, if a reader has it open, to a copy."""
 
 from __future__ import annotations
 
@@ -27,14 +27,14 @@ from verifdb.access.engine import (
 from verifdb.access.faults import explained
 from verifdb.access.formats import Format, read_format
 from verifdb.access.holding import holding, read_only
-from verifdb.access.location import Location, companion, has_log, remove_logs
-from verifdb.access.turns import Patience, writers_turn
+from verifdb.access.location import Location, has_log, hidden_beside, remove_logs
+from verifdb.access.turns import Wait, writers_turn
 from verifdb.errors import VerifdbError
 from verifdb.output.atomic import clear_leftovers, scratch_folder
 from verifdb.schema import REVISION
 from verifdb.schema.installing import install_views
 
-# A reader that is just passing is waited for, but for no longer than a copy would take.
+# A reader may be about to finish. Wait for it, but for no longer than a copy would take.
 _COPIED_BYTES_PER_SECOND = 300_000_000
 _LONGEST_GRACE_SECONDS = 3
 _IS_USED = (
@@ -45,20 +45,17 @@ _IS_USED = (
 
 @contextmanager
 def writing(location: Location, *, create: bool = True) -> Iterator[DuckDBPyConnection]:
-    """The one connection that may write. A database that it creates and leaves empty is removed."""
     with _writing(location, create=create) as (connection, _):
         yield connection
 
 
 def migrate(location: Location) -> bool:
-    """Bring the file to this release's format and views. Gives whether anything changed."""
     with _writing(location, create=False) as (_, found):
         return not found.is_current
 
 
 @contextmanager
 def rehearsing(location: Location) -> Iterator[DuckDBPyConnection]:
-    """A connection that writes to a copy, which is then thrown away."""
     with explained(location), scratch_folder() as folder:
         copy = replace(location, path=folder / location.file.name)
         if location.exists():
@@ -93,6 +90,7 @@ def _writing(location: Location, *, create: bool) -> Iterator[tuple[DuckDBPyConn
             if not found.has_our_tables:
                 _upgrade(location, found)
             connection = stack.enter_context(_connection(location))
+        # An upgrade has installed the views already.
         if found.has_our_tables and not found.has_our_views:
             install_views(connection)
         yield connection, found
@@ -115,10 +113,10 @@ def _check_writable(location: Location) -> None:
 
 
 def _clear_up(file: Path) -> None:
-    """Remove what a killed writer left, but for its log, which DuckDB replays."""
+    """Remove what a killed writer left. Its logs stay: DuckDB replays them."""
     clear_leftovers(file.parent)
     clear_leftovers(Path(tempfile.gettempdir()))
-    shutil.rmtree(companion(file, "spill"), ignore_errors=True)
+    shutil.rmtree(hidden_beside(file, "spill"), ignore_errors=True)
 
 
 def _inspect(location: Location) -> Format:
@@ -127,27 +125,28 @@ def _inspect(location: Location) -> Format:
         return read_format(location, connection)
 
 
-def _in_place(location: Location, file: Path) -> AbstractContextManager[DuckDBPyConnection]:
-    spill = companion(location.file, "spill")
+def _writable(location: Location, file: Path) -> AbstractContextManager[DuckDBPyConnection]:
+    spill = hidden_beside(location.file, "spill")
     # One that is still there was left by another user, and could not be removed.
     return attached(location, file, read_only=False, spill=None if spill.exists() else spill)
 
 
 @contextmanager
 def _connection(location: Location) -> Iterator[DuckDBPyConnection]:
-    file, patience = location.file, Patience(location)
+    """To the file itself if it is free, or else to a copy that then takes its place."""
+    file, wait = location.file, Wait(location)
     grace = min(file.stat().st_size / _COPIED_BYTES_PER_SECOND, _LONGEST_GRACE_SECONDS)
     copy_from = time.monotonic() + grace
     with ExitStack() as stack:
         while True:
             try:
-                connection = stack.enter_context(_in_place(location, file))
+                connection = stack.enter_context(_writable(location, file))
                 break
             except BusyError as error:
                 busy = error
             # Windows cannot replace a file that is open.
             if sys.platform == "win32":
-                patience.pause(busy)
+                wait.pause(busy)
             elif time.monotonic() < copy_from:
                 time.sleep(0.02)
             else:
@@ -159,7 +158,7 @@ def _connection(location: Location) -> Iterator[DuckDBPyConnection]:
                         return
                     if isinstance(busy, OpenHereError):
                         raise open_here(location)
-                    copies.shed_readers(location)
+                    copies.replace_with_copy(location)
         yield connection
 
 
@@ -172,7 +171,7 @@ def _on_copy(location: Location) -> Iterator[DuckDBPyConnection]:
         with (
             explained(location),
             copies.changing_copy(location) as copy,
-            _in_place(location, copy) as connection,
+            _writable(location, copy) as connection,
         ):
             try:
                 yield connection

@@ -120,7 +120,7 @@ def _keep_permissions(target: Path, partial: Path) -> None:
         return
     old = target.stat()
     if sys.platform != "win32":
-        # Apart, because a member of the group may set the group but only root the owner.
+        # In two steps: any member may set the group, but only root may set the owner.
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
             with suppress(OSError):
                 os.chown(partial, owner, group)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 
-# Ordinary spelling in Persian, Indic and East Asian names, and only a disguise elsewhere.
+# Persian, Indic and East Asian names need these. After an ASCII character they only hide text.
 _JOINERS_AND_WIDE_SPACE = "\u200c\u200d\u3000"
 _BREAK_AFTER = " _/"
 

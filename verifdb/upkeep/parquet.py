@@ -22,10 +22,10 @@ settle = 0"""
 _LEAD = "epoch(valid_time - issue_time)::integer as lead_seconds"
 
 
-class Piece(NamedTuple):
+class BackupFile(NamedTuple):
     name: str
     query: str
-    # What `ingest` must be told of it.
+    # The options with which `ingest` reads the file back.
     options: dict[str, object]
 
 
@@ -60,16 +60,16 @@ def _declarations(session: Session) -> Iterator[str]:
         yield f"{toml_value(name)} = {toml_value(box)}"
 
 
-def _places(session: Session) -> Iterator[Piece]:
+def _places(session: Session) -> Iterator[BackupFile]:
     codes = _codes(session, "select value from site_coordinate_values")
-    yield Piece("site_coordinates", "from site_coordinates order by site", {"allow": codes})
+    yield BackupFile("site_coordinates", "from site_coordinates order by site", {"allow": codes})
     listed = """
         select distinct sites.name as site, regions.name as region from site_region_values
         join sites on site_id = sites.id join regions on region_id = regions.id
         where region_id = 0
             or (site_id, region_id) in (select (site_id, region_id) from region_members)
         order by all"""
-    yield Piece("site_regions", listed, {})
+    yield BackupFile("site_regions", listed, {})
     for key in ("site", "day"):
         labels = session.column(f"select distinct label from {key}_labels order by all")
         for number, label in enumerate(labels, 1):
@@ -80,32 +80,34 @@ def _places(session: Session) -> Iterator[Piece]:
             # A label may be spelt like a field, as `city` and `month` are.
             field = field_of(label)
             mapped = {key: key} | ({field: ""} if field and field != key else {})
-            yield Piece(f"{key}_labels_{number}", query, {"map": field and mapped})
+            yield BackupFile(f"{key}_labels_{number}", query, {"map": field and mapped})
 
 
-def _values(session: Session) -> Iterator[Piece]:
+def _values(session: Session) -> Iterator[BackupFile]:
     stored = " union all ".join(f"select value from {fact.table}" for fact in MEASUREMENTS)
     options: dict[str, object] = {"allow": _codes(session, stored)}
     case = "variable, site, valid_time, report"
     # A word may be spelt like a number, or like a missing value: its own column keeps it a word.
-    yield Piece(
+    yield BackupFile(
         "observations", f"select {case}, observed, observed_word, units from observations", options
     )
     forecasts = f"model, {case}, {_LEAD}, forecast, forecast_word, units"
-    yield Piece("forecasts", f"select {forecasts} from forecasts where member is null", options)
-    yield Piece(
+    yield BackupFile(
+        "forecasts", f"select {forecasts} from forecasts where member is null", options
+    )
+    yield BackupFile(
         "members", f"select {forecasts}, member from forecasts where member is not null", options
     )
     chances = (
         f"select model, event, site, valid_time, report, {_LEAD}, probability from probabilities"
     )
-    yield Piece("probabilities", chances, {})
+    yield BackupFile("probabilities", chances, {})
 
 
-def _tables() -> Iterator[Piece]:
+def _tables() -> Iterator[BackupFile]:
     for fact in FACTS.values():
         if fact.is_ready_made and fact.kind != "counts":
-            yield Piece(fact.kind, _named(fact), {})
+            yield BackupFile(fact.kind, _named(fact), {})
     # In a table of counts, a column of times or leads has no gaps.
     counts = _named(FACTS["counts"])
     for name, lacking in {
@@ -119,7 +121,7 @@ def _tables() -> Iterator[Piece]:
             for each in ("valid_time", "lead_seconds")
         )
         columns = f"* exclude ({', '.join(lacking)})" if lacking else "*"
-        yield Piece(name, f"select {columns} from ({counts}) where {condition}", {})
+        yield BackupFile(name, f"select {columns} from ({counts}) where {condition}", {})
 
 
 def _named(fact: Fact) -> str:

@@ -305,7 +305,7 @@ class Database:
     def _load(self, work: Callable[[Loader], list[Load]], dry_run: bool) -> list[Load]:
         from verifdb.loader.run import Loader
 
-        opening = access.rehearsing if dry_run else access.writing
+        opening = access.dry_run if dry_run else access.writing
         with opening(self._location) as connection:
             loads = work(Loader(connection, self._location, self._location.observer, dry_run))
         if any(each.error for each in loads):

@@ -239,7 +239,7 @@ def test_every_copy_holds_a_commit_made_during_a_checkpoint(live, copy, day, tmp
     new = verifdb.open(tmp_path / "new.duckdb")
     live.backup(new.path)
     assert len(new.sql("from late")) == late
-    with access.rehearsing(access.Location(live.path)) as connection:
+    with access.dry_run(access.Location(live.path)) as connection:
         assert len(connection.execute("from late").fetchall()) == late
     aside = verifdb.open(back_up(copy, live))
     with client(aside.path, read_only=True):

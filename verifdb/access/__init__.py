@@ -15,7 +15,7 @@ from verifdb.access.location import Location
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-__all__ = ["Location", "migrate", "reading", "rehearsing", "writing"]
+__all__ = ["Location", "dry_run", "migrate", "reading", "writing"]
 
 
 def reading(location: Location) -> AbstractContextManager[DuckDBPyConnection]:
@@ -34,11 +34,11 @@ def writing(
     return writers.writing(location, create=create)
 
 
-def rehearsing(location: Location) -> AbstractContextManager[DuckDBPyConnection]:
+def dry_run(location: Location) -> AbstractContextManager[DuckDBPyConnection]:
     """A connection that writes to a copy, which is then thrown away."""
     from verifdb.access import writers
 
-    return writers.rehearsing(location)
+    return writers.dry_run(location)
 
 
 def migrate(location: Location) -> bool:

@@ -55,7 +55,7 @@ def migrate(location: Location) -> bool:
 
 
 @contextmanager
-def rehearsing(location: Location) -> Iterator[DuckDBPyConnection]:
+def dry_run(location: Location) -> Iterator[DuckDBPyConnection]:
     with explained(location), scratch_folder() as folder:
         copy = replace(location, path=folder / location.file.name)
         if location.exists():

@@ -10,7 +10,7 @@ from verifdb import access
 from verifdb.config.settings import beside, check_keys, text
 from verifdb.errors import UsageError
 from verifdb.output import check_destination, export, export_query
-from verifdb.output.atomic import writing
+from verifdb.output.atomic import explaining_write_errors
 from verifdb.query.selection import SelectionOptions, make_selection
 
 _REPORT_SUFFIXES = (".html", ".htm")
@@ -54,7 +54,7 @@ def make_export(config: Path, given: dict[str, Any]) -> Export:
 
 def write_export(location: access.Location, wanted: Export) -> None:
     """The file is replaced whole, or not at all."""
-    with writing(wanted.file):
+    with explaining_write_errors(wanted.file):
         wanted.file.parent.mkdir(parents=True, exist_ok=True)
     if wanted.is_report:
         from verifdb.report import write_report

@@ -183,7 +183,7 @@ class _Run:
             return [each for each in files if each.path not in unfinished]
 
         location, is_new = self.location, not self.location.exists()
-        opening = access.rehearsing if self.dry_run else access.writing
+        opening = access.dry_run if self.dry_run else access.writing
         with opening(location) as connection:
             # First, so that counts are built once. Some can be made only once their data are in.
             refused = self._declare(connection)

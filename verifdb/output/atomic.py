@@ -25,12 +25,12 @@ def replacing(path: Path | str) -> Iterator[Path]:
     else is written in that folder, such as a write-ahead log, is removed with it.
     """
     with ExitStack() as cleanup:
-        with writing(path):
+        with explaining_write_errors(path):
             target = regular_target(path)
             clear_leftovers(target.parent)
             partial = claim_folder(target.parent, cleanup) / target.name
         yield partial
-        with writing(path):
+        with explaining_write_errors(path):
             with partial.open("rb+") as file:
                 _keep_permissions(target, partial)
                 os.fsync(file.fileno())
@@ -50,7 +50,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 @contextmanager
-def writing(path: Path | str) -> Iterator[None]:
+def explaining_write_errors(path: Path | str) -> Iterator[None]:
     """Report a failure of the file system as a failure to write `path`."""
     try:
         yield

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from verifdb.errors import UsageError, VerifdbError
 from verifdb.locks import LOG_SUFFIXES, is_duckdb_header, keeping_locks
-from verifdb.output.atomic import regular_target, replacing, writing
+from verifdb.output.atomic import explaining_write_errors, regular_target, replacing
 from verifdb.output.formats import DELIMITERS, Tabular, check_format, delimited, markdown, render
 from verifdb.output.terminal import whole_table
 
@@ -22,7 +22,7 @@ _BINARY = ("parquet", "xlsx")
 def check_destination(path: Path | str, format: str | None = None) -> str:
     """Refuse a path that an export could not or should not write. Gives the file's format."""
     path = Path(path)
-    with writing(path):
+    with explaining_write_errors(path):
         target = regular_target(path)
         if target.exists() and _is_database(target):
             raise VerifdbError(
@@ -53,7 +53,7 @@ def refuse_log_name(path: Path) -> None:
 def export(table: Tabular, path: Path | str, format: str | None = None) -> None:
     """Write the rows at full precision. An existing file is replaced whole, or not at all."""
     format = check_destination(path, format)
-    with replacing(path) as partial, writing(path):
+    with replacing(path) as partial, explaining_write_errors(path):
         if format == "xlsx":
             from verifdb.output.excel import check_size, write_workbook
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from verifdb.errors import VerifdbError
-from verifdb.output.atomic import replacing, writing
+from verifdb.output.atomic import explaining_write_errors, replacing
 from verifdb.output.cells import distinct_names
 from verifdb.output.files import check_destination, write_text
 from verifdb.output.formats import (
@@ -78,7 +78,7 @@ def export_query(
     relation = _relation(connection, sql)
     if relation is None:
         raise VerifdbError(f"The SQL gives no result to write to '{path}'. End it with a query.")
-    with replacing(path) as partial, writing(path):
+    with replacing(path) as partial, explaining_write_errors(path):
         if format == "parquet":
             _write_parquet(relation, partial)
         elif format == "xlsx":

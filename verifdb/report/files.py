@@ -13,7 +13,7 @@ import vl_convert
 
 from verifdb.errors import UsageError, VerifdbError
 from verifdb.output import check_destination, replacing
-from verifdb.output.atomic import writing
+from verifdb.output.atomic import explaining_write_errors
 
 PICTURES = (".png", ".svg", ".pdf")
 # Three times the size on a screen, which is sharp in print.
@@ -29,7 +29,7 @@ def check_path(path: Path, extensions: Sequence[str]) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    with replacing(path) as partial, writing(path):
+    with replacing(path) as partial, explaining_write_errors(path):
         partial.write_bytes(content)
 
 

@@ -21,7 +21,7 @@ from verifdb.access.location import has_log, remove_logs, working_folder
 from verifdb.access.turns import writers_turn
 from verifdb.errors import VerifdbError
 from verifdb.locks import identity
-from verifdb.output.atomic import claim_folder, clear_leftovers, replacing, writing
+from verifdb.output.atomic import claim_folder, clear_leftovers, explaining_write_errors, replacing
 from verifdb.output.files import refuse_log_name
 from verifdb.sqltext import literal
 from verifdb.upkeep.parquet import write_parquet_files
@@ -77,7 +77,7 @@ def _write_file(location: access.Location, path: Path) -> None:
 
 
 def _refuse_another_file(location: access.Location, target: access.Location) -> None:
-    with writing(target.path):
+    with explaining_write_errors(target.path):
         if not is_duckdb_file(target.file):
             raise _refusal(target.path, "no database")
         old = file_identifier(target.file)
@@ -123,7 +123,7 @@ def _hold_old(target: access.Location, copy: Path, held: ExitStack) -> str:
 
 def _write_folder(location: access.Location, path: Path) -> None:
     with ExitStack() as cleanup:
-        with writing(path):
+        with explaining_write_errors(path):
             if path.exists() and not (path.is_dir() and not any(path.iterdir())):
                 raise VerifdbError(f"'{path}' exists. Give the name of a new or an empty folder.")
             target = path.resolve()
@@ -136,7 +136,7 @@ def _write_folder(location: access.Location, path: Path) -> None:
             for file in partial.glob("*.parquet"):
                 written = f"read_parquet({literal(glob.escape(str(file)))})"
                 connection.execute(f"select max(hash(columns(*))) from {written}").fetchall()
-        with writing(path):
+        with explaining_write_errors(path):
             for file in partial.iterdir():
                 with file.open("rb+") as opened:
                     os.fsync(opened.fileno())

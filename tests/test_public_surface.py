@@ -14,9 +14,9 @@ import pytest
 import verifdb
 from tests.cli.commands import commands
 from tests.fixtures.formats import everything_file  # noqa: F401
+from verifdb.families.probabilities.cutoffs import CutoffOptions
 from verifdb.grids.options import GridOptions
 from verifdb.loads import loads_table
-from verifdb.query.cutoffs import CutoffOptions
 from verifdb.query.selection import SelectionOptions
 from verifdb.readers.options import IngestOptions
 from verifdb.report import ReportOptions

@@ -35,8 +35,8 @@ def score(
     resamples: int | None = None,
 ) -> Table:
     """Every score of one 2 x 2 table, in one row. With `ci`, their intervals too."""
+    from verifdb.families.yes_no.single_table import score_table
     from verifdb.query.selection import make_selection
-    from verifdb.query.single_table import score_table
 
     selection = make_selection(ci=ci, confidence=confidence, seed=seed, resamples=resamples)
     return score_table((hits, misses, false_alarms, correct_negatives), selection)

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     import altair
     from duckdb import DuckDBPyConnection
 
+    from verifdb.families.probabilities.cutoffs import CutoffOptions
     from verifdb.loader.run import Loader
     from verifdb.options.keywords import GridKeywords, IngestKeywords
-    from verifdb.query.cutoffs import CutoffOptions
     from verifdb.report import ReportOptions
     from verifdb.store.session import Session
 
@@ -182,14 +182,14 @@ class Database:
 
     def leaderboard(self, events: Names = None, /, **options: Unpack[SelectionOptions]) -> Table:
         """Rank the models, with the options of `verifdb leaderboard`."""
-        from verifdb.query.leaderboard import leaderboard
+        from verifdb.families.questions import leaderboard
 
         options.setdefault("event", events)
         return self._ask(leaderboard, make_selection(**options))
 
     def leaderboard_sql(self, events: Names = None, /, **options: Unpack[SelectionOptions]) -> str:
         """A query that gives that leaderboard's rows in any DuckDB client."""
-        from verifdb.query.leaderboard import leaderboard_sql
+        from verifdb.families.questions import leaderboard_sql
 
         options.setdefault("event", events)
         with access.reading(self._location) as connection:
@@ -197,19 +197,19 @@ class Database:
 
     def compare(self, model: str, other: str, /, **options: Unpack[SelectionOptions]) -> Table:
         """The paired difference of two models' scores, with its interval and a verdict."""
-        from verifdb.query.compare import compare
+        from verifdb.families.questions import compare
 
         return self._ask(compare, model, other, make_selection(**options))
 
     def cutoffs(self, **options: Unpack[CutoffOptions]) -> Table:
         """Counts and scores at each probability, or amount, from which a model could say yes."""
-        from verifdb.query.cutoffs import cutoffs
+        from verifdb.families.probabilities.cutoffs import cutoffs
 
         return self._ask(cutoffs, options)
 
     def table(self, kind: str, **options: Unpack[SelectionOptions]) -> Table:
         """The 'categories', 'reliability', 'roc' or 'value' table behind the scores."""
-        from verifdb.query.tables import table
+        from verifdb.families.questions import table
 
         return self._ask(table, kind, make_selection(**options))
 

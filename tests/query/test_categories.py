@@ -12,7 +12,7 @@ import verifdb
 from tests.query.random_cases import as_forecasts, by_model, pick, weather
 from tests.readers.tool_files import pair_line, stat_line
 from verifdb.errors import UsageError, VerifdbError
-from verifdb.query.categories import scored_categories
+from verifdb.families.categories import scored_categories
 from verifdb.schema.definitions import with_needs
 from verifdb.sqltext import values_clause
 
@@ -37,7 +37,7 @@ def score(macros, table):
     ]
     columns = "k, forecast_index, observed_index, category_count, is_ordered, n"
     relation = f"({values_clause(cells)}) as cells ({columns})"
-    ((_, _, *scores),) = macros.execute(scored_categories(relation, ["k"])).fetchall()
+    ((_, _, *scores),) = macros.execute(scored_categories(relation, ["k"], SCORES)).fetchall()
     return dict(zip(SCORES, scores, strict=True))
 
 

@@ -8,7 +8,7 @@ from tests.query.random_cases import as_forecasts, as_probabilities, cells_of, p
 from tests.readers.tool_files import pair_line, stat_line
 from tests.rows import CELLS
 from verifdb.errors import UsageError, VerifdbError
-from verifdb.query import levels
+from verifdb.families.probabilities import levels
 
 
 def hss_and_pss(h, m, f, c):

@@ -1,5 +1,8 @@
 """What is said beside a ranking must be true, and nothing that bears on it may go unsaid."""
 
+import json
+import pickle
+
 import pytest
 
 from verifdb import VerifdbError
@@ -95,3 +98,17 @@ def test_a_model_without_data_is_explained_by_an_event_that_it_forecasts(paired,
     paired.ingest(write("c.csv", PAIRS, "c,q,s1,2025-01-01,24,1,1"))
     with pytest.raises(VerifdbError, match=r"\(lead 48 h\).*at leads of '24'"):
         paired.leaderboard(["p>=1", "q>=1"], model="c", lead=48)
+
+
+def test_a_note_is_a_string_that_carries_its_code_and_its_events(paired):
+    paired.add_events("p>=2")
+    empty = paired.leaderboard(start="2030-01-01").notes
+    assert [(each.code, each.about) for each in empty] == [
+        ("nothing_to_score", ("p>=1",)),
+        ("nothing_to_score", ("p>=2",)),
+    ]
+    notes = paired.leaderboard(ci=True, scores="brier").notes + empty
+    assert all(isinstance(each, str) and each.code and each.level == "note" for each in notes)
+    assert json.loads(json.dumps(notes)) == notes
+    copied = pickle.loads(pickle.dumps(notes))
+    assert [(each, vars(each)) for each in copied] == [(each, vars(each)) for each in notes]

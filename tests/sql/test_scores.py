@@ -8,8 +8,8 @@ from scores.categorical import BasicContingencyManager
 
 import verifdb
 from tests.rows import CELLS, cells, read_csv
-from verifdb.query.scores import TABLE_SCORES
-from verifdb.query.single_table import score_macros
+from verifdb.families.yes_no.single_table import score_macros
+from verifdb.schema.scores import scores_of
 from verifdb.sqltext import values_clause
 
 
@@ -57,7 +57,7 @@ def test_finleys_tornadoes():
 
 
 def test_python_names_the_scores_that_sql_has(random_tables):
-    assert list(random_tables[0]) == [*CELLS, "n", *TABLE_SCORES]
+    assert list(random_tables[0]) == [*CELLS, "n", *scores_of("yes_no")]
 
 
 def test_no_score_is_ever_nan_infinite_or_a_negative_zero(random_tables):

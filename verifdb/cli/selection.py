@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from verifdb.cli.options import Group
+from verifdb.schema.scores import scores_by_name
 
 Several = list[str] | None
 
@@ -22,7 +23,12 @@ def selection_options(
         str | None, Option(metavar="NAME", help="The score to rank by: ets, or hss for categories.")
     ] = None,
     scores: Annotated[
-        Several, Option(metavar="NAMES", help="Further scores to show, such as pod,far, or all.")
+        Several,
+        Option(
+            metavar="NAMES",
+            help=f"Further scores to show, such as pod,far, or all. "
+            f"There are {', '.join(scores_by_name())}.",
+        ),
     ] = None,
     by: Annotated[
         Several,

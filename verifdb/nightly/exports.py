@@ -69,7 +69,7 @@ def write_export(location: access.Location, wanted: Export) -> None:
             with reading_only(connection, wanted.sql):
                 export_query(connection, wanted.sql, wanted.file, wanted.format)
             return
-        from verifdb.query.leaderboard import leaderboard
+        from verifdb.families.questions import leaderboard
 
         table = leaderboard(connection, make_selection(**wanted.options))
     export(table, wanted.file, wanted.format)

@@ -8,16 +8,11 @@ from decimal import Decimal
 
 from verifdb.events import CELLS
 from verifdb.output.text import plain
+from verifdb.schema.scores import Score, scores_by_name
 
 COUNTS = (*CELLS, "n")
 NULL = "-"
 
-_SCORES = {
-    "accuracy", "bias", "pod", "far", "success_ratio", "csi", "ets", "hss", "pss", "odds_ratio",
-    "orss", "edi", "sedi", "bss", "roc_area", "gerrity", "fss",
-}  # fmt: skip
-# For a rare event these are tiny, and 0.000 would say that it never happened.
-_RATES = {"base_rate", "forecast_rate", "pofd", "brier", "p_value"}
 # Users type these back in, and 2 of 3 members do not meet a cutoff of 0.667.
 _TYPED_BACK = {"cutoff", "amount"}
 _DECIMALS = 3
@@ -42,8 +37,15 @@ def is_numeric(values: Sequence[object]) -> bool:
 
 
 def is_score(column: str) -> bool:
-    """Whether a column holds a score or an end of its interval."""
-    return _score_name(column) in _SCORES or _score_name(column) in _RATES
+    """Whether a column holds a score, an end of its interval or a p-value: none is a count."""
+    score = _score_in(column)
+    return score.units != "cases" if score else column == "p_value"
+
+
+def may_be_tiny(column: str) -> bool:
+    """Whether three decimals could show 0.000 for a value that matters."""
+    score = _score_in(column)
+    return score is None or score.may_be_tiny
 
 
 def shown(
@@ -55,7 +57,7 @@ def shown(
         rounded = rounded and all(round(each, _MOST_DECIMALS) == each for each in numbers)
     decimals = _decimals(column, values) if rounded else 0
     comma = "," if separators and column in COUNTS else ""
-    keep_tiny = _score_name(column) not in _SCORES
+    keep_tiny = may_be_tiny(column)
 
     def cell(value: object) -> str:
         if value is None:
@@ -81,8 +83,8 @@ def distinct_names(columns: Sequence[str]) -> list[str]:
     return names
 
 
-def _score_name(column: str) -> str:
-    return column.removesuffix("_low").removesuffix("_high")
+def _score_in(column: str) -> Score | None:
+    return scores_by_name().get(column.removesuffix("_low").removesuffix("_high"))
 
 
 def _decimals(column: str, values: Sequence[object]) -> int:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import count
+from typing import Any, NamedTuple, Self
+
+import duckdb
 
 from verifdb.schema.lanes import execute_counting
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
-
 FORECAST_KINDS = ("forecasts", "members", "probabilities")
-READY_MADE_KINDS = ("counts", "binned_counts", "category_counts", "fss_sums")
+_TABLE_NUMBERS = count(1)
 
 
 class StoredVariable(NamedTuple):
@@ -32,7 +33,7 @@ class StoredEvent(NamedTuple):
     edges: list[float] | None
 
 
-class Holding(NamedTuple):
+class StoredLoads(NamedTuple):
     """All the loads of one kind, model, variable and event."""
 
     kind: str
@@ -45,10 +46,23 @@ class Holding(NamedTuple):
 
 
 class Catalog:
-    """Each part is read when it is first used."""
+    """One question's view of the database. Each part is read when it is first used.
 
-    def __init__(self, connection: DuckDBPyConnection) -> None:
+    The temporary tables that it makes are dropped at the end of its `with` block.
+    """
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        self._kept: list[str] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        # After Ctrl-C a statement would wait for the query. A failed transaction drops its own.
+        if self._kept and kind is not KeyboardInterrupt:
+            with suppress(duckdb.Error):
+                self.connection.execute("".join(f"drop table {name};" for name in self._kept))
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
         return self.connection.execute(sql).fetchall()
@@ -56,9 +70,13 @@ class Catalog:
     def column(self, sql: str) -> list[Any]:
         return [row[0] for row in self.rows(sql)]
 
-    def keep(self, name: str, sql: str) -> None:
-        """Run a query into a temporary table, for several others to read."""
-        execute_counting(self.connection, f"create or replace temp table {name} as {sql}")
+    def keep(self, purpose: str, sql: str, *, uses_masks: bool = False) -> str:
+        """Run a query into a temporary table, and give its name, which no other table has."""
+        name = f"{purpose}_{next(_TABLE_NUMBERS)}"
+        statement = f"create temp table {name} as {sql}"
+        execute_counting(self.connection, statement, uses_masks=uses_masks)
+        self._kept.append(name)
+        return name
 
     @cached_property
     def models(self) -> dict[str, int]:
@@ -102,16 +120,17 @@ class Catalog:
         return dict(self.label_sides)
 
     @cached_property
-    def _holdings(self) -> list[Holding]:
+    def _holdings(self) -> list[StoredLoads]:
         rows = self.rows(
             "select kind, model_id, variable_id, event_id, min(first_time), max(last_time), "
             "bool_or(form = 'number') from load_contents group by all"
         )
-        return [Holding(*row) for row in rows]
+        return [StoredLoads(*row) for row in rows]
 
-    def holdings(self, variable_id: int, kinds: Collection[str]) -> list[Holding]:
-        return [
-            each
-            for each in self._holdings
-            if each.variable_id == variable_id and each.kind in kinds
-        ]
+    def holdings(self, variable_id: int, kinds: Collection[str]) -> list[StoredLoads]:
+        return [e for e in self._holdings if e.variable_id == variable_id and e.kind in kinds]
+
+    def ready_made(self, event_id: int) -> list[StoredLoads]:
+        """The event's counts and sums that were loaded as such, and not made from pairs."""
+        values = (*FORECAST_KINDS, "observations")
+        return [e for e in self._holdings if e.event_id == event_id and e.kind not in values]

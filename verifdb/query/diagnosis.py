@@ -6,10 +6,10 @@ from collections.abc import Collection
 from datetime import datetime
 
 from verifdb.errors import listing
-from verifdb.query.catalog import Holding
+from verifdb.note import Note
+from verifdb.query.catalog import StoredLoads
 from verifdb.query.groupings import REGION, Grain
-from verifdb.query.notes import filters
-from verifdb.query.plan import Plan
+from verifdb.query.plan import QueryPlan
 from verifdb.query.targets import Target
 from verifdb.sqltext import literal, literals
 
@@ -19,20 +19,23 @@ _BASELINE_NEEDS = {
 }
 
 
-def why_empty(plan: Plan, target: Target, sets: str) -> str:
+def why_empty(plan: QueryPlan, target: Target, sets: str) -> Note:
     models = plan.catalog.column(
         f"select distinct model_id from {sets} where event = {literal(target.name)}"
     )
     if models:
-        return (
+        return Note(
+            "no_common_case",
             f"No common case for '{target.name}': none is forecast by all of "
             f"{listing(sorted(map(plan.model_name, models)))}. Choose fewer with --model, split "
-            "with --by lead, or score each on its own cases with --sample own."
+            "with --by lead, or score each on its own cases with --sample own.",
+            [target.name],
         )
-    return f"Nothing to score for '{target.name}'. {_cause(plan, target, plan.models)}"
+    text = f"Nothing to score for '{target.name}'. {_cause(plan, target, plan.models)}"
+    return Note("nothing_to_score", text, [target.name])
 
 
-def why_no_data(plan: Plan, model: int) -> str:
+def why_no_data(plan: QueryPlan, model: int) -> str:
     """Of several events, the first that the model has anything of tells most."""
     target = max(
         plan.targets,
@@ -41,15 +44,15 @@ def why_no_data(plan: Plan, model: int) -> str:
     return _BASELINE_NEEDS.get(model) or _cause(plan, target, [model])
 
 
-def _cause(plan: Plan, target: Target, models: Collection[int]) -> str:
-    def chosen(holdings: list[Holding]) -> list[Holding]:
+def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
+    def chosen(holdings: list[StoredLoads]) -> list[StoredLoads]:
         return [each for each in holdings if not models or each.model_id in models]
 
     variable = target.event.variable
     forecasts, ready_made = chosen(target.forecasts), chosen(target.ready_made)
     if ready_made and plan.grain < Grain.SITE:
-        if {each.kind for each in ready_made} == {"fss_sums"}:
-            return "It has only sums for the fractions skill score: add --score fss."
+        if all(each.kind in plan.advice for each in ready_made):
+            return plan.advice[ready_made[0].kind]
         apart = ", and any that name a region are not in 'all'" if "all" in plan.regions else ""
         return _outside_filters(plan, f"its ready-made counts {_span(ready_made)}{apart}")
     if ready_made and not forecasts:
@@ -66,7 +69,7 @@ def _cause(plan: Plan, target: Target, models: Collection[int]) -> str:
     return _unmatched(plan, target, forecasts)
 
 
-def _unmatched(plan: Plan, target: Target, forecasts: list[Holding]) -> str:
+def _unmatched(plan: QueryPlan, target: Target, forecasts: list[StoredLoads]) -> str:
     if target.is_categories:
         said = f"any_forecast_values where variable_id = {target.variable_id}"
     else:
@@ -103,13 +106,13 @@ def _unmatched(plan: Plan, target: Target, forecasts: list[Holding]) -> str:
     )
 
 
-def _outside_filters(plan: Plan, stored: str) -> str:
-    if REGION in plan.strata and not filters(plan):
+def _outside_filters(plan: QueryPlan, stored: str) -> str:
+    if REGION in plan.strata and not plan.filters:
         return "--average-over region needs regions, and none of the cases is in one."
-    return f"Nothing matches the selection ({'; '.join(filters(plan))}): {stored}."
+    return f"Nothing matches the selection ({'; '.join(plan.filters)}): {stored}."
 
 
-def _span(holdings: list[Holding]) -> str:
+def _span(holdings: list[StoredLoads]) -> str:
     times: list[datetime] = [
         time for each in holdings for time in (each.first_time, each.last_time) if time
     ]

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from verifdb.errors import UsageError, suggestion
-from verifdb.events import CELLS
+from verifdb.note import Note
 from verifdb.query.catalog import Catalog
-from verifdb.query.scores import SCORES
 from verifdb.sqltext import identifier, literal
 
 
@@ -20,6 +19,12 @@ class Grain(IntEnum):
     DAY = 1
     TIME = 2
     SITE = 3
+
+    @property
+    def keys(self) -> str:
+        """The columns that place a source's row, but for `event` and `day`."""
+        finer = {Grain.TIME: "valid_time, ", Grain.SITE: "valid_time, site_id, "}.get(self, "")
+        return f"{finer}lead_seconds, group_id, model_set, model_id"
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,7 @@ class Grouping:
 
 
 DAY = Grouping("day", "day", "counts.day", Grain.DAY)
+LEAD = Grouping("lead", "lead_hours", "counts.lead_seconds", shown="{} / 3600")
 REGION = Grouping(
     "region",
     "region",
@@ -56,7 +62,7 @@ _BUILT_IN = {
     for each in (
         REGION,
         Grouping("site", "site", "sites.name", Grain.SITE, _SITE_JOIN),
-        Grouping("lead", "lead_hours", "counts.lead_seconds", shown="{} / 3600"),
+        LEAD,
         DAY,
         Grouping("month", "month", "month_start(counts.day)", shown="strftime({}, '%Y-%m')"),
         Grouping(
@@ -70,50 +76,52 @@ _BUILT_IN = {
     )
 }
 _SYNONYMS = {"lead_hours": "lead", "station": "site", "date": "day"}
-# A label of one of these names gets `_label` added, or it would be taken for the other.
-_TAKEN = {*CELLS, *SCORES, "event", "rank", "model", "n", "score", "tied_with_leader"}
-_TAKEN |= {"probability", "difference", "low", "high", "p_value", "verdict", "lead_hours"}
-_TAKEN |= {"forecast_category", "observed_category", "observed_frequency", "cutoff", "amount"}
-_TAKEN |= {"best", "cost_loss", "value", "edges", "window", "window_km"}
-_TAKEN |= {"useful_fss", "useful_window", "useful_km", *_BUILT_IN, *_SYNONYMS}
-_TAKEN |= {f"{score}_{end}" for score in SCORES for end in ("low", "high")}
+# The columns of every family's rows. A family adds its own, and the functions here take them as
+# `reserved`. A label of such a name gets `_label` added, or it would be taken for the column.
+_RESERVED = {"rank", "model", "n", "score", "tied_with_leader", *_BUILT_IN, *_SYNONYMS}
+_RESERVED |= {"difference", "low", "high", "p_value", "verdict"}
 
 
-def find_groupings(catalog: Catalog, names: Sequence[str]) -> list[Grouping]:
+def find_groupings(
+    catalog: Catalog, names: Sequence[str], reserved: Collection[str]
+) -> list[Grouping]:
     """One for each name, in order. Beside `season`, December goes with the next year."""
-    found = [_grouping(catalog, name) for name in names]
+    found = [_grouping(catalog, name, reserved) for name in names]
     if _BUILT_IN["season"] in found:
         by_winter = replace(_BUILT_IN["year"], expression="season_year(counts.day)")
         return [by_winter if each == _BUILT_IN["year"] else each for each in found]
     return found
 
 
-def hidden_labels(catalog: Catalog, names: Sequence[str]) -> Iterator[str]:
+def hidden_labels(
+    catalog: Catalog, names: Sequence[str], reserved: Collection[str]
+) -> Iterator[Note]:
     """A note for each name that is a label's too, and is taken for the built-in grouping."""
     for name in names:
-        if name.lower() in (*_BUILT_IN, *_SYNONYMS) and (label := find_label(catalog, name)):
-            yield f"'{name}' is the built-in grouping. For the label, write {label.column}."
+        if name.lower() in (*_BUILT_IN, *_SYNONYMS) and (
+            label := find_label(catalog, name, reserved)
+        ):
+            text = f"'{name}' is the built-in grouping. For the label, write {label.column}."
+            yield Note("hidden_label", text)
 
 
-def _label_column(label: str) -> str:
-    return f"{label}_label" if label.lower() in _TAKEN else label
-
-
-def _grouping(catalog: Catalog, name: str) -> Grouping:
+def _grouping(catalog: Catalog, name: str, reserved: Collection[str]) -> Grouping:
     if built_in := _BUILT_IN.get(_SYNONYMS.get(name.lower(), name.lower())):
         return built_in
-    if name.lower() == "window":
-        raise UsageError("Only the fractions skill score has windows. Add --score fss.")
-    if label := find_label(catalog, name):
+    if label := find_label(catalog, name, reserved):
         return label
     hint = suggestion(name, [*_BUILT_IN, *catalog.labels])
     raise UsageError(f"Cannot group by '{name}', which is no label of sites or days. {hint}")
 
 
-def find_label(catalog: Catalog, name: str) -> Grouping | None:
+def find_label(catalog: Catalog, name: str, reserved: Collection[str]) -> Grouping | None:
     """Cases without the label have NULL, and so form a group of their own."""
-    alike = [each for each in catalog.labels if each.casefold() == name.casefold()]
-    alike += [each for each in catalog.labels if _label_column(each).casefold() == name.casefold()]
+    columns = {
+        each: f"{each}_label" if each.lower() in _RESERVED or each.lower() in reserved else each
+        for each in catalog.labels
+    }
+    alike = [each for each in columns if each.casefold() == name.casefold()]
+    alike += [each for each, column in columns.items() if column.casefold() == name.casefold()]
     if not alike:
         return None
     label = name if name in alike else alike[0]
@@ -127,5 +135,5 @@ def find_label(catalog: Catalog, name: str) -> Grouping | None:
     grain = Grain.SITE if of_site else Grain.DAY
     order = "try_cast({0} as double), {0}"
     return Grouping(
-        label, _label_column(label), f"{alias}.value", grain, join, order=order, alias=f"by_{alias}"
+        label, columns[label], f"{alias}.value", grain, join, order=order, alias=f"by_{alias}"
     )

@@ -9,6 +9,7 @@ from verifdb.events import parse_event
 from verifdb.loads import TALLIES
 from verifdb.query.catalog import Catalog
 from verifdb.query.results import fetch_table
+from verifdb.store.facts import FACTS
 from verifdb.table import Table
 
 if TYPE_CHECKING:
@@ -25,14 +26,10 @@ _FORECASTS = f"""
     select 'probabilities', model_id, variable_id, {_CASE}, lead_seconds
     from probability_values join events on event_id = events.id where is_current"""
 _READY_MADE = " union all ".join(
-    f"select '{kind}' as kind, model_id, event_id, valid_time, lead_seconds "
-    f"from {table}_values where is_current"
-    for kind, table in (
-        ("counts", "count"),
-        ("binned_counts", "binned"),
-        ("category_counts", "category"),
-        ("fss_sums", "fss"),
-    )
+    f"select '{fact.kind}' as kind, model_id, event_id, valid_time, lead_seconds "
+    f"from {fact.table} where is_current"
+    for fact in FACTS.values()
+    if fact.is_ready_made
 )
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
-from verifdb.errors import UsageError, VerifdbError, suggestion
+from verifdb.errors import UsageError, VerifdbError, counted, suggestion
+from verifdb.note import Note
 from verifdb.query.catalog import Catalog
 from verifdb.query.groupings import (
     REGION,
@@ -18,18 +18,17 @@ from verifdb.query.groupings import (
     hidden_labels,
 )
 from verifdb.query.selection import BASELINES, Selection
-from verifdb.query.targets import Target, find_targets, tables_of
+from verifdb.query.targets import Target, tables_of
 from verifdb.sqltext import literals
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class QueryPlan:
     catalog: Catalog
     selection: Selection
     targets: list[Target]
+    # The name of a result's first column, which holds the target. Within a query it is `event`.
+    subject: str
     by: list[Grouping]
     # Scored apart, then averaged.
     strata: list[Grouping]
@@ -42,30 +41,66 @@ class Plan:
     where: dict[Grouping, list[str]]
     start: date | None
     end: date | None
-    notes: list[str]
+    notes: list[Note]
+    # For each kind of ready-made sums that only another family scores, how to ask for that.
+    advice: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def grain(self) -> Grain:
         needed = [each.grain for each in (*self.by, *self.strata, *self.where)]
         return Grain.SITE if self.baselines else max(needed, default=Grain.MONTH)
 
+    @property
+    def topic(self) -> str:
+        """What is scored, as a title says it."""
+        several = len(self.targets) > 1
+        return counted(len(self.targets), self.subject) if several else self.targets[0].heading
+
+    @property
+    def filters(self) -> list[str]:
+        """The selection's limits, in words."""
+        words = [" or ".join(self.regions)] if self.regions else []
+        words += [f"{label.name}={','.join(values)}" for label, values in self.where.items()]
+        if leads := self.selection.leads:
+            spans = ("-".join(f"{each / 3600:g}" for each in dict.fromkeys(span)) for span in leads)
+            words.append(f"lead {','.join(spans)} h")
+        days = [f"{word} {day}" for word, day in (("from", self.start), ("to", self.end)) if day]
+        return [*words, " ".join(days)] if days else words
+
+    def title(self, what: str, size: float | None = None, whose: str = "the") -> str:
+        """What a result shows, then its strata, its sample of `size` cases, and its filters."""
+        if self.strata:
+            what += f", averaged over {' and '.join(each.name for each in self.strata)},"
+        sample = f"{whose} common sample" + ("" if size is None else f" of {counted(size, 'case')}")
+        sample = "each model's own sample" if self.selection.sample == "own" else sample
+        return "; ".join([f"{what} on {sample}", *self.filters])
+
     def model_name(self, number: int) -> str:
         return self.baselines.get(number) or self.catalog.model_names[number]
 
 
-def make_plan(connection: DuckDBPyConnection, selection: Selection) -> Plan:
-    catalog = Catalog(connection)
-    targets, notes = find_targets(catalog, selection)
-    groupings = find_groupings(catalog, [*selection.by, *selection.average_over])
+def make_plan(
+    catalog: Catalog,
+    selection: Selection,
+    targets: list[Target],
+    subject: str,
+    reserved: Collection[str],
+) -> QueryPlan:
+    """`reserved` are the names of columns, which a label's column must not take."""
+    splits = [*selection.by, *selection.average_over]
+    groupings = find_groupings(catalog, splits, reserved)
     by, strata = groupings[: len(selection.by)], groupings[len(selection.by) :]
     if len(set(groupings)) < len(groupings):
         raise UsageError("--by and --average-over name one thing twice. Give each once.")
     names = _known("model", selection.models, catalog.models)
     models = {catalog.models[name]: name for name in names}
-    where = _conditions(catalog, selection.where)
-    notes += hidden_labels(catalog, [*selection.by, *selection.average_over])
+    where = _conditions(catalog, selection.where, reserved)
+    notes = [*hidden_labels(catalog, splits, reserved)]
     notes += [
-        f"Both sites and days have the label '{each.name}'. This is that of the sites."
+        Note(
+            "label_of_both",
+            f"Both sites and days have the label '{each.name}'. This is that of the sites.",
+        )
         for each in dict.fromkeys((*groupings, *where))
         if each.alias and each.grain == Grain.SITE and (each.name, "day") in catalog.label_sides
     ]
@@ -74,22 +109,25 @@ def make_plan(connection: DuckDBPyConnection, selection: Selection) -> Plan:
     )
     if REGION not in groupings and not needs_sites and _name_regions(catalog, targets, models):
         by = [REGION, *by]
-        notes.append("Grouped by region: the ready-made counts name regions, which may overlap.")
+        text = "Grouped by region: the ready-made counts name regions, which may overlap."
+        notes.append(Note("grouped_by_region", text))
     end = selection.end
     start = selection.start
     if selection.last_days and (end := end or _latest_day(targets)):
         start = end - timedelta(min(selection.last_days, end.toordinal()) - 1)
     elif selection.last_days and any(each.ready_made for each in targets):
-        notes.append("--last changes nothing: these ready-made counts have no time.")
-    return Plan(
+        text = "--last changes nothing: these ready-made counts have no time."
+        notes.append(Note("unused_option", text))
+    return QueryPlan(
         catalog=catalog,
         selection=selection,
         targets=targets,
+        subject=subject,
         by=by,
         strata=strata,
         models=models,
         baselines={
-            -1 - BASELINES.index(each): f"{each} (baseline)" if each in catalog.models else each
+            baseline_id(each): f"{each} (baseline)" if each in catalog.models else each
             for each in selection.baselines
         },
         regions=_known("region", selection.regions, catalog.regions) if selection.regions else [],
@@ -98,6 +136,11 @@ def make_plan(connection: DuckDBPyConnection, selection: Selection) -> Plan:
         end=end,
         notes=notes,
     )
+
+
+def baseline_id(name: str) -> int:
+    """As baseline_signature.sql knows it."""
+    return -1 - BASELINES.index(name)
 
 
 def _known(noun: str, given: Sequence[str], known: Collection[str]) -> list[str]:
@@ -111,10 +154,12 @@ def _known(noun: str, given: Sequence[str], known: Collection[str]) -> list[str]
     return list(dict.fromkeys(names))
 
 
-def _conditions(catalog: Catalog, given: Sequence[tuple[str, str]]) -> dict[Grouping, list[str]]:
+def _conditions(
+    catalog: Catalog, given: Sequence[tuple[str, str]], reserved: Collection[str]
+) -> dict[Grouping, list[str]]:
     where: dict[Grouping, list[str]] = {}
     for name, text in given:
-        label = find_label(catalog, name)
+        label = find_label(catalog, name, reserved)
         if label is None:
             hint = suggestion(name, catalog.labels)
             raise VerifdbError(f"There is no label '{name}' of sites or days. {hint}")

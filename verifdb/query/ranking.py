@@ -2,72 +2,122 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
+from verifdb.errors import counted
+from verifdb.note import Note
 from verifdb.query import steps
-from verifdb.query.families import family_for
 from verifdb.query.family import Family
-from verifdb.query.notes import check_named_models, sample_notes, strata_note, title
-from verifdb.query.plan import Plan, make_plan
+from verifdb.query.groupings import REGION
+from verifdb.query.notes import sample_notes
+from verifdb.query.plan import QueryPlan
 from verifdb.query.results import fetch_table
-from verifdb.query.selection import Selection
+from verifdb.query.samples import Sample
 from verifdb.table import Table
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
+
+class Ranking:
+    """Nothing is counted until rows are asked for."""
+
+    def __init__(self, family: Family) -> None:
+        self.family, self.plan, self.sample = family, family.plan, Sample(family)
+        self.scoring = scoring_steps(self.plan, family, "sampled")
+        self._steps = self.scoring | family.further_steps(self.sample)
+
+    @property
+    def sql(self) -> str:
+        """A query that gives the leaderboard's rows in any DuckDB client."""
+        return self.sample.whole_query(self._ranked(self.family.ranked_by), self._steps)
+
+    @cached_property
+    def table(self) -> Table:
+        """The leaderboard, without intervals."""
+        plan, family = self.plan, self.family
+        table = self.ranked_by(family.ranked_by)
+        table.sql = self.sql
+        label = family.offered()[family.ranked_by].label
+        score = label if label.isupper() else family.ranked_by
+        table.title = plan.title(f"{plan.topic} by {score}", self._size(table))
+        of_sample = [*sample_notes(plan, self._model_sets_once(), table)]
+        table.notes = [
+            *plan.notes,
+            *family.notes(),
+            *family.ranking_notes(self.sample, table, of_sample),
+            *(self._strata_notes() if plan.strata else ()),
+        ]
+        return table
+
+    def ranked_by(self, score: str) -> Table:
+        """Just the rows, ranked by any one of the family's `scores`."""
+        sql = self.sample.query(self._ranked(score), self._steps)
+        return fetch_table(self.plan.catalog.connection, sql)
+
+    def _ranked(self, score: str) -> str:
+        family, last = self.family, list(self._steps)[-1]
+        keys = ", ".join(f"{last}.{key}" for key in steps.group_keys(self.plan))
+        rank = f"score_rank(row({keys}), '{score}', {last}.{score}) as rank"
+        names = ("n", *family.counts, *family.scores, *family.extras)
+        columns = [f"{last}.{each}" for each in names]
+        return steps.shown(self.plan, last, columns, "rank nulls last, model", [rank])
+
+    def _size(self, table: Table) -> float | None:
+        """How many cases there are in all, where one number says it."""
+        plan = self.plan
+        overlap = REGION in plan.by and len(plan.regions) != 1
+        if overlap and any(each.ready_made for each in plan.targets):
+            return None
+        if REGION in plan.strata or self.family.groupings:
+            return None
+        sizes: dict[str, dict[tuple[Any, ...], float]] = defaultdict(dict)
+        for row in (each for each in table if not overlap or each["region"] == "all"):
+            group = tuple(row[each.column] for each in plan.by)
+            if sizes[row[plan.subject]].setdefault(group, row["n"]) != row["n"]:
+                return None
+        totals = {sum(sizes[each].values()) or None for each in set(table.column(plan.subject))}
+        return totals.pop() if len(totals) == 1 else None
+
+    def _model_sets_once(self) -> str:
+        """Of the family's own groups, which repeat the same cases, the one that loses most."""
+        own, sets = [each.key for each in self.family.groupings], self.sample.model_sets
+        if not own:
+            return sets
+        others = ", ".join(key for key in steps.group_keys(self.plan) if key not in own)
+        words = {"model_sets": sets, "own_keys": ", ".join(own), "other_keys": others}
+        return f"({self.sample.steps('model_sets_once', **words)['model_sets_once']})"
+
+    def _strata_notes(self) -> Iterator[Note]:
+        """How many strata had no score, for the model with the most such."""
+        plan, score = self.plan, self.family.ranked_by
+        last = f"select count(*) - count({score}), count(*), model_id from strata group by model_id"
+        if not (rows := plan.catalog.rows(self.sample.query(last, self.scoring))):
+            return
+        without, total, model = max(rows)
+        whose = "" if len({row[:2] for row in rows}) == 1 else f" for '{plan.model_name(model)}'"
+        yield Note(
+            "strata",
+            f"Scores are means over strata, weighted by cases; the counts are their sums. "
+            f"{without:,} of {counted(total, 'stratum', 'strata')} had no {score}{whose}.",
+        )
+        if REGION in plan.strata:
+            text = "A site counts once in each of its regions, and not at all if it has none."
+            yield Note("regions_as_strata", text)
 
 
-class Ranking(NamedTuple):
-    """The temporary tables `tallies` and `model_sets` hold its counts until the next one."""
+def scoring_steps(plan: QueryPlan, family: Family, sums: str) -> dict[str, str]:
+    """The steps from some sums to `scored`, which has a row for each group and model.
 
-    plan: Plan
-    family: Family
-    # The leaderboard, without intervals.
-    table: Table
-
-
-def rank(connection: DuckDBPyConnection, selection: Selection) -> Ranking:
-    if selection.score == "fss":
-        from verifdb.query.fss import FSS, fss_leaderboard, fss_plan
-
-        selection = replace(selection, ci=False)
-        return Ranking(fss_plan(connection, selection), FSS, fss_leaderboard(connection, selection))
-    plan = make_plan(connection, selection)
-    family = family_for(plan)
-    counting, scoring = steps.counting(plan, family), sampled_scoring(plan, family)
-    # The notes read the tallies too, and the pairs behind them are slow to count twice.
-    for name, sql in counting.items():
-        plan.catalog.keep(name, sql)
-    check_named_models(plan, "model_sets")
-    last = steps.ranked(plan, family, "scored")
-    table = fetch_table(connection, steps.with_steps(scoring, last))
-    table.sql = steps.with_steps(counting | scoring, last) + ";"
-    table.title = title(plan, family, table)
-    table.notes = [*plan.notes, *family.notes, *sample_notes(plan, "model_sets", table)]
-    if plan.strata:
-        table.notes += strata_note(plan, family, scoring)
-    return Ranking(plan, family, table)
-
-
-def ranking_sql(connection: DuckDBPyConnection, selection: Selection) -> str:
-    if selection.score == "fss":
-        return rank(connection, selection).table.sql
-    plan = make_plan(connection, selection)
-    family = family_for(plan)
-    named = steps.counting(plan, family) | sampled_scoring(plan, family)
-    return steps.with_steps(named, steps.ranked(plan, family, "scored")) + ";"
-
-
-def sampled_scoring(plan: Plan, family: Family) -> dict[str, str]:
-    """The steps from `tallies` and `model_sets` to `scored`."""
-    sampled = steps.sample(plan, "tallies", "model_sets")
-    return {"sampled": sampled, **scoring_steps(plan, family, "sampled")}
-
-
-def scoring_steps(plan: Plan, family: Family, counts: str) -> dict[str, str]:
-    """The steps from some counts to `scored`: a row for each group and model."""
-    scores = steps.stratum_scores(plan, family, counts)
+    The scores of strata are averaged, weighted by their cases. One that is NULL has no weight.
+    """
+    keys = [*steps.group_keys(plan), "model_id"]
+    scores = family.scored(sums, [*keys, *(each.key for each in plan.strata)])
     if not plan.strata:
         return {"scored": scores}
-    return {"strata": scores, "scored": steps.averaged(plan, family, "strata")}
+    columns = [*keys]
+    for name in ("n", *family.counts, *family.scores):
+        is_count = name not in family.scores or family.offered()[name].units == "cases"
+        total = f"sum(strata.{name})" if is_count else f"mean_by_cases({name}, strata.n)"
+        columns.append(f"{total} as {name}")
+    return {"strata": scores, "scored": f"{steps.select(columns, 'strata')}\ngroup by all"}

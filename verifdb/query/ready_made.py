@@ -7,38 +7,41 @@ from collections.abc import Iterator
 from typing import Any
 
 from verifdb.errors import listing
+from verifdb.note import Note
 from verifdb.query.groupings import Grain
-from verifdb.query.plan import Plan
+from verifdb.query.plan import QueryPlan
 from verifdb.query.targets import Target, tables_of
 from verifdb.sqltext import literals
 from verifdb.table import Table
 
 
-def ready_made_notes(plan: Plan, table: Table) -> Iterator[str]:
-    """`table` has an `event` column."""
+def ready_made_notes(plan: QueryPlan, table: Table) -> Iterator[Note]:
     targets = [each for each in plan.targets if each.ready_made]
     if targets and plan.grain == Grain.SITE:
-        yield "Ready-made counts have no sites and no observations, and are left out here."
+        text = "Ready-made counts have no sites and no observations, and are left out here."
+        yield Note("ready_made_left_out", text)
     elif targets:
-        if plan.selection.sample == "common" and "n" in table.columns:
+        if plan.selection.sample == "common":
             yield from _unequal_totals(plan, table, {each.name for each in targets})
         yield from _mixtures(plan, targets)
 
 
-def _unequal_totals(plan: Plan, table: Table, events: set[str]) -> Iterator[str]:
+def _unequal_totals(plan: QueryPlan, table: Table, events: set[str]) -> Iterator[Note]:
     samples: defaultdict[tuple[Any, ...], set[tuple[str, str]]] = defaultdict(set)
-    for row in (each for each in table if each["event"] in events):
+    for row in (each for each in table if each[plan.subject] in events):
         observed = row.get("hits", 0) + row.get("misses", 0)
-        group = (row["event"], *(row[each.column] for each in plan.by))
+        group = (row[plan.subject], *(row[each.column] for each in plan.by))
         samples[group].add((f"{row['n']:.9g}", f"{observed:.9g}"))
-    if unequal := [group[0] for group, sizes in samples.items() if len(sizes) > 1]:
-        yield (
+    if unequal := dict.fromkeys(group[0] for group, sizes in samples.items() if len(sizes) > 1):
+        yield Note(
+            "unequal_totals",
             f"The models' ready-made counts differ in their totals or observed events for "
-            f"{listing(dict.fromkeys(unequal), 3)}, so they were not counted on the same cases."
+            f"{listing(unequal, 3)}, so they were not counted on the same cases.",
+            unequal,
         )
 
 
-def _mixtures(plan: Plan, targets: list[Target]) -> Iterator[str]:
+def _mixtures(plan: QueryPlan, targets: list[Target]) -> Iterator[Note]:
     """Where counts replace pairs, may repeat other cases, or fall to a filter for lack of time."""
     models: defaultdict[str, set[str]] = defaultdict(set)
     paired = {
@@ -65,10 +68,12 @@ def _mixtures(plan: Plan, targets: list[Target]) -> Iterator[str]:
                 "that have no time or lead are added to the rest: a case in both counts twice"
             ].add(name)
     for text, names in models.items():
-        yield f"The ready-made counts of {listing(sorted(names), 3)} {text}."
+        yield Note("mixed_counts", f"The ready-made counts of {listing(sorted(names), 3)} {text}.")
 
 
-def _shapes(plan: Plan, targets: list[Target]) -> dict[tuple[int, int], set[tuple[bool, bool]]]:
+def _shapes(
+    plan: QueryPlan, targets: list[Target]
+) -> dict[tuple[int, int], set[tuple[bool, bool]]]:
     """For each event and model, whether its tables have a time, and whether a lead."""
     shapes: defaultdict[tuple[int, int], set[tuple[bool, bool]]] = defaultdict(set)
     for table, events in tables_of(targets).items():

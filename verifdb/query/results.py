@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from duckdb import DuckDBPyConnection
 
 from verifdb.events import CELLS
 from verifdb.table import Table
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
 
 # DOUBLE in SQL, since counts may be sums of weights and leads parts of an hour.
 _USUALLY_WHOLE = {*CELLS, "n", "lead_hours", "observed_yes", "observed_no"}

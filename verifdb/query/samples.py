@@ -1,75 +1,113 @@
-"""What the tables and the cutoffs share with the leaderboard: its sample, and its notes."""
+"""Takes a plan's sample of some sums: where leaderboards, tables and cutoffs all start."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
+from verifdb.note import Note
 from verifdb.query import steps
-from verifdb.query.family import Family
-from verifdb.query.notes import check_named_models, filters, sample_notes, subject
-from verifdb.query.plan import Plan
+from verifdb.query.groupings import Grain
+from verifdb.query.notes import check_named_models, sample_notes
+from verifdb.query.plan import QueryPlan
 from verifdb.query.results import fetch_table
 from verifdb.table import Table
 
 
-@dataclass(frozen=True)
+class SumsQuery(NamedTuple):
+    sql: str
+    # Whether it reads lane_masks.sql, whose joins must run in the order written.
+    uses_masks: bool = False
+
+    @staticmethod
+    def union(parts: Sequence[SumsQuery]) -> SumsQuery:
+        sql = "\nunion all\n".join(each.sql for each in parts)
+        return SumsQuery(sql, any(each.uses_masks for each in parts))
+
+
+class Sums(ABC):
+    """Numbers that are made from pairs, and that add up over sites, times and leads."""
+
+    # The columns that are summed, and those of them that together count each case once.
+    measures: tuple[str, ...]
+    cases: tuple[str, ...]
+    # The columns that must stay apart until the sums are scored, such as the probability.
+    cell_keys: tuple[str, ...] = ()
+
+    def __init__(self, plan: QueryPlan) -> None:
+        self.plan = plan
+
+    @abstractmethod
+    def source(self, grain: Grain) -> SumsQuery:
+        """The sums of the plan's targets on its days, with its baselines. No other filter applies.
+
+        The columns are `event` (the target's name), `day`, `grain.keys`, cell keys and measures.
+        """
+
+    def notes(self) -> Iterable[Note]:
+        """What a reader must know of how they were made."""
+        return ()
+
+
 class Sample:
-    """A plan's counts, which queries read as `sampled`. Taking another sample replaces it."""
+    """Its queries read the sums that are to be scored as `sampled`. They are counted only once."""
 
-    plan: Plan
-    family: Family
-    # The steps that have been run into temporary tables.
-    counting: dict[str, str]
+    def __init__(self, sums: Sums) -> None:
+        self.sums, self.plan = sums, sums.plan
+        # The columns that tell apart one model's sums in one group.
+        self.keys = [*steps.group_keys(self.plan), "model_id"]
+        self._source = sums.source(self.plan.grain)
+        self._tally = steps.tally(self.plan, self._source.sql, sums.cell_keys, sums.measures)
 
-    @property
-    def keys(self) -> list[str]:
-        """The columns that tell apart one model's table in one group."""
-        return [*steps.group_keys(self.plan), "model_id"]
+    @cached_property
+    def tallies(self) -> str:
+        return self.plan.catalog.keep("tallies", self._tally, uses_masks=self._source.uses_masks)
 
-    def query(self, scoring: Mapping[str, str], last: str) -> str:
-        return steps.with_steps({"sampled": self._sampled, **scoring}, last)
+    @cached_property
+    def model_sets(self) -> str:
+        sql = steps.model_sets(self.plan, self.sums.cases, self.tallies)
+        name = self.plan.catalog.keep("model_sets", sql)
+        check_named_models(self.plan, name)
+        return name
+
+    def steps(self, name: str, **words: str) -> dict[str, str]:
+        """A step of sql/, in which `model_keys` and `group_keys` stand for the keys."""
+        model_keys, group_keys = ", ".join(self.keys), ", ".join(self.keys[:-1])
+        return steps.from_file(name, model_keys=model_keys, group_keys=group_keys, **words)
+
+    def query(self, last: str, before: Mapping[str, str] | None = None) -> str:
+        """A query for this connection, with named steps `before` the last."""
+        sampled = steps.sample(self.plan, self.tallies, self.model_sets)
+        return steps.with_steps({"sampled": sampled, **(before or {})}, last)
+
+    def whole_query(self, last: str, before: Mapping[str, str]) -> str:
+        """The same for any client: it reads no temporary table."""
+        counting = {
+            "tallies": self._tally,
+            "model_sets": steps.model_sets(self.plan, self.sums.cases, "tallies"),
+            "sampled": steps.sample(self.plan, "tallies", "model_sets"),
+        }
+        return steps.with_steps({**counting, **before}, last) + ";"
 
     def table(
         self, what: str, scoring: Mapping[str, str], columns: Sequence[str], order: str
     ) -> Table:
-        """The event, the groups, the model and these columns of the last of some steps."""
-        plan, source = self.plan, list(scoring)[-1]
-        shown = [*steps.shown_keys(plan, source), steps.shown_model(plan, source), *columns]
-        last = (
-            "select\n    " + ",\n    ".join(shown) + f"\nfrom {source}\n"
-            f"left join models on {source}.model_id = models.id\n"
-            f"order by {', '.join([*steps.key_order(plan, source), 'model', order])}"
-        )
-        table = fetch_table(plan.catalog.connection, self.query(scoring, last))
-        table.sql = (
-            steps.with_steps({**self.counting, "sampled": self._sampled, **scoring}, last) + ";"
-        )
-        own = plan.selection.sample == "own"
-        sample = "each model's own sample" if own else "the common sample"
-        table.title = "; ".join([f"{subject(plan)}: {what} on {sample}", *filters(plan)])
-        table.notes = [*plan.notes, *self.family.notes, *self.notes()]
+        """The target, the groups, the model and these columns of the last of some steps."""
+        plan = self.plan
+        last = steps.shown(plan, list(scoring)[-1], columns, f"model, {order}")
+        table = fetch_table(plan.catalog.connection, self.query(last, scoring))
+        table.sql = self.whole_query(last, scoring)
+        table.title = plan.title(f"{plan.topic}: {what}")
+        table.notes = [*plan.notes, *self.sums.notes(), *self.notes()]
         return table
 
-    def notes(self) -> list[str]:
-        """What the leaderboard would say of this sample, but for its note on the cutoff."""
-        sums = [f"sum({' + '.join(self.family.measures)}) as n"]
-        sums += [f"sum({each}) as {each}" for each in self.family.measures if each != "n"]
-        # That note is of the models whose names are shown, so here they go by their ids.
-        columns = [*steps.shown_keys(self.plan, "sampled"), "model_id as model", *sums]
-        totals = self.query({}, f"select {', '.join(columns)} from sampled group by all")
-        return sample_notes(
-            self.plan, "model_sets", fetch_table(self.plan.catalog.connection, totals)
-        )
-
-    @property
-    def _sampled(self) -> str:
-        return steps.sample(self.plan, "tallies", "model_sets")
-
-
-def take_sample(plan: Plan, family: Family) -> Sample:
-    counting = steps.counting(plan, family)
-    for name, sql in counting.items():
-        plan.catalog.keep(name, sql)
-    check_named_models(plan, "model_sets")
-    return Sample(plan, family, counting)
+    def notes(self) -> Iterable[Note]:
+        """What a leaderboard would say of this sample."""
+        totals = [f"sum({' + '.join(self.sums.cases)}) as n"]
+        totals += [f"sum({each}) as {each}" for each in self.sums.measures if each != "n"]
+        columns = [*steps.shown_keys(self.plan, "sampled"), "model_id", *totals]
+        sql = self.query(f"{steps.select(columns, 'sampled')} group by all")
+        table = fetch_table(self.plan.catalog.connection, sql)
+        return sample_notes(self.plan, self.model_sets, table)

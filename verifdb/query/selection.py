@@ -10,7 +10,7 @@ from typing import TypedDict, Unpack
 
 from verifdb.durations import SECONDS, parse_duration, parse_leads
 from verifdb.errors import UsageError, suggestion
-from verifdb.query.scores import score_name
+from verifdb.schema.scores import score_name
 
 Names = str | Sequence[str] | None
 BASELINES = ("persistence", "climatology")
@@ -70,6 +70,11 @@ class Selection:
     seed: int = 0
     resamples: int = 1000
     block_days: int | None = None
+
+    @property
+    def named_scores(self) -> list[str]:
+        """Those asked for by name, the ranking one first."""
+        return [each for each in (self.score, *self.scores) if each and each != "all"]
 
 
 def make_selection(**given: Unpack[SelectionOptions]) -> Selection:

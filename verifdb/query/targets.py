@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from verifdb.errors import VerifdbError, listing, suggestion
 from verifdb.events import Event, parse_event
-from verifdb.query.catalog import FORECAST_KINDS, READY_MADE_KINDS, Catalog, Holding
+from verifdb.query.catalog import FORECAST_KINDS, Catalog, StoredLoads
 from verifdb.query.selection import Selection
 
 _READY_MADE_TABLES = {
@@ -16,26 +16,32 @@ _READY_MADE_TABLES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Target:
-    """An event, or a cut into categories, with what is stored that bears on it."""
+    """What is scored: an event, a cut into categories or a variable, with what is stored of it."""
 
     event: Event
     name: str
     variable_id: int
     # None where it is not tracked.
-    id: int | None
+    id: int | None = None
+    # Those that a title gives after its name.
+    units: str | None = None
     # How values are compared. A word stands as its id, and yes/no as `== 1`.
-    operator: str | None
-    threshold: float | None
+    operator: str | None = None
+    threshold: float | None = None
     # Whether it is scored as a K x K table. A yes/no event can be, as two categories.
-    is_categories: bool
+    is_categories: bool = False
     # Whether it has edges, words or ready-made K x K tables, and so no 2 x 2 table.
-    is_multiway: bool
+    is_multiway: bool = False
     # Of the variable's forecasts and observations, and of this event's ready-made tables.
-    forecasts: list[Holding]
-    observations: list[Holding]
-    ready_made: list[Holding]
+    forecasts: list[StoredLoads]
+    observations: list[StoredLoads]
+    ready_made: list[StoredLoads]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} {self.units}" if self.units else self.name
 
     @property
     def has_pairs(self) -> bool:
@@ -56,23 +62,14 @@ def tables_of(targets: list[Target]) -> dict[str, set[int | None]]:
     return tables
 
 
-def find_targets(catalog: Catalog, selection: Selection) -> tuple[list[Target], list[str]]:
-    """The events asked for, or else the tracked ones, in order; and a note on any left out."""
+def find_targets(catalog: Catalog, selection: Selection) -> list[Target]:
+    """The events asked for, in that order. Else the tracked ones, with categories last."""
     asked = [(text, False) for text in selection.events]
     asked += [(text, True) for text in selection.categories]
-    targets = [_target(catalog, text, cuts) for text, cuts in asked or _tracked(catalog)]
-    targets = sorted({each.name: each for each in targets}.values(), key=lambda t: t.event.sort_key)
-    yes_no = [each for each in targets if not each.is_categories]
-    cuts = [each for each in targets if each.is_categories]
-    if not (yes_no and cuts):
-        return targets, []
-    if asked:
-        raise VerifdbError(
-            "Categories and yes/no events have different columns: ask for each apart."
-        )
-    if "gerrity" in (selection.score, *selection.scores):
-        return cuts, []
-    return yes_no, [f"For {listing((each.name for each in cuts), 3)}, use --categories."]
+    found = [_target(catalog, text, cuts) for text, cuts in asked or _tracked(catalog)]
+    if not asked:
+        found.sort(key=lambda each: (each.is_categories, each.event.sort_key))
+    return list({each.name: each for each in found}.values())
 
 
 def _tracked(catalog: Catalog) -> list[tuple[str, bool]]:
@@ -104,11 +101,7 @@ def _target(catalog: Catalog, text: str, as_categories: bool) -> Target:
     if variable is None:
         hint = suggestion(event.variable, catalog.variables)
         raise VerifdbError(f"There is no variable '{event.variable}'. {hint}")
-    ready_made = [
-        each
-        for each in catalog.holdings(variable.id, READY_MADE_KINDS)
-        if stored and each.event_id == stored.id
-    ]
+    ready_made = catalog.ready_made(stored.id) if stored else []
     is_multiway = (
         event.kind == "categories"
         or (event.kind == "yes_no" and variable.kind == "word")
@@ -119,17 +112,18 @@ def _target(catalog: Catalog, text: str, as_categories: bool) -> Target:
     else:
         operator, threshold = _untracked_comparison(catalog, event, as_categories)
     return Target(
-        event,
-        name,
-        variable.id,
-        stored.id if stored else None,
-        operator,
-        threshold,
-        as_categories or is_multiway,
-        is_multiway,
-        catalog.holdings(variable.id, FORECAST_KINDS),
-        catalog.holdings(variable.id, ["observations"]),
-        ready_made,
+        event=event,
+        name=name,
+        variable_id=variable.id,
+        id=stored.id if stored else None,
+        units=variable.units if event.thresholds and not event.qualifier else None,
+        operator=operator,
+        threshold=threshold,
+        is_categories=as_categories or is_multiway,
+        is_multiway=is_multiway,
+        forecasts=catalog.holdings(variable.id, FORECAST_KINDS),
+        observations=catalog.holdings(variable.id, ["observations"]),
+        ready_made=ready_made,
     )
 
 

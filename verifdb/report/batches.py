@@ -2,55 +2,52 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
-from verifdb.query.leaderboard import leaderboard
-from verifdb.query.scores import NO_MERIT, SCORES
+from duckdb import DuckDBPyConnection
+
+from verifdb.families.questions import leaderboard, standings
+from verifdb.note import Note
+from verifdb.query.family import Family
 from verifdb.query.selection import Selection
 from verifdb.query.targets import Target
 from verifdb.table import Table
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
-
 Row = dict[str, Any]
-Family = Literal["yes_no", "categories", "fss"]
-_NO_INTERVAL = re.compile(r"No interval in [0-9,]+ of [0-9,]+ rows: (.*)\.")
-_WHICH_EVENTS = re.compile(r" \(for '.*\)(?=\.$)")
 
 
 class Answer:
     """A query's table, with its rows sorted out by event."""
 
-    def __init__(self, table: Table, events: Sequence[str]) -> None:
-        self.table, self._events = table, events
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.all_notes = [
+            each if isinstance(each, Note) else Note("", each) for each in table.notes
+        ]
         self.rows: defaultdict[str, list[Row]] = defaultdict(list)
         for row in table:
-            self.rows[row["event"]].append(row)
+            self.rows[row[table.columns[0]]].append(row)
 
-    def notes(self, event: str) -> list[str]:
-        """All but those that speak only of other events."""
+    def notes(self, event: str) -> list[Note]:
+        """All but those that are only about other events."""
         return [
-            _WHICH_EVENTS.sub("", note) if f"'{event}'" in note else note
-            for note in self.table.notes
-            if f"'{event}'" in note
-            or " more)" in note
-            or not any(f"'{other}'" in note for other in self._events)
+            Note(each.code, each.gist) if each.about else each
+            for each in self.all_notes
+            if not each.about or event in each.about
         ]
 
 
-class Batch:
+class EventBatch:
     """Each question is asked once, for all of the events."""
 
     def __init__(
         self,
         connection: DuckDBPyConnection,
-        family: Family,
+        family: type[Family],
         targets: Sequence[Target],
         selection: Selection,
     ) -> None:
@@ -63,33 +60,33 @@ class Batch:
     @property
     def score(self) -> str:
         """What the models are ranked by."""
-        return self.selection.score or ("hss" if self.family == "categories" else "ets")
+        return self.selection.score or self.family.default_score
 
     @cached_property
     def listed_scores(self) -> list[str]:
         """Those of the leaderboard's table, the ranking one first."""
         unasked = () if {"all", "success_ratio"} & {*self.selection.scores} else ("success_ratio",)
-        listed = (each for each in self.board.table.columns if each in SCORES)
+        listed = (each for each in self.board.table.columns if each in self.family.offered())
         return list(dict.fromkeys([self.score, *(each for each in listed if each not in unasked)]))
 
     @cached_property
     def scores(self) -> list[str]:
         """Those that the reader can switch between."""
-        return [each for each in self.listed_scores if each == self.score or each not in NO_MERIT]
+        known = self.family.offered()
+        return [e for e in self.listed_scores if e == self.score or known[e].best != "none"]
 
     @cached_property
     def board(self) -> Answer:
         """The leaderboard with intervals, and with what the performance diagram needs."""
-        more = ("success_ratio",) if self.family == "yes_no" else ()
+        more = ("success_ratio",) if self.family.name == "yes_no" else ()
         return self.split(ci=True, scores=(*self.selection.scores, *more))
 
     def naming(self, events: Sequence[str]) -> dict[str, Any]:
         """The changes to a selection that make it one of just these events."""
-        key = "categories" if self.family == "categories" else "events"
-        return {"events": (), "categories": (), key: tuple(events)}
+        return {"events": (), "categories": (), self.family.selected_by: tuple(events)}
 
     def only(self, events: Sequence[str]) -> dict[str, Any]:
-        """The same for some of the events, where a named model without data would be an error."""
+        """The changes that select some of the events, without any named model that lacks them."""
         present = {row["model"] for event in events for row in self.board.rows[event]}
         models = tuple(each for each in self.selection.models if each in present)
         return self.naming(events) | {"models": models or self.selection.models}
@@ -107,8 +104,7 @@ class Batch:
     def ask(self, question: Callable[..., Table], *arguments: Hashable) -> Answer:
         key = (question, *arguments)
         if key not in self._answers:
-            table = question(self.connection, *arguments)
-            self._answers[key] = Answer(table, list(self.targets))
+            self._answers[key] = Answer(question(self.connection, *arguments))
         return self._answers[key]
 
 
@@ -116,7 +112,7 @@ class Batch:
 class Panel:
     """What the page shows at one time: an event, in one region if its counts name regions."""
 
-    batch: Batch
+    batch: EventBatch
     event: str
     region: str | None
 
@@ -135,16 +131,27 @@ class Panel:
         rows = self.board or self.rows(self.batch.split(sample="own"))
         return list(dict.fromkeys(row["model"] for row in rows))
 
+    def ranked_by(self, score: str) -> list[Row]:
+        """The rows of `leaderboard --ci --score SCORE`."""
+        batch = self.batch
+        if score == batch.score:
+            return self.board
+        others = tuple(each for each in batch.scores if each != batch.score)
+        known = {row["model"]: row for row in self.board}
+        rows = self.rows(batch.ask(standings, batch.selection, others))
+        return [known[row["model"]] | row for row in rows if row["score"] == score]
+
     def notes(self, answer: Answer) -> list[str]:
         """The query's notes, without its counts of rows that have no interval in other panels."""
-        notes = answer.notes(self.event)
-        reasons = {each: found[1] for each in notes if (found := _NO_INTERVAL.fullmatch(each))}
-        notes = [each for each in notes if each not in reasons]
+        notes: list[str] = [
+            e for e in answer.notes(self.event) if e.code != "some_without_interval"
+        ]
+        reasons = [each.gist for each in answer.all_notes if each.code == "some_without_interval"]
         score = self.batch.score
         if reasons and any(
             row[score] is not None and row[f"{score}_low"] is None for row in self.rows(answer)
         ):
-            notes.append(f"There is no interval where {', or '.join(reasons.values())}.")
+            notes.append(f"There is no interval where {', or '.join(reasons)}.")
         return notes
 
     def rows(self, answer: Answer, event: str | None = None) -> list[Row]:

@@ -12,17 +12,16 @@ from typing import Any
 
 from verifdb.events import CELLS
 from verifdb.output import plain
-from verifdb.output.cells import is_score
+from verifdb.output.cells import is_score, may_be_tiny
 from verifdb.output.text import display_width
-from verifdb.query.scores import LOWEST_IS_BEST
 from verifdb.report.batches import Row
 from verifdb.report.styles import Style, label
+from verifdb.schema.scores import scores_by_name
 
 Spec = dict[str, Any]
 COUNTS = ("n", *CELLS)
 INK, MUTED, FAINT = "#1d2733", "#5b6875", "#c5ccd4"
 FONT = "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif"
-_RATES = ("base_rate", "forecast_rate", "pofd", "brier", "p_value", "probability", "cutoff")
 _LIKE_SCORES = ("difference", "low", "high", "observed_frequency", "value", "useful_fss")
 LABEL_LETTERS = 26
 CONFIG: Spec = {
@@ -46,7 +45,7 @@ CONFIG: Spec = {
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextGrid:
     """A plot that is a table at heart, as text for a page without JavaScript."""
 
     caption: str
@@ -71,7 +70,7 @@ class Figure:
     notes: Sequence[str] = ()
     # The models that only colour and shape tell apart.
     legend: Sequence[str] = ()
-    grids: Sequence[Grid] = ()
+    grids: Sequence[TextGrid] = ()
     is_wide: bool = False
 
     def score_for(self, asked: str) -> str:
@@ -151,7 +150,7 @@ def for_each_model(single: Spec, models: Sequence[str]) -> Spec:
 
 def is_rate(column: str) -> bool:
     """Whether it may be so small that three decimals would read 0.000."""
-    return column.removesuffix("_low").removesuffix("_high") in _RATES
+    return column in ("probability", "cutoff") or (is_score(column) and may_be_tiny(column))
 
 
 def has_three_decimals(column: str) -> bool:
@@ -273,13 +272,16 @@ def shading(field: str, title: str, **scale: object) -> Spec:
 
 def score_shading(score: str) -> Spec:
     """Darker is worse, whatever the score."""
-    if score == "bias":
+    known = scores_by_name()[score]
+    if known.ideal == 0:
+        return shading(score, known.label, scheme="purpleorange", domainMid=0)
+    if known.ideal == 1:
         colours = ["#542788", "#998ec3", "#e6e6e6", "#f1a340", "#7f3b08"]
-        shades = shading(score, "Bias", domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
+        shades = shading(score, known.label, domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
         return shades | {"legend": shades["legend"] | {"values": [0, 1, 2, 4]}}
-    reverse = score not in LOWEST_IS_BEST
+    reverse = known.best != "lowest"
     # Stretched over the data alone, the shades would make a failure of any small difference.
-    is_from_zero = score not in ("accuracy", "roc_area")
+    is_from_zero = known.values != "far from 0"
     return shading(score, label(score), scheme="orangered", reverse=reverse, zero=is_from_zero)
 
 

@@ -20,7 +20,7 @@ from verifdb.report.plots import KINDS
 from verifdb.report.plots.skill import level
 from verifdb.report.study import Study
 from verifdb.report.styles import label, long_label
-from verifdb.report.summary import Fact, Summary, facts, summary
+from verifdb.report.summary import Finding, Summary, facts, summary
 from verifdb.report.tables import Board, grouped_board, main_board
 from verifdb.version import __version__
 
@@ -34,7 +34,7 @@ class Section:
     panel: Panel
     heading: str
     summaries: dict[str, Summary]
-    facts: list[Fact]
+    facts: list[Finding]
     boards: list[Board]
     figures: dict[str, Figure]
     # Why a plot that has data could not be made.

@@ -5,29 +5,25 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+
+from duckdb import DuckDBPyConnection
 
 from verifdb.errors import VerifdbError, counted, listing, suggestion
+from verifdb.families import asked_family, families
+from verifdb.families.events import PROBABILISTIC, kinds_of_models
 from verifdb.observer import Observer
 from verifdb.query.catalog import Catalog
+from verifdb.query.family import Family
 from verifdb.query.groupings import find_groupings
-from verifdb.query.notes import filters
-from verifdb.query.plan import make_plan
-from verifdb.query.probabilities import kinds_of_models
-from verifdb.query.scores import CATEGORY_SCORES
 from verifdb.query.selection import Selection
-from verifdb.query.targets import Target, find_targets
-from verifdb.report.batches import Answer, Batch, Family, Panel
+from verifdb.query.targets import Target
+from verifdb.report.batches import Answer, EventBatch, Panel
 from verifdb.report.options import Request
 from verifdb.report.styles import model_styles
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
 
 # For each batch, so that a folder of MET output still makes a page that can be mailed.
 MOST_EVENTS = 40
 MOST_PANELS = 80
-_PROBABILISTIC = {"members", "probabilities", "binned_counts"}
 
 
 class Study:
@@ -47,14 +43,18 @@ class Study:
         self.catalog = Catalog(connection)
         # What concerns the report as a whole: what it leaves out, and why.
         self.notes: list[str] = []
-        targets = self._targets()
         asked = request.selection
-        by = [each for each in asked.by if each.lower() not in ("window", "edges")]
+        self._asked_family = asked_family(asked)
+        shown = [self._asked_family] if self._asked_family else families()
+        self._targets = {family: family.targets(self.catalog, asked) for family in shown}
+        own = {each.name for family in families() for each in family.groupings}
+        by = tuple(each for each in asked.by if each.lower() not in own)
         # Checks every name, and fixes the days of --last once for all batches.
-        plan = make_plan(connection, replace(asked, by=tuple(by), **_naming(targets)))
-        self._plan = plan
-        self.by = find_groupings(self.catalog, by)
-        self.filters = filters(plan)
+        first = self._targets[shown[0]]
+        alike = [each for each in first if not each.is_categories] or first
+        self._plan = plan = shown[0].plan_for(self.catalog, replace(asked, by=by), alike)
+        self.by = find_groupings(self.catalog, by, shown[0].reserved())
+        self.filters = plan.filters
         self.named_models = plan.models
         self.selection = replace(
             asked,
@@ -66,20 +66,14 @@ class Study:
             ci=False,
         )
         self.styles = model_styles(self.catalog, plan)
-        self.fss: Batch | None = None
-        self.panels = self._panels(targets)
+        self.fss: EventBatch | None = None
+        self.panels = self._panels()
         self._check_models()
 
     def heading(self, panel: Panel) -> str:
         """The event with its units, and the region."""
-        event = panel.target.event
-        units = self.units(panel) if event.thresholds and not event.qualifier else ""
         region = f" in {panel.region}" if panel.region not in (None, "all") else ""
-        return f"{panel.event} {units}".strip() + region
-
-    def units(self, panel: Panel) -> str:
-        stored = self.catalog.variables.get(panel.target.event.variable)
-        return (stored and stored.units) or ""
+        return panel.target.heading + region
 
     def probabilistic(self, panel: Panel) -> list[str]:
         """The panel's models that give probabilities, a baseline apart."""
@@ -87,27 +81,13 @@ class Study:
         return [
             model
             for model in panel.models
-            if kinds.get(self.catalog.models.get(model, 0), set()) & _PROBABILISTIC
+            if kinds.get(self.catalog.models.get(model, 0), set()).intersection(PROBABILISTIC)
         ]
 
-    def _targets(self) -> list[Target]:
-        """Those asked for, in that order. Else every tracked event, and every variable of words."""
-        asked = self.request.selection
-        each_alone = [Selection(events=(text,)) for text in asked.events]
-        each_alone += [Selection(categories=(text,)) for text in asked.categories]
-        # Of the tracked events, the first finds the yes/no ones and the second the categories.
-        tracked = [Selection(), Selection(score="gerrity")]
-        found = [
-            target
-            for selection in each_alone or tracked
-            for target in find_targets(self.catalog, selection)[0]
-        ]
-        return list({each.name: each for each in found}.values())
-
-    def _panels(self, targets: Sequence[Target]) -> list[Panel]:
+    def _panels(self) -> list[Panel]:
         panels: dict[tuple[str, str], Panel] = {}
         refusals: list[VerifdbError] = []
-        for batch in self._batches(targets):
+        for batch in self._batches():
             self.observer.progress(f"Scoring {counted(len(batch.targets), 'event')}")
             try:
                 made = self._panels_of(batch)
@@ -115,32 +95,29 @@ class Study:
                 refusals.append(error)
                 self.notes.append(f"Left out {listing(batch.targets, 3)}. {error}")
                 continue
-            if made and batch.family == "fss":
+            if made and batch.family.name == "fss":
                 self.fss = made[0].batch
             for panel in made:
                 panels.setdefault((panel.event, panel.region or "all"), panel)
         if refusals and not panels:
             raise refusals[0]
-        place = {each.name: index for index, each in enumerate(targets)}
+        names = dict.fromkeys(each.name for targets in self._targets.values() for each in targets)
+        place = {name: index for index, name in enumerate(names)}
         return sorted(panels.values(), key=lambda panel: place[panel.event])
 
-    def _batches(self, targets: Sequence[Target]) -> Iterator[Batch]:
+    def _batches(self) -> Iterator[EventBatch]:
         """Ready-made counts go apart from pairs, which they would force to be split by region."""
-        groups: defaultdict[tuple[Family, bool], list[Target]] = defaultdict(list)
-        with_sums = []
-        for target in targets:
-            kinds = {each.kind for each in target.ready_made}
-            if "fss_sums" in kinds:
-                with_sums.append(target)
-            if self.selection.score != "fss" and (target.has_pairs or kinds != {"fss_sums"}):
-                family: Family = "categories" if target.is_categories else "yes_no"
-                groups[family, bool(kinds)].append(target)
-        if with_sums or self.selection.score == "fss":
-            groups["fss", True] = with_sums or list(targets)
+        groups: defaultdict[tuple[type[Family], bool], list[Target]] = defaultdict(list)
+        for family, targets in self._targets.items():
+            for target in filter(family.can_score, targets):
+                groups[family, bool(target.ready_made)].append(target)
+        if self._asked_family and not groups:
+            # The family will say why it cannot score them.
+            groups[self._asked_family, True] = self._targets[self._asked_family]
         is_asked = bool(self.selection.events or self.selection.categories)
-        families = {family for family, _ in groups}
+        is_alone = len({family for family, _ in groups}) == 1
         for (family, _), members in groups.items():
-            selection = self._selection_for(family, is_alone=len(families) == 1)
+            selection = self._selection_for(family, is_alone=is_alone)
             if self.named_models:
                 held = {each.name: self._named_in(each, family) for each in members}
                 models = tuple(dict.fromkeys(name for names in held.values() for name in names))
@@ -149,38 +126,23 @@ class Study:
                     members = [each for each in members if held[each.name] or is_asked]
                 elif len(groups) > 1:
                     continue
-            yield Batch(self.connection, family, members, selection)
+            yield EventBatch(self.connection, family, members, selection)
 
-    def _named_in(self, target: Target, family: Family) -> list[str]:
+    def _named_in(self, target: Target, family: type[Family]) -> list[str]:
         """The named models that have anything stored for an event."""
-        held = {
-            each.model_id
-            for each in (*target.forecasts, *target.ready_made)
-            if (each.kind == "fss_sums") == (family == "fss")
-        }
+        stored = (*target.forecasts, *target.ready_made)
+        held = {each.model_id for each in stored if each.kind in family.kinds}
         return [name for number, name in self.named_models.items() if number in held]
 
-    def _selection_for(self, family: Family, *, is_alone: bool) -> Selection:
-        """Beside other families, each takes just the options that mean something to it."""
-        selection = self.selection
-        if family == "fss":
-            if selection.score != "fss":
-                selection = replace(selection, scores=(), cutoff=None, baselines=())
-            return replace(selection, score="fss")
+    def _selection_for(self, family: type[Family], *, is_alone: bool) -> Selection:
+        """A family takes just its own options, unless they can only have been meant for it."""
+        selection = family.own_part(self.selection)
+        if is_alone and asked_family(selection) is self._asked_family:
+            selection = self.selection
+        more = ("pod", "far", "csi") if family.name == "yes_no" else ()
+        return replace(selection, scores=(*selection.scores, *more))
 
-        def fits(score: str | None) -> bool:
-            of_family = score in CATEGORY_SCORES if family == "categories" else score != "gerrity"
-            return is_alone or of_family
-
-        scores = tuple(filter(fits, selection.scores))
-        if family == "yes_no":
-            scores += ("pod", "far", "csi")
-        elif not is_alone:
-            selection = replace(selection, cutoff=None)
-        score = selection.score if fits(selection.score) else None
-        return replace(selection, score=score, scores=scores)
-
-    def _panels_of(self, batch: Batch) -> list[Panel]:
+    def _panels_of(self, batch: EventBatch) -> list[Panel]:
         is_ready_made = any(each.ready_made for each in batch.targets.values())
         is_unknown = is_ready_made or len(batch.targets) > MOST_EVENTS
         survey = batch.split() if is_unknown else batch.board
@@ -189,12 +151,8 @@ class Study:
             # Models that share no case may still do so by lead, and their coverage shows why not.
             events = [each for each in batch.targets if Panel(batch, each, None).models]
         if len(events) < len(batch.targets):
-            empty = [f"'{each}'" for each in batch.targets if each not in events]
-            self.notes += [
-                note
-                for note in survey.table.notes
-                if not events or any(name in note for name in empty)
-            ]
+            empty = batch.targets.keys() - events
+            self.notes += [e for e in survey.all_notes if not events or empty.intersection(e.about)]
         if not (events and is_unknown):
             return [Panel(batch, each, None) for each in events]
         places = self._places(survey, events)
@@ -208,7 +166,7 @@ class Study:
             models = {row["model"] for event in places for row in survey.rows[event]}
             selection = replace(selection, models=tuple(sorted(models & {*selection.models})))
         targets = [batch.targets[each] for each in places]
-        shown = Batch(self.connection, batch.family, targets, selection)
+        shown = EventBatch(self.connection, batch.family, targets, selection)
         return [Panel(shown, event, region) for event in places for region in places[event]]
 
     def _places(self, survey: Answer, events: Sequence[str]) -> dict[str, list[str | None]]:
@@ -249,9 +207,3 @@ class Study:
             raise VerifdbError(
                 f"--against '{against}' is no model of this selection. {suggestion(against, shown)}"
             )
-
-
-def _naming(targets: Sequence[Target]) -> dict[str, Any]:
-    """A plan takes either yes/no events or categories."""
-    events = tuple(each.name for each in targets if not each.is_categories)
-    return {"events": events, "categories": () if events else tuple(t.name for t in targets)}

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from verifdb.query.catalog import Catalog
-from verifdb.query.plan import Plan
-from verifdb.query.scores import LOWEST_IS_BEST, NO_MERIT
+from verifdb.query.plan import QueryPlan
+from verifdb.schema.scores import scores_by_name
 
 # Okabe and Ito's colours for colour-blind readers, less the yellow, which is lost on white.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222")
@@ -24,24 +24,12 @@ _SHAPES = (
 _DASHES = ((1, 0), (7, 3), (2, 3), (8, 3, 2, 3))
 _BASELINE_GREY = "#80868b"
 
-_WORDS = {
-    "ets": "equitable threat score", "hss": "Heidke skill score", "pss": "Peirce skill score",
-    "pod": "probability of detection", "far": "false alarm ratio",
-    "pofd": "false alarm rate", "csi": "critical success index", "orss": "odds ratio skill score",
-    "edi": "extremal dependence index", "sedi": "symmetric extremal dependence index",
-    "bss": "Brier skill score", "fss": "fractions skill score",
-}  # fmt: skip
 _LABELS = {
-    "bias": "Bias", "roc_area": "ROC area", "n": "Cases", "lead_hours": "Lead (h)",
+    "n": "Cases", "lead_hours": "Lead (h)",
     "cost_loss": "Cost / loss", "p_value": "p-value", "useful_fss": "Useful FSS",
     "window_km": "Window (km)", "useful_km": "Useful from (km)", "useful_window": "Useful from",
 }  # fmt: skip
-# The value of a forecast that knows nothing, where that is one number.
-NO_SKILL = {
-    **dict.fromkeys(("ets", "hss", "pss", "orss", "edi", "sedi", "bss", "gerrity"), 0.0),
-    "odds_ratio": 1.0,
-    "roc_area": 0.5,
-}
+_GOOD = {"highest": "higher is better", "lowest": "lower is better"}
 
 
 @dataclass(frozen=True)
@@ -52,7 +40,7 @@ class Style:
     dash: tuple[int, ...]
 
 
-def model_styles(catalog: Catalog, plan: Plan) -> dict[str, Style]:
+def model_styles(catalog: Catalog, plan: QueryPlan) -> dict[str, Style]:
     """By order of arrival, so that a new model or another selection changes nobody's colour.
 
     Only where the colours run out do the models that were named get the first ones.
@@ -75,21 +63,21 @@ def model_styles(catalog: Catalog, plan: Plan) -> dict[str, Style]:
 def label(column: str) -> str:
     """A column's name as a heading."""
     if column.endswith(("_low", "_high")):
-        score, _, end = column.rpartition("_")
-        return f"{label(score)}, {end}"
-    if column in _LABELS:
-        return _LABELS[column]
-    return column.upper() if column in _WORDS else column.replace("_", " ").capitalize()
+        name, _, end = column.rpartition("_")
+        return f"{label(name)}, {end}"
+    if score := scores_by_name().get(column):
+        return score.label
+    return _LABELS.get(column) or column.replace("_", " ").capitalize()
 
 
-def long_label(score: str) -> str:
+def long_label(name: str) -> str:
     """A score's name, spelt out."""
-    return f"{label(score)}, {_WORDS[score]}" if score in _WORDS else label(score)
+    score = scores_by_name()[name]
+    return f"{score.label}, {score.full_name}" if score.full_name else score.label
 
 
-def axis_label(score: str) -> str:
+def axis_label(name: str) -> str:
     """A score's name, and which way is good."""
-    if score in NO_MERIT:
-        return label(score)
-    good = "lower is better" if score in LOWEST_IS_BEST else "higher is better"
-    return f"{label(score)} ({'1 is best' if score == 'bias' else good})"
+    score = scores_by_name()[name]
+    good = _GOOD.get(score.best, f"{score.best} is best")
+    return score.label if score.best == "none" else f"{score.label} ({good})"

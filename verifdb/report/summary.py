@@ -12,16 +12,15 @@ from verifdb.output import plain
 from verifdb.output.cells import shown
 from verifdb.report.batches import Panel, Row
 from verifdb.report.plots.coverage import spans
-from verifdb.report.plots.fss import one_kind_of_edges
+from verifdb.report.plots.fss import one_border_rule
 from verifdb.report.plots.heat_maps import regional
 from verifdb.report.plots.skill import level
-from verifdb.report.standings import standings
 from verifdb.report.study import Study
-from verifdb.report.styles import label
+from verifdb.schema.scores import scores_by_name
 
 
 @dataclass(frozen=True)
-class Fact:
+class Finding:
     heading: str
     gist: str
     detail: str
@@ -31,19 +30,19 @@ class Fact:
 class Summary:
     headline: str
     detail: str
-    facts: Sequence[Fact] = ()
+    facts: Sequence[Finding] = ()
 
 
 def summary(study: Study, panel: Panel, score: str) -> Summary:
     if not panel.board:
-        notes = panel.notes(panel.batch.board)
-        reason = " ".join(each for each in notes if each.startswith("No common case"))
+        notes = panel.batch.board.notes(panel.event)
+        reason = " ".join(each for each in notes if each.code == "no_common_case")
         return Summary("The models have no case in common", plain(reason))
-    if panel.batch.family == "fss":
+    if panel.batch.family.name == "fss":
         return _by_window(study, panel)
-    rows = standings(panel, score)
+    rows = panel.ranked_by(score)
     ranked = [row for row in rows if row["rank"] is not None]
-    name = _in_a_sentence(score)
+    name, ideal = scores_by_name()[score].in_a_sentence, scores_by_name()[score].ideal
     if not ranked:
         return Summary(f"No model has a defined {name}", _why_undefined(rows[0]))
     best, leaders = ranked[0], [row["model"] for row in ranked if row["rank"] == 1]
@@ -62,19 +61,19 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
     theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
     margin = _number(score, abs(best[score] - second[score]))
     margin = margin if float(margin) else "less than 0.001"
-    gap = "nearer to 1 than" if score == "bias" else f"{margin} better than"
+    gap = f"{margin} better than" if ideal is None else f"nearer to {ideal} than"
     is_close = any(row.get("tied_with_leader") for row in ranked[1:])
     headline = f"{_joined(leaders)} leads" + (", but not clearly" if is_close else "")
     return Summary(headline, f"Its {name} is {value}, {gap} {theirs}.", doubts)
 
 
-def facts(study: Study, panel: Panel, today: date) -> list[Fact]:
+def facts(study: Study, panel: Panel, today: date) -> list[Finding]:
     """What holds whatever the score."""
     sample = [_sample(study, panel)] if panel.board else []
     return [*sample, _freshness(study, panel, today)]
 
 
-def _everywhere(study: Study, panel: Panel, leader: str) -> list[Fact]:
+def _everywhere(study: Study, panel: Panel, leader: str) -> list[Finding]:
     """An overall lead can hide a region where the model fails."""
     if panel.region is not None:
         return []
@@ -92,28 +91,28 @@ def _everywhere(study: Study, panel: Panel, leader: str) -> list[Fact]:
     if worst["rank"] > 1:
         detail = (
             f"Its worst rank is {worst['rank']}, in {plain(worst['region'])}, where its "
-            f"{_in_a_sentence(score)} is {_number(score, worst[score])}."
+            f"{scores_by_name()[score].in_a_sentence} is {_number(score, worst[score])}."
         )
-    return [Fact("Does it lead everywhere?", gist, detail)]
+    return [Finding("Does it lead everywhere?", gist, detail)]
 
 
-def _chance(study: Study, panel: Panel, others: Sequence[Row]) -> Fact:
+def _chance(study: Study, panel: Panel, others: Sequence[Row]) -> Finding:
     heading = "Is the lead real?"
     if tied := [*dict.fromkeys(row["model"] for row in others if row.get("tied_with_leader"))]:
         detail = f"{_joined(tied)} cannot be told from the leader at the {level(study)} level."
-        return Fact(heading, "It may be chance", detail)
+        return Finding(heading, "It may be chance", detail)
     if any(row.get("tied_with_leader") is None for row in others):
-        return Fact(heading, "Not known", "The data allow no test. The notes say why.")
+        return Finding(heading, "Not known", "The data allow no test. The notes say why.")
     detail = f"Every other model is behind by more than chance, at the {level(study)} level."
     if not spans(study, panel):
         # Counts without time are resampled case by case.
-        return Fact(heading, "If the cases are independent", detail)
-    return Fact(heading, "Yes", detail)
+        return Finding(heading, "If the cases are independent", detail)
+    return Finding(heading, "Yes", detail)
 
 
-def _sample(study: Study, panel: Panel) -> Fact:
+def _sample(study: Study, panel: Panel) -> Finding:
     sizes = sorted({row["n"] for row in panel.board})
-    noun = "field" if panel.batch.family == "fss" else "case"
+    noun = panel.batch.family.case_noun
     gist = (f"{sizes[0]:,.0f} to " if len(sizes) > 1 else "") + counted(sizes[-1], noun)
     if len(panel.models) == 1:
         detail = f"All of the model's {noun}s that have an observation."
@@ -126,13 +125,13 @@ def _sample(study: Study, panel: Panel) -> Fact:
     observed = {f"{row['hits'] + row['misses']:,.0f}" for row in panel.board if "hits" in row}
     if len(observed) == 1:
         detail += f" The event happened in {observed.pop()}."
-    return Fact("Sample", gist, detail)
+    return Finding("Sample", gist, detail)
 
 
-def _freshness(study: Study, panel: Panel, today: date) -> Fact:
+def _freshness(study: Study, panel: Panel, today: date) -> Finding:
     found = spans(study, panel)
     if not found:
-        return Fact("Latest data", "No dates", "These counts came without a time.")
+        return Finding("Latest data", "No dates", "These counts came without a time.")
     first, last = min(each.first for each in found.values()), max(e.last for e in found.values())
     age = (today - last).days
     detail = f"{counted(age, 'day')} before this report" if age > 0 else "Up to date"
@@ -142,11 +141,11 @@ def _freshness(study: Study, panel: Panel, today: date) -> Fact:
         is_common = study.selection.sample == "common" and bool(panel.board)
         detail += f" {plain(model)} ends on {early[model]}"
         detail += ", so the common sample ends by then." if is_common else "."
-    return Fact("Latest data", str(last), detail)
+    return Finding("Latest data", str(last), detail)
 
 
 def _by_window(study: Study, panel: Panel) -> Summary:
-    rows, _ = one_kind_of_edges(panel.board)
+    rows, _ = one_border_rule(panel.board)
     windows = {row["window"] for row in rows if row["rank"] is not None}
     if not windows:
         return Summary("No model has a defined FSS", "The event was neither forecast nor observed.")
@@ -176,13 +175,6 @@ def _why_undefined(row: Row) -> str:
     if "hits" in row and not row["hits"] + row["misses"]:
         return "The event never happened in this sample."
     return "On these counts its formula divides by zero."
-
-
-def _in_a_sentence(score: str) -> str:
-    name = label(score)
-    if score in ("brier", "gerrity"):
-        return f"{name} score"
-    return name if name[1].isupper() else name.lower()
 
 
 def _number(score: str, value: float) -> str:

@@ -9,10 +9,9 @@ from urllib.parse import quote
 from verifdb.errors import counted
 from verifdb.output import render
 from verifdb.output.cells import exact, shown
-from verifdb.report.batches import Answer, Panel, Row
+from verifdb.report.batches import Answer, EventBatch, Panel, Row
 from verifdb.report.figure import COUNTS
 from verifdb.report.plots.heat_maps import grouped, grouped_rows
-from verifdb.report.standings import standings
 from verifdb.report.study import Study
 from verifdb.report.styles import label
 from verifdb.table import Table
@@ -20,7 +19,6 @@ from verifdb.table import Table
 # Of all the tables of --by together, and of any one.
 MOST_GROUPED_ROWS = 1500
 MOST_ROWS = 300
-_OF_FSS = ("useful_fss", "window_km", "useful_window", "useful_km")
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Line:
+class BoardRow:
     model: str
     cells: dict[str, Cell]
     # For each score that the page can rank by: the rank, and whether it may be the leader's equal.
@@ -43,10 +41,10 @@ class Line:
 class Board:
     title: str
     columns: list[str]
-    lines: list[Line]
+    lines: list[BoardRow]
     # The same rows at full precision, as the address of a CSV file.
     csv: str
-    notes: list[str]
+    notes: Sequence[str]
 
     @property
     def has_ties(self) -> bool:
@@ -60,11 +58,11 @@ class Board:
 def main_board(panel: Panel) -> Board | None:
     if not panel.board:
         return None
-    answer, scores = panel.batch.board, panel.batch.listed_scores
-    keys = ["edges", "window"] if panel.batch.family == "fss" else []
-    board = _board("Leaderboard", answer, panel.board, keys, scores, panel.notes(answer))
+    answer = panel.batch.board
+    keys = [each.column for each in panel.batch.family.groupings]
+    board = _board("Leaderboard", answer, panel.board, keys, panel.batch, panel.notes(answer))
     for score in () if keys else panel.batch.scores:
-        ranked = {row["model"]: row for row in standings(panel, score)}
+        ranked = {row["model"]: row for row in panel.ranked_by(score)}
         for line in board.lines:
             row = ranked[line.model]
             line.ranks[score] = (
@@ -79,18 +77,17 @@ def grouped_board(study: Study, panel: Panel) -> Board | None:
     if not (study.by and (rows := grouped_rows(study, panel))):
         return None
     answer = grouped(study, panel)
-    notes = answer.notes(panel.event)
+    notes: list[str] = [*answer.notes(panel.event)]
     most = max(len(panel.models), min(MOST_ROWS, MOST_GROUPED_ROWS // len(study.panels)))
     if len(rows) > most:
         notes.append(
             f"These are the first {most} of {counted(len(rows), 'row')}. "
             "`verifdb leaderboard -o FILE` writes them all."
         )
-    keys = [each.column for each in study.by]
-    keys += ["edges", "window"] if panel.batch.family == "fss" else []
+    keys = [each.column for each in (*study.by, *panel.batch.family.groupings)]
     by = " and ".join(each.name for each in study.by)
     title = f"Leaderboard by {by}, ranked by {label(panel.batch.score)}"
-    return _board(title, answer, rows[:most], keys, panel.batch.listed_scores, notes)
+    return _board(title, answer, rows[:most], keys, panel.batch, notes)
 
 
 def _board(
@@ -98,14 +95,14 @@ def _board(
     answer: Answer,
     rows: list[Row],
     keys: Sequence[str],
-    scores: Sequence[str],
-    notes: list[str],
+    batch: EventBatch,
+    notes: Sequence[str],
 ) -> Board:
-    wanted = (*keys, "rank", "model", *scores, *(_OF_FSS if "fss" in scores else ()), *COUNTS)
+    wanted = (*keys, "rank", "model", *batch.listed_scores, *batch.family.extras, *COUNTS)
     columns = [each for each in wanted if each in answer.table.columns]
     cells = {name: _cells(name, rows) for name in columns}
     lines = [
-        Line(row["model"], {name: cells[name][place] for name in columns})
+        BoardRow(row["model"], {name: cells[name][place] for name in columns})
         for place, row in enumerate(rows)
     ]
     text = render(Table(answer.table.columns, [tuple(row.values()) for row in rows]), "csv")

@@ -1,4 +1,7 @@
-"""Installs the views and macros of `sql/`: one per file, named after it, headed by its comment."""
+"""Installs the views and macros of `sql/`: one per file, named after it, headed by its comment.
+
+A file in a folder called `steps` is a part of a query, and is not installed.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +12,21 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 from verifdb.schema import shipped_folder
 from verifdb.schema.glossary import GLOSSARY
+from verifdb.schema.scores import every_score
 from verifdb.sqltext import literal
 
 # Raise it in a release that changes `sql/`, so that older releases leave the new SQL alone.
 SQL_VERSION = 2
 
 Execute = Callable[[str], Sequence[Sequence[Any]]]
+
+# A comment that stands for a line of SQL for each score: see `_for_each_score`.
+_EACH_SCORE = re.compile(r"-- for each score(?: whose (family|best) is (\w+))?: (.*)")
 
 
 @dataclass(frozen=True)
@@ -50,14 +58,35 @@ class Definition:
 
 
 @functools.cache
-def definitions() -> dict[str, Definition]:
-    paths = sorted(shipped_folder("sql").rglob("*.sql"))
-    return {path.stem: Definition(path.stem, path.read_text(encoding="utf-8")) for path in paths}
+def _files() -> list[Path]:
+    return sorted(shipped_folder("sql").rglob("*.sql"), key=lambda path: path.name)
 
 
-def with_needs(names: Iterable[str]) -> list[Definition]:
+@functools.cache
+def definitions(*, of_steps: bool = False) -> dict[str, Definition]:
+    """The views and macros by name, or else the steps."""
+    return {
+        path.stem: Definition(path.stem, _EACH_SCORE.sub(_for_each_score, path.read_text("utf-8")))
+        for path in _files()
+        if (path.parts[-2] == "steps") == of_steps
+    }
+
+
+def _for_each_score(comment: re.Match[str]) -> str:
+    """The comment's SQL with {name}, {macro}, {call} and {synonym} filled in."""
+    field, value, sql = comment.groups()
+    lines = (
+        sql.format(name=score.name, macro=score.macro, call=score.call(), synonym=synonym)
+        for score in every_score()
+        if not field or getattr(score, field) == value
+        for synonym in (score.synonyms if "{synonym}" in sql else [""])
+    )
+    return "\n    ".join(dict.fromkeys(lines))
+
+
+def with_needs(names: Iterable[str], *, of_steps: bool = False) -> list[Definition]:
     """These and all that they use, each after what it uses."""
-    known = definitions()
+    known = definitions(of_steps=True) if of_steps else definitions()
     needs: dict[str, list[str]] = {}
     waiting = list(names)
     for name in waiting:
@@ -96,7 +125,8 @@ def install(execute: Execute) -> None:
 
 def _column_comments(execute: Execute) -> list[str]:
     known = definitions()
-    meanings = {name: each.comment for name, each in known.items() if each.kind == "macro"}
+    meanings = {each.name: known[each.macro].comment for each in every_score()}
+    meanings |= {name: each.comment for name, each in known.items() if each.kind == "macro"}
     meanings |= GLOSSARY
     return [
         f'comment on column {view.name}."{column}" is {literal(meanings[column])};'

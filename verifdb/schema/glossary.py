@@ -1,6 +1,6 @@
 """What each column means. A name means one thing in every table and view that has it.
 
-A column named after a macro, such as `ets`, takes that macro's comment and is not listed here.
+A column named after a macro or a score, such as `ets`, takes its comment and is not listed here.
 """
 
 GLOSSARY = {

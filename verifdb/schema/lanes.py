@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
-import re
-from contextlib import suppress
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection
 
 # How many thresholds one pass takes: see lanes_meeting.sql.
 LANE_SLOTS = 8
 
 
-def execute_counting(connection: DuckDBPyConnection, sql: str) -> None:
+def execute_counting(connection: DuckDBPyConnection, sql: str, *, uses_masks: bool) -> None:
     """Run a statement. If it uses the masks, its joins run as written, the large side first.
 
     DuckDB expects a few hundred masks where there are millions, and would hash them all.
     """
-    if not re.search(r"\blane_\w+\(", sql):
+    if not uses_masks:
         connection.execute(sql)
         return
-    import duckdb
-
-    connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
-    try:
-        connection.execute(sql)
-    finally:
-        # In a transaction that has failed, its own error is the one to show.
-        with suppress(duckdb.Error):
-            connection.execute("set disabled_optimizers = ''")
+    # The setting is the whole instance's, and a transaction that has failed could not restore it.
+    with connection.cursor() as settings:
+        ((before,),) = settings.execute("select current_setting('disabled_optimizers')").fetchall()
+        settings.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
+        try:
+            connection.execute(sql)
+        finally:
+            settings.execute(f"set disabled_optimizers = '{before}'")

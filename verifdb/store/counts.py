@@ -58,9 +58,9 @@ def refresh_counts(session: Session, progress: Callable[[str], None]) -> None:
 def _recount(
     session: Session, events: list[CountedEvent], days: Days, progress: Callable[[str], None]
 ) -> None:
-    def insert(daily: str) -> None:
+    def insert(daily: str, uses_masks: bool = False) -> None:
         sql = f"insert into daily_counts from ({daily}) where {_among('day', days)}"
-        execute_counting(session.connection, sql)
+        execute_counting(session.connection, sql, uses_masks=uses_masks)
 
     ours = f"event_id in ({literals(event.id for event in events)})"
     session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")
@@ -79,7 +79,7 @@ def _recount(
         for done, (since, until) in enumerate(slices):
             progress(f"counting, {done / len(slices):.0%}")
             for counts in _pair_queries(from_pairs, stored.keys() == {"forecasts"}, since, until):
-                insert(counts)
+                insert(*counts)
     months = None if days is None else {day and day.replace(day=1) for day in days}
     session.run(f"delete from monthly_counts where {ours} and {_among('month', months)}")
     session.run(f"insert into monthly_counts {by_month(f'{ours} and {_in_months(months)}')}")
@@ -110,11 +110,13 @@ def defined_counts(event: CountedEvent, since: date | None, until: date | None) 
 
 def _pair_queries(
     events: Sequence[CountedEvent], is_single_valued: bool, since: date | None, until: date | None
-) -> Iterator[str]:
+) -> Iterator[tuple[str, bool]]:
+    """Each query, and whether it uses the masks."""
     quick = [event for event in events if is_single_valued and not event.is_ready_made]
-    yield from (by_day(defined_counts(each, since, until)) for each in events if each not in quick)
+    for event in (each for each in events if each not in quick):
+        yield by_day(defined_counts(event, since, until)), False
     for first in range(0, len(quick), LANE_SLOTS):
-        yield _lane_counts(quick[first : first + LANE_SLOTS], since, until)
+        yield _lane_counts(quick[first : first + LANE_SLOTS], since, until), True
 
 
 def _lane_counts(events: Sequence[CountedEvent], since: date | None, until: date | None) -> str:

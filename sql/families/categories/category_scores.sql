@@ -32,10 +32,7 @@ tables as (
 
 select
     model, event, region,
-    max(n) as n,
-    category_accuracy(in_category) as accuracy,
-    category_hss(in_category) as hss,
-    category_pss(in_category) as pss,
-    category_gerrity(above_category, is_ordered) as gerrity
+    max(n) as n
+    -- for each score whose family is categories: , {call} as {name}
 from tables
 group by model, event, region;

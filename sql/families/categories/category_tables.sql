@@ -3,5 +3,5 @@
 create or replace macro category_tables(category, said, seen, cases) as
 {
     'in_category': summed_cells(said = category, seen = category, cases),
-    'above_category': summed_cells(said > category, seen > category, cases)
+    'above': summed_cells(said > category, seen > category, cases)
 };

@@ -33,9 +33,7 @@ ordered as (
 select
     model, event, region,
     sum(observed_yes + observed_no) as n,
-    base_rate(sum(observed_yes), 0, 0, sum(observed_no)) as base_rate,
-    brier(probability, observed_yes, observed_no) as brier,
-    bss(probability, observed_yes, observed_no) as bss,
-    roc_area(observed_yes, observed_no, below) as roc_area
+    base_rate(sum(observed_yes), 0, 0, sum(observed_no)) as base_rate
+    -- for each score whose family is probabilities: , {call} as {name}
 from ordered
 group by model, event, region;

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
+from verifdb.query.family import Family
 from verifdb.query.ranking import Ranking
 from verifdb.query.resampling import inference
 from verifdb.query.resampling.draws import (
@@ -19,9 +20,9 @@ from verifdb.query.resampling.draws import (
     choose_blocks,
     day_weights,
     drawn_cells,
-    too_little,
+    too_few_days,
 )
-from verifdb.query.resampling.series import NO_DAY, Counts, Line, SeriesTables
+from verifdb.query.resampling.series import NO_DAY, Counts, Key, Line, SeriesTables
 
 # How many resampled totals one query scores, and the most resamples among them.
 _ROWS_AT_ONCE = 500_000
@@ -44,13 +45,14 @@ class Resampled:
     why_not: str
 
     def compared(
-        self, model: int, other: int, columns: slice, confidence: float
+        self, model: int, other: int, tested: int, confidence: float
     ) -> tuple[inference.Difference, bool]:
-        """The difference of two models in a score, and whether the first looks better.
+        """The difference of two models in a tested score, and whether the first looks better.
 
-        `columns` are the score and its merit. Biases of 0.8 and 1.25 differ and are equally good,
-        so the p-value is the larger of those for the two.
+        Biases of 0.8 and 1.25 differ and are equally good, so the p-value is the larger of those
+        for the score and for its merit.
         """
+        columns = slice(2 * tested, 2 * tested + 2)
         ids = [each.model_id for each in self.lines]
         pair = [ids.index(model), ids.index(other)]
         estimates = self.estimates[pair, columns]
@@ -71,20 +73,30 @@ class Resampled:
             score = score._replace(p_value=max(score.p_value, merit.p_value))
         return score, (merit.value or 0) > 0
 
-
-def with_merit(score: str) -> list[str]:
-    """The two columns that `Resampled.compared` needs."""
-    return [score, f"merit('{score}', {score})"]
+    def ties(
+        self, ranks: Mapping[Key, int | None], tested: int, confidence: float
+    ) -> dict[Key, bool | None]:
+        """Whether a test cannot tell each line from the leader. None where there is no test."""
+        ranked = sorted((rank, e.key, e.model_id) for e in self.lines if (rank := ranks[e.key]))
+        ties: dict[Key, bool | None] = dict.fromkeys(each.key for each in self.lines)
+        for rank, key, model in ranked:
+            if rank == 1:
+                ties[key] = True
+            elif (
+                p := self.compared(ranked[0][2], model, tested, confidence)[0].p_value
+            ) is not None:
+                ties[key] = p > 1 - confidence
+        return ties
 
 
 class Bootstrap:
-    """`columns` are SQL over a line's scores, and are worked out for each resample."""
+    """The columns of its draws are each `tested` score and its merit, and then the `others`."""
 
-    def __init__(self, ranking: Ranking, columns: Sequence[str]) -> None:
-        self._selection = ranking.plan.selection
+    def __init__(self, ranking: Ranking, tested: Sequence[str], others: Sequence[str] = ()) -> None:
+        self._selection, self._family = ranking.plan.selection, ranking.family
         check_resamples(self._selection.resamples, self._selection.confidence)
+        columns = [*(sql for e in tested for sql in (e, f"merit('{e}', {e})")), *others]
         self._width = len(columns)
-        self._counts_cases = "windows" not in ranking.family.measures
         self._tables = SeriesTables(ranking, columns)
         self._lines = self._tables.lines()
         self.notes = self._tables.notes()
@@ -135,26 +147,21 @@ class Bootstrap:
             )
 
     def _unit(self, lines: list[Line], counts: Counts) -> _ByDays | _ByCases:
-        seed = self._selection.seed
-        if not (counts.days == NO_DAY).any():
-            return _ByDays(lines, counts, seed, self._selection.block_days)
-        unit = _ByCases(lines, counts, seed)
-        if not self._counts_cases:
-            unit.why_not = "the sums have no time"
-        return unit
+        if (counts.days == NO_DAY).any():
+            return _ByCases(self._family, lines, counts)
+        return _ByDays(self._family, lines, counts)
 
 
 class _ByDays:
-    def __init__(
-        self, lines: list[Line], counts: Counts, seed: int, block_days: int | None
-    ) -> None:
-        self.lines, self._counts, self._seed = lines, counts, seed
+    def __init__(self, family: Family, lines: list[Line], counts: Counts) -> None:
+        selection = family.plan.selection
+        self.lines, self._counts, self._seed = lines, counts, selection.seed
         days, self._day = np.unique(counts.days, return_inverse=True)
-        events, cases = (
-            np.bincount(self._day, each) / len(lines) for each in (counts.events, counts.cases)
+        observed, cases = (
+            np.bincount(self._day, each) / len(lines) for each in (counts.observed, counts.cases)
         )
-        self.blocks = choose_blocks(days, events, cases, block_days)
-        self.why_not = too_little(events, cases, self.blocks)
+        self.blocks = choose_blocks(days, observed, cases, selection.block_days)
+        self.why_not = too_few_days(self.blocks) or family.too_few(observed, cases, True)
 
     def totals(self, resamples: range) -> Floats:
         """By measure, series and resample."""
@@ -185,14 +192,15 @@ class _ByDays:
 class _ByCases:
     blocks = None
 
-    def __init__(self, lines: list[Line], counts: Counts, seed: int) -> None:
-        self.lines, self.why_not = lines, ""
+    def __init__(self, family: Family, lines: list[Line], counts: Counts) -> None:
+        self.lines, seed = lines, family.plan.selection.seed
+        self.why_not = "" if family.are_counts else "the sums have no time"
         self._tables = []
         for line in lines:
             own = counts.of(line.series)
             cells = [np.bincount(own.series - line.series.start, each) for each in own.measures]
             self._tables.append((np.array(cells, dtype=float), np.random.default_rng(seed)))
-            self.why_not = self.why_not or too_little(own.events, own.cases, None)
+            self.why_not = self.why_not or family.too_few(own.observed, own.cases, False)
 
     def totals(self, resamples: range) -> Floats:
         """By measure, series and resample. Ranges must be asked for in order."""

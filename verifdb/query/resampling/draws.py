@@ -16,9 +16,6 @@ Integers = NDArray[np.int64]
 
 FEWEST_DAYS = 10
 FEWEST_BLOCKS = 4
-# Both must hold for the event and for its absence.
-FEWEST_EVENTS = 10
-FEWEST_EVENT_DAYS = 5
 
 _BLOCKS_WHEN_CHOSEN = 5
 _MOST_CASES_DRAWN = 10**15
@@ -55,40 +52,32 @@ def check_resamples(resamples: int, confidence: float) -> None:
         )
 
 
-def choose_blocks(days: Integers, events: Floats, cases: Floats, asked: int | None) -> Blocks:
+def choose_blocks(days: Integers, observed: Floats, cases: Floats, asked: int | None) -> Blocks:
     """Blocks of `asked` calendar days, or else as long as the weather's memory calls for.
 
-    That is the best length for the mean of a first-order autoregression, fitted to the observed
-    events alone, so that it is the same whichever models are shown. Errors can persist where
+    That is the best length for the mean of a first-order autoregression, fitted to the
+    observations alone, so that it is the same whichever models are shown. Errors can persist where
     the weather does not, hence the floor.
     """
     size = len(days)
     spacing = int(np.median(np.diff(days))) if size > 1 else 1
     if asked:
         return Blocks(size, math.ceil(asked / spacing), spacing)
-    excess = events - cases * (events.sum() / (cases.sum() or 1))
+    excess = observed - cases * (observed.sum() / (cases.sum() or 1))
     spread = float(excess @ excess)
-    has_spread = spread > 1e-18 * float(events @ events)
+    has_spread = spread > 1e-18 * float(observed @ observed)
     memory = min(max(excess[1:] @ excess[:-1] / spread, 0), 0.999) if has_spread else 0
     best = (1.5 * size * (2 * memory / (1 - memory**2)) ** 2) ** (1 / 3)
     length = math.ceil(round(max(best, size ** (1 / 3)), 6))
     return Blocks(size, max(1, min(length, size // _BLOCKS_WHEN_CHOSEN)), spacing)
 
 
-def too_little(events: Floats, cases: Floats, blocks: Blocks | None) -> str:
-    """Why an interval would mislead, given the events and cases by day; or else ''."""
-    if blocks and blocks.days < FEWEST_DAYS:
+def too_few_days(blocks: Blocks) -> str:
+    """Why an interval would mislead, or else ''."""
+    if blocks.days < FEWEST_DAYS:
         return f"fewer than {FEWEST_DAYS} days have data"
-    if blocks and blocks.count < FEWEST_BLOCKS:
+    if blocks.count < FEWEST_BLOCKS:
         return f"the days make fewer than {FEWEST_BLOCKS} blocks of that length (--block-days)"
-    if blocks and not cases.any():
-        # Sums for the fractions skill score need not say how often the event was observed.
-        return ""
-    for noun, amounts in (("events", events), ("non-events", cases - events)):
-        if round(amounts.sum(), 6) < FEWEST_EVENTS:
-            return f"fewer than {FEWEST_EVENTS} {noun} were observed"
-        if blocks and np.count_nonzero(amounts > 1e-12 * cases) < FEWEST_EVENT_DAYS:
-            return f"{noun} were observed on fewer than {FEWEST_EVENT_DAYS} days"
     return ""
 
 

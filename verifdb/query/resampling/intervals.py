@@ -1,25 +1,19 @@
-"""Adds intervals to a leaderboard, or to the scores of one table."""
+"""Adds intervals to a leaderboard, and says which models are tied with the leader."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from verifdb.events import CELLS
 from verifdb.query.ranking import Ranking
 from verifdb.query.resampling import inference
-from verifdb.query.resampling.bootstrap import Bootstrap, Resampled, with_merit
-from verifdb.query.resampling.draws import Floats, check_resamples, drawn_cells, too_little
+from verifdb.query.resampling.bootstrap import Bootstrap, Resampled
+from verifdb.query.resampling.draws import Floats
 from verifdb.query.resampling.remarks import Remarks
-from verifdb.query.selection import Selection
+from verifdb.query.resampling.series import Key
 from verifdb.table import Table
-
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
 
 # The low and high end of each score.
 Ends = dict[str, tuple[float | None, ...]]
@@ -29,71 +23,68 @@ def leaderboard_intervals(ranking: Ranking) -> Table:
     """The leaderboard with each score's interval, and a last column `tied_with_leader`."""
     plan, family, table = ranking.plan, ranking.family, ranking.table
     selection = plan.selection
-    scores = [each for each in family.scores if each != family.ranked_by] + [family.ranked_by]
-    bootstrap = Bootstrap(ranking, [*scores[:-1], *with_merit(family.ranked_by)])
-    size = 1 + len(plan.by)
-    keys = [(row[:size], name) for row, name in zip(table.rows, table.column("model"), strict=True)]
-    ranks = dict(zip(keys, table.column("rank"), strict=True))
+    others = [each for each in family.scores if each != family.ranked_by]
+    bootstrap = Bootstrap(ranking, [family.ranked_by], others)
+    # Where each score is among the columns of the draws.
+    scores, places = [*others, family.ranked_by], [*range(2, len(others) + 2), 0]
+    ranks = _ranks(ranking, table)
     remarks = Remarks(selection)
-    ends: dict[tuple[Any, ...], Ends] = {}
-    ties: dict[tuple[Any, ...], bool | None] = {}
-
-    def keys_of(unit: Resampled) -> list[tuple[tuple[Any, ...], str]]:
-        return [(each.group, plan.model_name(each.model_id)) for each in unit.lines]
+    ends: dict[Key, Ends] = {}
+    ties: dict[Key, bool | None] = {}
 
     def add_ends(unit: Resampled) -> None:
         remarks.add(len(unit.lines), unit.blocks, unit.why_not)
         if unit.draws is not None:
-            estimates, draws = unit.estimates[:, :-1], unit.draws[:, :-1]
+            estimates, draws = unit.estimates[:, places], unit.draws[:, places]
             found = inference.intervals(
                 estimates, draws, selection.confidence, unit.blocks, recentre=bool(plan.strata)
             )
-            for key, *line in zip(keys_of(unit), estimates, found, strict=True):
-                ends[key] = _ends(scores, *line, remarks=remarks)
+            for line, *numbers in zip(unit.lines, estimates, found, strict=True):
+                ends[line.key] = score_ends(scores, *numbers, remarks=remarks)
 
     for unit in bootstrap.groups():
-        named = keys_of(unit)
-        places = [(ranks[key], key[1]) for key in named]
-        ties.update(zip(named, _ties(unit, places, selection.confidence), strict=True))
+        ties |= unit.ties(ranks, 0, selection.confidence)
         if selection.sample == "common":
             add_ends(unit)
     if selection.sample == "own":
         # A model's interval on its own sample owes nothing to the days that others have.
         for unit in bootstrap.lines():
             add_ends(unit)
-    wide = _with_ends(table, scores, [ends.get(key, {}) for key in keys])
+    wide = with_ends(table, scores, [ends.get(key, {}) for key in ranks])
     return replace(
         wide,
         columns=[*wide.columns, "tied_with_leader"],
-        rows=[(*row, ties[key]) for row, key in zip(wide.rows, keys, strict=True)],
+        rows=[(*row, ties[key]) for row, key in zip(wide.rows, ranks, strict=True)],
         notes=[*table.notes, *remarks.notes(), *bootstrap.notes],
     )
 
 
-def table_intervals(
-    connection: DuckDBPyConnection, table: Table, scores: Sequence[str], selection: Selection
-) -> Table:
-    """The one row of a 2 x 2 table's scores, with their intervals."""
-    check_resamples(selection.resamples, selection.confidence)
-    (row,) = table
-    cells = np.array([row[each] for each in CELLS], dtype=float)
-    why_not = too_little(cells[:2].sum(keepdims=True), cells.sum(keepdims=True), None)
-    remarks, ends = Remarks(selection), {}
-    remarks.add(1, None, why_not)
-    if not why_not:
-        drawn = drawn_cells(cells, np.random.default_rng(selection.seed), selection.resamples)
-        connection.register("drawn", dict(zip(CELLS, np.ascontiguousarray(drawn.T), strict=True)))
-        columns = (f"coalesce({each}({', '.join(CELLS)}), 'nan'::double)" for each in scores)
-        draws = connection.execute(f"select {', '.join(columns)} from drawn").fetchnumpy()
-        estimates = np.array([row[each] for each in scores], dtype=float)
-        found = inference.intervals(
-            estimates, np.array([*draws.values()]), selection.confidence, None
-        )
-        ends = _ends(scores, estimates, found, remarks=remarks)
-    return replace(_with_ends(table, scores, [ends]), notes=[*remarks.notes()])
+def standings(ranking: Ranking, scores: Sequence[str]) -> Table:
+    """The ranks and ties of a leaderboard for each score, from one set of resamples."""
+    plan = ranking.plan
+    ranks = [_ranks(ranking, ranking.ranked_by(score)) for score in scores]
+    ties: list[dict[Key, bool | None]] = [{} for _ in scores]
+    for unit in Bootstrap(ranking, scores).groups():
+        for index, known in enumerate(ties):
+            known |= unit.ties(ranks[index], index, plan.selection.confidence)
+    rows = [
+        (*key[0], score, key[1], rank, ties[index][key])
+        for index, score in enumerate(scores)
+        for key, rank in ranks[index].items()
+    ]
+    columns = [plan.subject, *(each.column for each in plan.by)]
+    return Table([*columns, "score", "model", "rank", "tied_with_leader"], rows)
 
 
-def _ends(scores: Sequence[str], estimates: Floats, found: Floats, *, remarks: Remarks) -> Ends:
+def _ranks(ranking: Ranking, table: Table) -> dict[Key, int | None]:
+    """In the order of the rows, in which the rank and the model follow the groups."""
+    size = 1 + len(ranking.plan.by)
+    return {(row[:size], row[size + 1]): row[size] for row in table.rows}
+
+
+def score_ends(
+    scores: Sequence[str], estimates: Floats, found: Floats, *, remarks: Remarks
+) -> Ends:
     ends: Ends = {}
     for score, estimate, pair in zip(scores, estimates, found.tolist(), strict=True):
         if not math.isnan(pair[0]):
@@ -103,21 +94,7 @@ def _ends(scores: Sequence[str], estimates: Floats, found: Floats, *, remarks: R
     return ends
 
 
-def _ties(
-    unit: Resampled, places: Sequence[tuple[int | None, str]], confidence: float
-) -> Iterator[bool | None]:
-    """For each line, given its rank and name: whether a test cannot tell it from the leader."""
-    pairs = list(zip(places, unit.lines, strict=True))
-    leaders = sorted((name, line.model_id) for (rank, name), line in pairs if rank == 1)
-    for (rank, _), line in pairs:
-        if rank is None or rank == 1:
-            yield True if rank else None
-        else:
-            gap, _ = unit.compared(leaders[0][1], line.model_id, slice(-2, None), confidence)
-            yield None if gap.p_value is None else gap.p_value > 1 - confidence
-
-
-def _with_ends(table: Table, scores: Sequence[str], ends: Sequence[Ends]) -> Table:
+def with_ends(table: Table, scores: Sequence[str], ends: Sequence[Ends]) -> Table:
     """Put `<score>_low` and `<score>_high` after each score."""
     columns: list[str] = []
     for name in table.columns:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from verifdb.errors import counted
+from verifdb.note import Note
 from verifdb.query.resampling.draws import Blocks
 from verifdb.query.selection import Selection
 
@@ -33,24 +34,27 @@ class Remarks:
         """Record that a score has a value and no interval, though it was resampled."""
         self._undefined[score] = None
 
-    def notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Note]:
         selection = self._selection
         start = f"{selection.confidence * 100:g}% intervals from {selection.resamples:,} resamples"
         if self._block_days:
             shortest, longest = min(self._block_days), max(self._block_days)
             span = f"{shortest} to " * (shortest < longest) + counted(longest, "day")
             chosen = "" if selection.block_days else ", a length chosen from the data"
-            yield f"{start} of blocks of {span}{chosen} (--block-days)."
+            yield Note("blocks", f"{start} of blocks of {span}{chosen} (--block-days).")
         if self.drew_cases:
-            yield (
+            yield Note(
+                "independent_cases",
                 f"{start} of the cells, for counts without time. This assumes that cases are "
-                "independent: weather seldom is, and the intervals are then too narrow."
+                "independent: weather seldom is, and the intervals are then too narrow.",
             )
         for reason, rows in sorted(self._reasons.items()):
             which = "" if rows == self._rows else f" in {rows:,} of {self._rows:,} rows"
-            yield f"No interval{which}: {reason}."
+            code = "some_without_interval" if which else "no_interval"
+            yield Note(code, f"No interval{which}: {reason}.", gist=reason)
         if self._undefined:
-            yield (
+            yield Note(
+                "undefined_resamples",
                 f"No interval for {', '.join(self._undefined)} where too many resamples leave "
-                "the score undefined, as a cell of only a few cases does."
+                "the score undefined, as a cell of only a few cases does.",
             )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from verifdb.report.batches import Family, Panel
+from verifdb.report.batches import Panel
 from verifdb.report.figure import Figure
 from verifdb.report.plots import (
     categories,
@@ -25,16 +25,18 @@ class Kind(NamedTuple):
     make: Callable[[Study, Panel], Figure | None]
     # What the data must hold, to finish the sentence "It needs ...".
     needs: str
-    families: tuple[Family, ...] = ("yes_no", "categories")
+    # The families that it is for. None at all is any whose rows have no groups of their own.
+    families: tuple[str, ...] = ()
     takes_by: bool = False
 
     def figure(self, study: Study, panel: Panel) -> Figure | None:
-        figure = self.make(study, panel) if panel.batch.family in self.families else None
+        family = panel.batch.family
+        fits = {family.name, "any"} & {*self.families} if self.families else not family.groupings
+        figure = self.make(study, panel) if fits else None
         return None if figure is None or all(map(figure.is_blank, figure.scores)) else figure
 
 
-_EVENTS: tuple[Family, ...] = ("yes_no",)
-_ALL: tuple[Family, ...] = ("yes_no", "categories", "fss")
+_EVENTS, _ALL = ("yes_no",), ("any",)
 _CHANCES = "an ensemble or probabilities"
 KINDS = {
     "ranking": Kind(skill.ranking, "two models or more"),

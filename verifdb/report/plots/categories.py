@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 
 from verifdb.errors import listing
-from verifdb.query.tables import table
+from verifdb.families.questions import table
 from verifdb.report.batches import Panel
 from verifdb.report.figure import (
     INK,
     Figure,
-    Grid,
     Spec,
+    TextGrid,
     chart,
     for_each_model,
     label_width,
@@ -33,7 +33,7 @@ def tables(study: Study, panel: Panel) -> Figure | None:
         return None
     categories = list(dict.fromkeys(row["observed_category"] for row in found))
     models = panel.models[: max(1, MOST_CELLS // len(categories) ** 2)]
-    notes = answer.notes(panel.event)
+    notes: list[str] = [*answer.notes(panel.event)]
     if rest := panel.models[len(models) :]:
         notes.append(f"Not drawn: {listing(rest, 3)}. Choose others with --model.")
     cases = {
@@ -90,7 +90,7 @@ def tables(study: Study, panel: Panel) -> Figure | None:
         spec=lambda _: spec,
         notes=notes,
         grids=[
-            Grid(
+            TextGrid(
                 f"{model}: forecast down, observed across",
                 categories,
                 {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from verifdb.report.batches import Answer, Batch, Panel, Row
+from verifdb.report.batches import Answer, EventBatch, Panel, Row
 from verifdb.report.figure import (
     Figure,
     Spec,
@@ -95,7 +95,8 @@ def spans(study: Study, panel: Panel) -> dict[str, Span]:
     periods = days = _cases(panel, unit, answer)
     if periods and unit == "month":
         # Only the last months are asked for by day, and once for the whole batch.
-        ends = {(row["event"], row["model"]): row["month"] for row in answer.table if row["month"]}
+        subject = panel.batch.family.subject
+        ends = {(row[subject], row["model"]): row["month"] for row in answer.table if row["month"]}
         start = date.fromisoformat(f"{min(ends.values())}-01")
         start = max(start, study.selection.start or start)
         days = _cases(panel, "day", panel.batch.split("day", start=start, **_OWN))
@@ -104,7 +105,7 @@ def spans(study: Study, panel: Panel) -> dict[str, Span]:
     return {model: Span(first[model], last[model]) for model in panel.models if model in last}
 
 
-def own_cases(study: Study, batch: Batch) -> tuple[str, Answer]:
+def own_cases(study: Study, batch: EventBatch) -> tuple[str, Answer]:
     """'day' or 'month', and each model's own cases by that."""
     unit = _unit(study, batch)
     return unit, batch.split(unit, **_OWN)
@@ -127,7 +128,7 @@ def _after(period: str) -> str:
     return str(date.fromisoformat(f"{period}-01") + timedelta(31))[: len(period)]
 
 
-def _unit(study: Study, batch: Batch) -> str:
+def _unit(study: Study, batch: EventBatch) -> str:
     held = [each for target in batch.targets.values() for each in target.forecasts]
     held += [each for target in batch.targets.values() for each in target.ready_made]
     times = [time.date() for each in held for time in (each.first_time, each.last_time) if time]

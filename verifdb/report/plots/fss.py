@@ -7,14 +7,14 @@ from verifdb.report.figure import INK, Figure, Marks, Spec, amount, chart, in_fo
 from verifdb.report.plots.skill import level
 from verifdb.report.study import Study
 
-_EDGES = {"full": "whole windows", "zero": "zero padding"}
+_BORDERS = {"full": "whole windows", "zero": "zero padding"}
 
 
 def by_window(study: Study, panel: Panel) -> Figure | None:
     if study.fss is None:
         return None
     answer = study.fss.board
-    found, notes = one_kind_of_edges(Panel(study.fss, panel.event, panel.region or "all").board)
+    found, notes = one_border_rule(Panel(study.fss, panel.event, panel.region or "all").board)
     if not any(row["fss"] is not None for row in found):
         return None
     models = list(dict.fromkeys(row["model"] for row in found))
@@ -62,11 +62,11 @@ def by_window(study: Study, panel: Panel) -> Figure | None:
     )
 
 
-def one_kind_of_edges(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """The two ways to treat a grid's edges give different scores, and never share a line."""
+def one_border_rule(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """The two ways to treat a grid's border give different scores, and never share a line."""
     kinds = list(dict.fromkeys(row["edges"] for row in rows))
     notes = [
-        f"This is FSS with {_EDGES[kinds[0]]}. For {_EDGES[each]}, see the leaderboard."
+        f"This is FSS with {_BORDERS[kinds[0]]}. For {_BORDERS[each]}, see the leaderboard."
         for each in kinds[1:]
     ]
     return [row for row in rows if row["edges"] == kinds[0]], notes

@@ -78,7 +78,7 @@ def group_name(by: Sequence[Grouping], row: Row) -> str:
 
 
 def _heat_map(
-    study: Study, panel: Panel, found: list[Row], noun: str, guide: str, notes: list[str]
+    study: Study, panel: Panel, found: list[Row], noun: str, guide: str, notes: Sequence[str]
 ) -> Figure:
     sizes = {row["group"]: row["n"] for row in found}
     largest = set(sorted(sizes, key=lambda group: -sizes[group])[:MOST_GROUPS])

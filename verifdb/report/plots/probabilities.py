@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
+from verifdb.families.probabilities.cutoffs import cutoff_table
+from verifdb.families.questions import table
 from verifdb.output.cells import shown
-from verifdb.query.cutoffs import CutoffOptions, cutoffs
-from verifdb.query.scores import TABLE_SCORES
-from verifdb.query.selection import Selection
-from verifdb.query.tables import table
 from verifdb.report.batches import Answer, Panel, Row
 from verifdb.report.figure import (
     COUNTS,
@@ -24,10 +22,11 @@ from verifdb.report.figure import (
 )
 from verifdb.report.study import Study
 from verifdb.report.styles import axis_label
-from verifdb.table import Table
+from verifdb.schema.scores import scores_of
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
+_HOW_TO_HOLD_OUT = (
+    "To choose on one period and score on another, run `verifdb cutoffs` with --choose-to DAY."
+)
 
 
 def reliability(study: Study, panel: Panel) -> Figure | None:
@@ -96,7 +95,11 @@ def by_cutoff(study: Study, panel: Panel) -> Figure | None:
     events = [
         each.event for each in study.panels if each.batch is batch and study.probabilistic(each)
     ]
-    answer = batch.ask(_cutoffs, batch.varied(**batch.only(list(dict.fromkeys(events)))))
+    asked = (batch.selection.score, *batch.selection.scores)
+    usable = tuple(each for each in asked if each and each in (*scores_of("yes_no"), "all"))
+    selection = batch.varied(**batch.only(list(dict.fromkeys(events))), score=None, scores=usable)
+    # The cutoffs refuse the options that would fix or average them.
+    answer = batch.ask(cutoff_table, replace(selection, cutoff=None, baselines=(), average_over=()))
     found = [row for row in panel.rows(answer) if row["cutoff"] is not None]
     if not found:
         return None
@@ -112,7 +115,11 @@ def by_cutoff(study: Study, panel: Panel) -> Figure | None:
         layers = [marks.lines(), marks.points(columns, size=size)]
         return chart(layers, columns, encoding={"x": x, "y": y})
 
-    notes = [each for each in answer.notes(panel.event) if "amount" not in each]
+    notes = [
+        f"{each.gist} {_HOW_TO_HOLD_OUT}" if each.code == "flattering_cutoff" else each
+        for each in answer.notes(panel.event)
+        if each.code != "amounts"
+    ]
     if batch.selection.baselines or batch.selection.average_over:
         notes.append("This plot pools its cases, and its sample takes no account of a baseline.")
     return Figure(
@@ -122,30 +129,9 @@ def by_cutoff(study: Study, panel: Panel) -> Figure | None:
         rows=picked(found, ["model", "cutoff", *scores, *COUNTS, "best"]),
         spec=spec,
         scores=scores,
-        notes=[
-            each.replace("give --choose-to", "run `verifdb cutoffs` with --choose-to")
-            for each in notes
-        ],
+        notes=notes,
         legend=models,
     )
-
-
-def _cutoffs(connection: DuckDBPyConnection, selection: Selection) -> Table:
-    """`cutoffs` takes options, and refuses those that would fix or average its cutoffs."""
-    asked = (selection.score, *selection.scores)
-    options: CutoffOptions = {
-        "event": selection.events,
-        "scores": [each for each in asked if each and each in (*TABLE_SCORES, "all")],
-        "by": selection.by,
-        "sample": selection.sample,
-        "model": selection.models,
-        "region": selection.regions,
-        "lead": [f"{low}s-{high}s" for low, high in selection.leads],
-        "start": selection.start,
-        "end": selection.end,
-        "where": [f"{name}={text}" for name, text in selection.where],
-    }
-    return cutoffs(connection, options)
 
 
 def value(study: Study, panel: Panel) -> Figure | None:
@@ -188,7 +174,7 @@ def _models(panel: Panel, rows: list[Row]) -> list[str]:
 
 def _notes(panel: Panel, answer: Answer) -> list[str]:
     """The guides say what becomes of a yes/no model."""
-    return [each for each in answer.notes(panel.event) if "probability of 0 or 1" not in each]
+    return [each for each in answer.notes(panel.event) if each.code != "zero_or_one"]
 
 
 def _scores(panel: Panel, models: Sequence[str], *scores: str) -> list[str]:

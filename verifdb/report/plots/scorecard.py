@@ -5,16 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from verifdb.errors import counted, listing
+from verifdb.families.questions import compare
 from verifdb.output.cells import shown
-from verifdb.query.compare import compare
-from verifdb.query.groupings import Grouping, find_groupings
-from verifdb.query.scores import NO_MERIT
-from verifdb.report.batches import Batch, Panel, Row
+from verifdb.query.groupings import LEAD, Grouping
+from verifdb.report.batches import EventBatch, Panel, Row
 from verifdb.report.figure import (
     INK,
     Figure,
-    Grid,
     Spec,
+    TextGrid,
     chart,
     in_focus,
     label_width,
@@ -30,7 +29,8 @@ from verifdb.report.styles import label
 # Each pair of models is a query of its own.
 MOST_PAIRS = 40
 MOST_COLUMNS = 24
-_USUAL = ("ets", "hss", "pss", "gerrity")
+# The notes that are shown. Each pair has its own count of cases left out, which would bury these.
+_OF_ALL_PAIRS = ("unpaired", "direction", "no_interval")
 _VERDICTS = {"better": ("▲", "#9ecae9"), "cannot tell": ("", "#f0f2f4"), "worse": ("▼", "#f6b98a")}
 
 
@@ -41,20 +41,20 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
     by = _columns(study, panel)
     # The scores that `verifdb compare` would test, since the verdicts depend on their number.
     asked = study.request.selection
-    judged = [each for each in batch.scores if each not in NO_MERIT]
+    judged = [each for each in batch.scores if batch.family.offered()[each].best != "none"]
     scores = [
         each for each in judged if each in (asked.score, *asked.scores) or "all" in asked.scores
     ]
-    scores = scores or [each for each in judged if each in _USUAL]
+    scores = scores or [each for each in judged if each in batch.family.usually_compared()]
     found: list[Row] = []
     notes: list[str] = []
     for model in (each for each in rivals if (each, against) in pairs):
-        selection = batch.varied(*(each.name for each in by), **batch.naming(pairs[model, against]))
+        selection = batch.varied(*_named(by), **batch.naming(pairs[model, against]))
         selection = replace(selection, models=(), baselines=(), score=None, scores=tuple(scores))
         answer = batch.ask(compare, model, against, selection)
         rows = answer.rows[panel.event] if "region" in _named(by) else panel.rows(answer)
         found += [row | {"model": model, "group": group_name(by, row) or "all"} for row in rows]
-        notes += [each for each in answer.notes(panel.event) if _is_about_all_pairs(each)]
+        notes += [each for each in answer.notes(panel.event) if each.code in _OF_ALL_PAIRS]
     if all(row["difference"] is None for row in found):
         return None
     groups = list(dict.fromkeys(row["group"] for row in _in_order(found, by)))
@@ -96,7 +96,7 @@ def _against(study: Study, panel: Panel) -> str:
     return next(each for each in wanted if each is not None and each in panel.models)
 
 
-def _pairs(study: Study, batch: Batch) -> dict[tuple[str, str], list[str]]:
+def _pairs(study: Study, batch: EventBatch) -> dict[tuple[str, str], list[str]]:
     """The comparisons that the batch's panels need, and the events of each."""
     pairs: dict[tuple[str, str], list[str]] = {}
     for panel in (each for each in study.panels if each.batch is batch):
@@ -112,7 +112,7 @@ def _columns(study: Study, panel: Panel) -> list[Grouping]:
     if study.by and "site" not in _named(study.by) and "day" not in _named(study.by):
         return study.by
     by_lead = panel.batch.split("lead", ci=True).table
-    return find_groupings(study.catalog, ["lead"] * (len({*by_lead.column("lead_hours")}) > 1))
+    return [LEAD] if len({*by_lead.column("lead_hours")}) > 1 else []
 
 
 def _named(by: list[Grouping]) -> list[str]:
@@ -124,11 +124,6 @@ def _in_order(rows: list[Row], by: list[Grouping]) -> list[Row]:
     if _named(by) != ["lead"]:
         return rows
     return sorted(rows, key=lambda row: row["lead_hours"] or 0)
-
-
-def _is_about_all_pairs(note: str) -> bool:
-    """Each pair has its own count of cases left out, which would bury the rest."""
-    return note.startswith(("Counts without time", "A better", "No interval:"))
 
 
 def _chart(
@@ -166,7 +161,7 @@ def _chart(
     return spec | {"transform": [{"filter": {"field": "score", "equal": score}}]}
 
 
-def _grid(rows: list[Row], score: str, models: list[str], groups: list[str]) -> Grid:
+def _grid(rows: list[Row], score: str, models: list[str], groups: list[str]) -> TextGrid:
     cells = {
         (row["model"], row["group"]): (
             f"{_VERDICTS[row['verdict']][0]} {shown('difference', [row['difference']])[0]}".strip()
@@ -175,4 +170,4 @@ def _grid(rows: list[Row], score: str, models: list[str], groups: list[str]) -> 
         if row["score"] == score
     }
     lines = {model: [cells.get((model, group), "-") for group in groups] for model in models}
-    return Grid(f"Difference in {label(score)}", groups, lines)
+    return TextGrid(f"Difference in {label(score)}", groups, lines)

@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from verifdb.errors import counted, listing
 from verifdb.query.results import fetch_table
-from verifdb.report.batches import Batch, Panel, Row
+from verifdb.report.batches import EventBatch, Panel, Row
 from verifdb.report.figure import (
     COUNTS,
     MUTED,
@@ -57,7 +57,7 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     drawn = [each for each in sites if each in places]
     if len(drawn) < 2:
         return None
-    notes = answer.notes(panel.event)
+    notes: list[str] = [*answer.notes(panel.event)]
     if since:
         notes.append(
             f"To save time, the maps cover only the days from {since}. "
@@ -104,7 +104,7 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     )
 
 
-def _affordable_since(study: Study, batch: Batch) -> date | None:
+def _affordable_since(study: Study, batch: EventBatch) -> date | None:
     """The first of the latest days whose pairs are within the budget. None if all days are."""
     unit, answer = own_cases(study, batch)
     ensembles = {
@@ -115,7 +115,7 @@ def _affordable_since(study: Study, batch: Batch) -> date | None:
     }
     pairs: Counter[str] = Counter()
     for row in answer.table:
-        if row[unit] and batch.targets[row["event"]].has_pairs:
+        if row[unit] and batch.targets[row[batch.family.subject]].has_pairs:
             pairs[str(row[unit])] += row["n"] * (_ENSEMBLE_COST if row["model"] in ensembles else 1)
     latest = sorted(pairs, reverse=True)
     affordable = sum(total <= MOST_PAIRS for total in accumulate(pairs[each] for each in latest))

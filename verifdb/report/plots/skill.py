@@ -22,7 +22,8 @@ from verifdb.report.figure import (
     with_intervals,
 )
 from verifdb.report.study import Study
-from verifdb.report.styles import NO_SKILL, axis_label
+from verifdb.report.styles import axis_label
+from verifdb.schema.scores import scores_by_name
 
 MOST_STEPS = 120
 # Beyond these, intervals would hide one another.
@@ -98,7 +99,7 @@ def by_threshold(study: Study, panel: Panel) -> Figure | None:
         for row in panel.rows(panel.batch.board, name)
     ]
     steps = list(dict.fromkeys(row["threshold"] for row in rows))
-    units = study.units(panel)
+    units = panel.target.units
     x = names("threshold", steps, own.variable + (f" ({units})" if units else ""), labelAngle=0)
     x["axis"]["labelOverlap"] = True
     guide = (
@@ -216,13 +217,14 @@ def _has_any(rows: list[Row], columns: Sequence[str]) -> bool:
 
 
 def _references(rows: list[Row], channel: str, score: str) -> list[Spec]:
-    """The line of no skill or of no bias, unless it is so far off as to squeeze the data."""
-    value = 1.0 if score == "bias" else NO_SKILL.get(score)
+    """The line of no skill or of the best value, unless it is so far off as to squeeze the data."""
+    known = scores_by_name()[score]
+    value = known.no_skill if known.ideal is None else float(known.ideal)
     drawn = [row[each] for row in rows for each in with_intervals([score]) if row[each] is not None]
     if value is None or not drawn:
         return []
     low, high = min(drawn), max(drawn)
-    is_near = score == "bias" or abs(value - (low + high) / 2) <= 1.5 * (high - low)
+    is_near = known.ideal is not None or abs(value - (low + high) / 2) <= 1.5 * (high - low)
     return [reference_line(channel, value)] if is_near else []
 
 

@@ -1,8 +1,15 @@
--- Internal: an aggregate over the categories' own tables: the Heidke skill score.
+-- Internal: an aggregate over each category's 2 x 2 table: the Heidke skill score.
 --
 -- (accuracy - E) / (1 - E), multiplied through by N squared, so that no skill is exactly 0.
-create or replace macro category_hss(own) as
+--
+-- score: hss
+-- label: HSS
+-- full name: Heidke skill score
+-- best: highest
+-- no skill: 0
+-- column: 2
+create or replace macro category_hss(in_category) as
 ratio(
-    sum(determinant(own['h'], own['m'], own['f'], own['c'])),
-    sum((own['h'] + own['m']) * (own['m'] + own['c']))
+    sum(determinant(in_category['h'], in_category['m'], in_category['f'], in_category['c'])),
+    sum((in_category['h'] + in_category['m']) * (in_category['m'] + in_category['c']))
 );

@@ -1,5 +1,11 @@
 -- Internal: the fss of a group of cases, some of which may be perfect and give no sums.
 --
 -- Alone these score 1. Beside others their weight is unknown, and the score is a lower bound.
-create or replace macro pooled_fss(errors, squares, perfect) as
-coalesce(fss(errors, squares), case when perfect > 0 then 1 end);
+--
+-- score: fss
+-- label: FSS
+-- full name: fractions skill score
+-- best: highest
+-- column: 1
+create or replace macro pooled_fss(squared_error, squared_sum, perfect_cases) as
+coalesce(fss(squared_error, squared_sum), case when perfect_cases > 0 then 1 end);

@@ -1,5 +1,11 @@
 -- Brier score, an aggregate over probability_counts: the mean squared error of the probabilities.
 -- 0 is perfect.
+--
+-- label: Brier
+-- in a sentence: Brier score
+-- best: lowest
+-- values: may be tiny
+-- column: 1
 create or replace macro brier(probability, observed_yes, observed_no) as
 ratio(
     steady_sum(

@@ -1,3 +1,8 @@
 -- The share of forecasts that were right. It flatters any model where the event is rare.
+--
+-- label: Accuracy
+-- best: highest
+-- values: far from 0
+-- column: 3
 create or replace macro accuracy(hits, misses, false_alarms, correct_negatives) as
 ratio(hits::double + correct_negatives, cases_in(hits, misses, false_alarms, correct_negatives));

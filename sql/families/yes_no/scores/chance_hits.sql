@@ -1,4 +1,9 @@
 -- The hits that random forecasts at the same forecast rate would get.
+--
+-- label: Chance hits
+-- best: none
+-- units: cases
+-- column: 10
 create or replace macro chance_hits(hits, misses, false_alarms, correct_negatives) as
 ratio(
     (hits::double + misses) * (hits::double + false_alarms),

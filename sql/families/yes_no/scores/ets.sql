@@ -2,6 +2,13 @@
 --
 -- (H - R) / (H + M + F - R), where R is chance_hits, multiplied through by N: no skill is then
 -- exactly 0, and an undefined score exactly a division by 0.
+--
+-- label: ETS
+-- full name: equitable threat score
+-- synonyms: gss
+-- best: highest
+-- no skill: 0
+-- column: 11
 create or replace macro ets(hits, misses, false_alarms, correct_negatives) as
 ratio(
     determinant(hits, misses, false_alarms, correct_negatives),

@@ -1,3 +1,8 @@
 -- False alarm ratio: the share of forecast events that did not happen. Best at 0.
+--
+-- label: FAR
+-- full name: false alarm ratio
+-- best: lowest
+-- column: 6
 create or replace macro far(hits, misses, false_alarms, correct_negatives) as
 ratio(false_alarms, hits::double + false_alarms);

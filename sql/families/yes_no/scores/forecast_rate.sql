@@ -1,3 +1,8 @@
 -- The share of cases in which the event was forecast.
+--
+-- label: Forecast rate
+-- best: none
+-- values: may be tiny
+-- column: 2
 create or replace macro forecast_rate(hits, misses, false_alarms, correct_negatives) as
 ratio(hits::double + false_alarms, cases_in(hits, misses, false_alarms, correct_negatives));

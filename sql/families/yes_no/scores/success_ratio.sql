@@ -1,3 +1,7 @@
 -- The share of forecast events that happened: 1 - far.
+--
+-- label: Success ratio
+-- best: highest
+-- column: 8
 create or replace macro success_ratio(hits, misses, false_alarms, correct_negatives) as
 ratio(hits, hits::double + false_alarms);

@@ -18,7 +18,7 @@ _SIGNS_OF_ONE_VALUE = ("columns", "schema", "read")
 def with_plain_arguments(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     @functools.wraps(function)
     def call(*arguments: Parameters.args, **options: Parameters.kwargs) -> Result:
-        return function(*_plain(arguments), **_plain(options))
+        return function(*plain(arguments), **plain(options))
 
     return call
 
@@ -36,7 +36,7 @@ def flattened(texts: Iterable[str | Iterable[str]]) -> list[str]:
     return [each for text in texts for each in ([text] if isinstance(text, str) else text)]
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     # NumPy is not imported for this: that would slow every start.
     dimensions = value.ndim if hasattr(type(value), "ndim") else 1
     if dimensions == 0 and hasattr(value, "__array__"):
@@ -45,11 +45,14 @@ def _plain(value: Any) -> Any:
     if hasattr(type(value), "as_py"):
         return value.as_py()
     if isinstance(value, dict):
-        return {_plain(key): _plain(each) for key, each in value.items()}
+        return {plain(key): plain(each) for key, each in value.items()}
     is_one = dimensions != 1 or any(hasattr(type(value), each) for each in _SIGNS_OF_ONE_VALUE)
     if is_one or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         return value
-    items = [_plain(each) for each in value]
+    items = [plain(each) for each in value]
+    if isinstance(value, set | frozenset):
+        # Its order differs from run to run, and a load is recognised by its options.
+        items.sort(key=str)
     return tuple(items) if isinstance(value, tuple) else items
 
 

@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from datetime import date
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -147,18 +147,24 @@ def test_several_values_come_in_any_collection(kind):
         assert make(**{key: kind(each) for key, each in lists.items()}) == make(**lists)
 
 
+def test_a_set_gives_the_same_load_in_every_process(db):
+    table = pd.DataFrame({"site": ["a"], "date": "2025-01-31", "observed": 1.0})
+    db.ingest(table, missing=set("abcdefgh"))
+    (stored,) = db.sql("select options from loads").column("options")
+    assert json.loads(stored) == {"missing": list("abcdefgh")}
+
+
 def test_numpy_values_are_taken_as_they_are_written():
     assert make_options(
-        set={"lead_hours": np.int64(24), "valid_time": np.datetime64("2025-01-31")},
+        set={"lead_hours": np.int64(24), "valid_time": np.datetime64("2025-01-31T06", "ns")},
         map=np.array([["forecast", "a"], ["observed", "b"]]),
         missing=np.float32([-999.9]), allow=np.array(-99), trace=np.float32(0.1),
         sheet=np.int8(2), percent=np.True_, timezone=np.str_("UTC"),
     ) == make_options(
-        set={"lead_hours": 24, "valid_time": date(2025, 1, 31)}, map=["forecast=a", "observed=b"],
+        set={"lead_hours": 24, "valid_time": datetime(2025, 1, 31, 6)},
+        map=["forecast=a", "observed=b"],
         missing=-999.9, allow=-99, trace=0.1, sheet=2, percent=True, timezone="UTC",
     )  # fmt: skip
-    noon = make_options(set={"valid_time": np.datetime64("2025-01-31T12", "ns")})
-    assert noon.set == {"valid_time": "2025-01-31T12:00:00"}
     assert make_grid_options(
         events=">1", windows=np.int64(3), workers=np.int32(2), area_weights=np.True_,
         regions={"north": np.float32([50.1, 60, 0, 9])},

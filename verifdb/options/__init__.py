@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from verifdb.arguments import plain
 from verifdb.errors import UsageError, suggestion
 
 # Takes the option's flag and the value as the user gave it. Returns the value in its one standard
@@ -53,7 +54,7 @@ def declared(options: Any) -> dict[str, Option]:
     return found
 
 
-def checked_values(options: type, command: str, given: Mapping[str, object]) -> dict[str, Any]:
+def checked_values(options: type, command: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Check each value that the command line, verifdb.toml or Python gave. None is not given."""
     known, values = declared(options), {}
     for key, value in given.items():
@@ -61,7 +62,9 @@ def checked_values(options: type, command: str, given: Mapping[str, object]) -> 
         if name not in known:
             raise UsageError(f"There is no {command} option '{key}'. {suggestion(key, known)}")
         if value is not None:
-            values[name] = known[name].check(known[name].flag, _plain(value))
+            # `set` and `map` may be an array of pairs, which `plain` would leave whole.
+            value = list(value) if getattr(value, "ndim", 1) == 2 else value
+            values[name] = known[name].check(known[name].flag, plain(value))
     return values
 
 
@@ -80,21 +83,3 @@ def unused_flags(options: Any, format_name: str) -> list[str]:
 def as_list(value: object) -> list[Any]:
     """For a check of several values, where one may also stand alone."""
     return list(value) if isinstance(value, list | tuple) else [value]
-
-
-def _plain(value: Any) -> object:
-    """Any collection as a list or tuple, and a scalar of NumPy or xarray as Python's."""
-    if hasattr(value, "dtype") and getattr(value, "ndim", None) == 0:
-        value = getattr(value, "values", value)
-        # `item` alone would make 0.10000000149 of a float32, and an integer of a time in ns.
-        if value.dtype.kind == "f":
-            return float(str(value))
-        return (value.astype("datetime64[us]") if value.dtype == "M8[ns]" else value).item()
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        items = [_plain(each) for each in value]
-        # A set's order differs from run to run, and a load is recognised by its options.
-        items = sorted(items, key=str) if isinstance(value, set | frozenset) else items
-        return tuple(items) if isinstance(value, tuple) else items
-    return value

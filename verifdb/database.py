@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from verifdb.report import ReportOptions
     from verifdb.store.session import Session
 
-Paths = Path | str | Sequence[Path | str]
+Paths = Path | str | Iterable[Path | str]
 Undoable = int | Path | str
 Arguments = TypeVarTuple("Arguments")
 

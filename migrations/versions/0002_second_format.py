@@ -25,7 +25,7 @@ def upgrade() -> None:
     )
     op.create_table('set_aside_values',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
-        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'),
+        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
         sa.Column('kind', sa.String(), nullable=False, comment='What the value is: one of forecasts, observations and so on.'),
         sa.Column('reason', sa.String(), nullable=False, comment='withdrawn: by a later reading. undone: with its load. absent: its load had no such key.'),
         sa.Column('set_aside_by', sa.Integer(), nullable=True, comment='The later reading, whose undoing brings the value back.'),
@@ -70,19 +70,22 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint('id'),
         comment='The sources that `verifdb sync` has read. A source keeps its id when its options change.'
     )
-    op.add_column('binned_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('category_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('count_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('day_label_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('forecast_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('fss_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
+    op.add_column('binned_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('category_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('count_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('day_label_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('forecast_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('fss_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('loads', sa.Column('replaced_by', sa.Integer(), nullable=True, comment='The later reading of the file that replaced this load.'))
-    op.add_column('member_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('observation_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('probability_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('site_coordinate_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('site_label_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
-    op.add_column('site_region_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in the order.'))
+    op.add_column('member_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('observation_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('probability_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('site_coordinate_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('site_label_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('site_region_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('synced_files', sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources. NULL as format 0001 wrote it.'))
     op.add_column('synced_files', sa.Column('load_id', sa.Integer(), nullable=True, comment='The load that holds its values.'))
     op.execute("insert into readings (load_id) select id from loads")
+    op.execute("alter table site_lanes rename word to site_block")
+    op.execute("comment on column site_lanes.site_block is 'Up to 64 sites of one group, which are counted at once.'")
+    op.execute("comment on column site_lanes.lane is 'The site''s bit in its block.'")

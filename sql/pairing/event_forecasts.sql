@@ -6,10 +6,9 @@ create or replace macro event_forecasts(of_variable, comparison, bound, since, u
     with ensembles as (
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
-            sum(meets(coalesce(converted, value), comparison, bound)::integer)::double
-            / count(*) as probability
-        from member_values
-        where variable_id = of_variable and is_current and on_days(valid_time, since, until)
+            sum(meets(amount, comparison, bound)::integer)::double / count(*) as probability
+        from forecast_amounts(of_variable, since, until)
+        where kind = 'members'
         group by all
     ),
 
@@ -17,26 +16,24 @@ create or replace macro event_forecasts(of_variable, comparison, bound, since, u
         select
             given.model_id, given.site_id, given.valid_time, given.report_id, given.lead_seconds,
             coalesce(
-                min(case when events.operator = comparison then given.value end),
-                round(1 - as_written(min(given.value)), 12)
+                min(case when events.operator = comparison then given.amount end),
+                round(1 - as_written(min(given.amount)), 12)
             ) as probability
-        from probability_values as given
+        from forecast_amounts(of_variable, since, until) as given
         inner join events on given.event_id = events.id
         where
-            events.variable_id = of_variable
+            given.kind = 'probabilities'
             and events.operator in (comparison, opposite(comparison))
             and single(events.threshold) = single(bound)
-            and given.is_current
-            and on_days(given.valid_time, since, until)
         group by all
     )
 
     select
         model_id, site_id, valid_time, report_id, lead_seconds,
         null::double as probability,
-        meets(coalesce(converted, value), comparison, bound) as says_yes
-    from forecast_values
-    where variable_id = of_variable and is_current and on_days(valid_time, since, until)
+        meets(amount, comparison, bound) as says_yes
+    from forecast_amounts(of_variable, since, until)
+    where kind = 'forecasts'
     union all
     select
         *,

@@ -10,13 +10,13 @@ select
     said.lead_seconds / 3600 as lead_hours,
     reports.name as report,
     members.name as member,
-    case when variables.kind != 'word' then coalesce(said.converted, said.value) end as forecast,
-    case when variables.kind != 'word' then coalesce(seen.converted, seen.value) end as observed,
-    word_of(variables.kind, said.value) as forecast_word,
-    word_of(variables.kind, seen.value) as observed_word,
+    case when variables.kind != 'word' then said.amount end as forecast,
+    case when variables.kind != 'word' then seen.amount end as observed,
+    word_of(variables.kind, said.amount) as forecast_word,
+    word_of(variables.kind, seen.amount) as observed_word,
     variables.units
-from any_forecast_values as said
-inner join observation_values as seen
+from forecasts_to_pair as said
+inner join observations_to_pair as seen
     on
         said.variable_id = seen.variable_id
         and said.site_id = seen.site_id
@@ -27,4 +27,4 @@ inner join variables on said.variable_id = variables.id
 inner join sites on said.site_id = sites.id
 inner join reports on said.report_id = reports.id
 left join members on said.member_id = members.id
-where seen.is_current;
+where said.kind != 'probabilities';

@@ -13,10 +13,11 @@ select
     word_of(variables.kind, given.value) as forecast_word,
     nullif(units.name, '') as units,
     given.load_id
-from any_forecast_values as given
+from stored_forecasts as given
 inner join models on given.model_id = models.id
 inner join variables on given.variable_id = variables.id
 inner join sites on given.site_id = sites.id
 inner join reports on given.report_id = reports.id
 inner join units on given.unit_id = units.id
-left join members on given.member_id = members.id;
+left join members on given.member_id = members.id
+where given.kind != 'probabilities';

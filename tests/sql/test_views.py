@@ -1,8 +1,11 @@
+import re
 from datetime import date, datetime
+from pathlib import Path
 
 import duckdb
 import pytest
 
+import verifdb
 from tests.rows import FORECASTS, OBSERVATIONS, cells, read_csv
 from verifdb import VerifdbError
 
@@ -128,3 +131,15 @@ def test_a_mean_of_scores_does_not_depend_on_their_order(db):
     ]
     assert means == [means[0]] * 3
     assert means[0] == pytest.approx(sum(terms) / len(terms), rel=1e-13)
+
+
+def test_only_the_definition_of_pairing_reads_the_tables_of_values():
+    tables = r"\b(forecast|member|probability|observation)_values\b"
+    root = Path(verifdb.__file__).parents[1]
+    files = [*root.glob("sql/**/*.sql"), *root.glob("verifdb/**/*.py")]
+    folders = {
+        "/".join(each.relative_to(root).parts[:2])
+        for each in files
+        if re.search(tables, each.read_text(encoding="utf-8"))
+    }
+    assert folders - {"sql/views"} == {"sql/pairing", "verifdb/schema", "verifdb/store"}

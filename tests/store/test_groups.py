@@ -5,7 +5,11 @@ from collections import Counter
 
 import pytest
 
-from verifdb import LoadError
+from verifdb import LoadError, access
+from verifdb.loader.inputs import inputs_from
+from verifdb.loader.run import Loader
+from verifdb.observer import Observer
+from verifdb.readers.options import make_options
 
 SAID = "model,variable,site,valid_time,lead_hours,units,forecast"
 SEEN = "variable,site,valid_time,units,observed"
@@ -97,3 +101,19 @@ def test_a_probability_repeated_with_noise_keeps_the_counts_true(db, write):
         (load,) = db.ingest(write(f"{name}.csv", CHANCES, f"m,rain>=1,s1,2025-01-30,24,{chance}"))
     assert load.unchanged == 1
     assert set(db.check().column("status")) == {"ok"}
+
+
+def test_the_settings_for_tiny_files_do_not_outlive_an_error(db, write, monkeypatch):
+    def failing(session, *_):
+        session.run("select error('a failure that ends the transaction')")
+
+    monkeypatch.setattr("verifdb.loader.run.store_load", failing)
+    files = [write(f"{n}.csv", "site,date,observed", f"A,2025-01-01,{n}") for n in range(10)]
+    with access.writing(access.Location(db.path, None, None, Observer())) as connection:
+        settings = "select current_setting('threads'), current_setting('disabled_optimizers')"
+        before = connection.execute(settings).fetchall()
+        loader = Loader(connection, access.Location(db.path, None, None, Observer()), Observer())
+        assert {each.status for each in loader.load(inputs_from(files, make_options()))} == {
+            "failed"
+        }
+        assert connection.execute(settings).fetchall() == before

@@ -33,7 +33,7 @@ DAMAGE = [
     ("conversions", "update variables set units = 'in' where name = 'precip'"),
     ("site groups", "update site_lanes set group_id = 0"),
     ("site groups", "delete from site_groups"),
-    ("site groups", "update site_lanes set word = 1, lane = 1"),
+    ("site groups", "update site_lanes set site_block = 1, lane = 1"),
     ("daily counts", f"update daily_counts set hits = hits + 1 where {FIRST('daily_counts')}"),
     ("daily counts", "update daily_counts set misses = 'nan' where day is null"),
     ("daily counts", "delete from daily_counts where day = '2025-01-03'"),

@@ -7,7 +7,7 @@ first, outside it, since a failed statement would end it.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
 import duckdb
@@ -81,7 +81,7 @@ class Loader:
         for has_sites in (False, True):
             for group in _groups([item for item in items if item.load is None]):
                 with self._workspace(has_sites) as workspace:
-                    with self._suited_to(group):
+                    with ExitStack() as afterwards, self._suited_to(group, afterwards):
                         for item in group:
                             self._stage(item, workspace, has_sites)
                     self._land([item for item in group if item.staged], workspace)
@@ -102,22 +102,24 @@ class Loader:
                 self.connection.execute(f"drop table if exists {table}")
 
     @contextmanager
-    def _suited_to(self, items: list[_Item]) -> Iterator[None]:
-        """For many tiny files, threads and most of the optimizer cost more than they save."""
+    def _suited_to(self, items: list[_Item], afterwards: ExitStack) -> Iterator[None]:
+        """For many tiny files, threads and most of the optimizer cost more than they save.
+
+        A failed transaction takes no settings, so after an error `afterwards` restores them.
+        """
         if len(items) < _MANY_FILES or any(each.input.size > _TINY_BYTES for each in items):
             yield
             return
-        ((threads, idle),) = self.connection.execute(
-            "select current_setting('threads'), string_agg(name) from duckdb_optimizers() "
+        ((threads, disabled, idle),) = self.connection.execute(
+            "select current_setting('threads'), current_setting('disabled_optimizers'), "
+            "string_agg(name) from duckdb_optimizers() "
             f"where name not in ({literals(_NEEDED_OPTIMIZERS)})"
         ).fetchall()
+        restore = f"set threads = {threads}; set disabled_optimizers = {literal(disabled)}"
+        afterwards.callback(self.connection.execute, restore)
         self.connection.execute(f"set threads = 1; set disabled_optimizers = {literal(idle)}")
-        try:
-            yield
-        finally:
-            # This fails in a transaction that has failed, and all is then merely slower.
-            with suppress(duckdb.Error):
-                self.connection.execute(f"set threads = {threads}; set disabled_optimizers = ''")
+        yield
+        self.connection.execute(restore)
 
     def _stage(self, item: _Item, workspace: Workspace, has_sites: bool) -> None:
         self.observer.progress(f"{item.input.name}: reading")
@@ -165,9 +167,12 @@ class Loader:
         at: int | None = None
         warned = set(self._warned)
         try:
-            with transaction(self.connection, self.observer.progress) as session:
+            with (
+                ExitStack() as afterwards,
+                transaction(self.connection, self.observer.progress) as session,
+            ):
                 session.outdated = {each.id for item in items for each in item.precedents.replaced}
-                with self._suited_to(items):
+                with self._suited_to(items, afterwards):
                     for at, item in enumerate(items):  # noqa: B007
                         item.load = self._store(session, item, workspace, warned)
                 at = None

@@ -71,7 +71,7 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
 
 def _unmatched(plan: QueryPlan, target: Target, forecasts: list[StoredLoads]) -> str:
     if target.is_categories:
-        said = f"any_forecast_values where variable_id = {target.variable_id}"
+        said = f"forecast_amounts({target.variable_id}, null, null) where kind != 'probabilities'"
     else:
         question = (target.variable_id, target.operator, target.threshold, None, None)
         said = f"event_forecasts({literals(question)}) where true"

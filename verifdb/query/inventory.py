@@ -16,15 +16,6 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _CASE = "site_id, valid_time, report_id"
-_FORECASTS = f"""
-    select 'forecasts' as kind, model_id, variable_id, {_CASE}, lead_seconds
-    from forecast_values where is_current
-    union all
-    select 'members', model_id, variable_id, {_CASE}, lead_seconds
-    from member_values where is_current
-    union all
-    select 'probabilities', model_id, variable_id, {_CASE}, lead_seconds
-    from probability_values join events on event_id = events.id where is_current"""
 _READY_MADE = " union all ".join(
     f"select '{fact.kind}' as kind, model_id, event_id, valid_time, lead_seconds "
     f"from {fact.table} where is_current"
@@ -41,11 +32,11 @@ def status(connection: DuckDBPyConnection) -> Table:
         connection,
         f"""
         with seen as (select variable_id, {_CASE}, true as is_seen
-            from observation_values where is_current),
+            from observations_to_pair),
         holdings as (
             select kind, model_id, variable_id, {span}, {leads},
                 count(distinct site_id) as sites, count(*) - count(is_seen) as unmatched
-            from ({_FORECASTS}) left join seen using (variable_id, {_CASE}) group by all
+            from forecasts_to_pair left join seen using (variable_id, {_CASE}) group by all
             union all by name
             select 'observations' as kind, variable_id, {span}, count(distinct site_id) as sites
             from seen group by all
@@ -69,10 +60,10 @@ def status(connection: DuckDBPyConnection) -> Table:
 
 
 def _unmatched_sites(catalog: Catalog) -> list[str]:
-    rows = catalog.rows(f"""
+    rows = catalog.rows("""
         with said as (
-            select distinct variable_id, site_id, true as is_forecast from ({_FORECASTS})),
-        seen as (select distinct variable_id, site_id from observation_values where is_current)
+            select distinct variable_id, site_id, true as is_forecast from forecasts_to_pair),
+        seen as (select distinct variable_id, site_id from observations_to_pair)
         select variables.name, is_forecast, list(sites.name order by sites.name)
         from said full join seen using (variable_id, site_id)
         join variables on variable_id = variables.id join sites on site_id = sites.id

@@ -62,14 +62,13 @@ def names(table: str, comment: str, *columns: Column[Any]) -> None:
     numbered(table, comment, required("name", String), *columns)
 
 
-def first_load() -> Column[Any]:
-    comment = "The earlier load in which the file first gave this value: its place in the order."
-    return optional("first_load", Integer, comment)
-
-
 def loaded(table: str, comment: str, *columns: Column[Any]) -> None:
     """A table of what files held. Replaced rows stay, for `undo`."""
-    history = [*references("load"), required("is_current", Boolean), first_load()]
+    history = [
+        *references("load"),
+        required("is_current", Boolean),
+        optional("first_load", Integer),
+    ]
     Table(table, metadata, *columns, *history, comment=comment)
 
 
@@ -232,7 +231,7 @@ Table(
     "set_aside_values",
     metadata,
     *references("load"),
-    first_load(),
+    optional("first_load", Integer),
     required("kind", String, "What the value is: one of forecasts, observations and so on."),
     required(
         "reason",
@@ -332,8 +331,8 @@ Table(
     "site_lanes",
     metadata,
     *references("site", "group"),
-    required("word", Integer, "Up to 64 sites of one group share a word, and are counted at once."),
-    required("lane", UBigInteger, "The site's bit in its word."),
+    required("site_block", Integer, "Up to 64 sites of one group, which are counted at once."),
+    required("lane", UBigInteger, "The site's bit in its block."),
     comment="Derived: each site's group, and its place in the bit masks that speed up counting.",
 )
 kept(

@@ -143,16 +143,9 @@ def day_slices(
     if stored <= SLICE_VALUES or len(dated) == 1:
         yield since, until
         return
-    of_variable = f"variable_id = {variable}"
-    sources = {
-        "forecast_values": of_variable,
-        "member_values": of_variable,
-        "probability_values": f"event_id in (select id from events where {of_variable})",
-    }
-    times = " union all ".join(
-        f"select valid_time, count(*) as size from {table} "
-        f"where {ours} and on_days(valid_time, {literals((since, until))}) group by all"
-        for table, ours in sources.items()
+    times = (
+        "select valid_time, count(*) as size "
+        f"from forecast_amounts({literals((variable, since, until))}) group by all"
     )
     run: list[date] = []
     size = 0

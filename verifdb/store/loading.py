@@ -11,6 +11,7 @@ from verifdb.loads import TALLIES
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Kind, Staged
 from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
+from verifdb.store.holdings import Variable
 from verifdb.store.readings import Precedents, options_text
 from verifdb.store.rereading import add_reread, settle_earlier_readings
 from verifdb.store.scales import change_warnings, scale_warnings, too_few_yet
@@ -18,7 +19,7 @@ from verifdb.store.session import Session
 from verifdb.store.staying_out import keep_undone_out
 from verifdb.store.survey import Content, Survey, first_place, record_contents, survey
 from verifdb.store.values import add_latest
-from verifdb.store.variables import Variable, check_values, settle_variable
+from verifdb.store.variables import check_values, settle_variable
 
 
 def store_load(

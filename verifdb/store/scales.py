@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator, Sequence
 
 from verifdb.errors import listing
 from verifdb.staging import Kind
+from verifdb.store.holdings import Holding, Variable
 from verifdb.store.session import FeedRanges, Range, Session
 from verifdb.store.survey import Content
-from verifdb.store.variables import Holding, Variable
 
 # Inches against millimetres is 25. A wet or dry bias is far less.
 _PLAIN_RATIO = 10

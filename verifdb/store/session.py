@@ -9,11 +9,10 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from verifdb.sqltext import literal, literals
+from verifdb.store.holdings import Variable
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
-
-    from verifdb.store.variables import Variable
 
 _serial = itertools.count()
 

@@ -13,10 +13,10 @@ from verifdb.events import Event, parse_event
 from verifdb.sqltext import literal, values_clause
 from verifdb.staging import LARGEST_VALUE, Batch, Staged
 from verifdb.store.facts import FACTS, Fact
+from verifdb.store.holdings import Variable
 from verifdb.store.names import ensure_names
 from verifdb.store.session import Session
 from verifdb.store.tracking import ensure_event
-from verifdb.store.variables import Variable
 from verifdb.units import canonical_units
 
 # Staged column -> its table of names, and its column in the tables of values.

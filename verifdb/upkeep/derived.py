@@ -118,7 +118,7 @@ def _converted(session: Session) -> str:
 
 
 def group_faults(session: Session) -> Iterator[str]:
-    """Each site has the group of its regions, and a bit of its own in a word of that group."""
+    """Each site has the group of its regions, and a bit of its own in a block of that group."""
     (misplaced,) = session.column(f"""
         select count(*) from ({WANTED_REGIONS}) as wanted
         full join site_lanes using (site_id) left join site_groups on group_id = site_groups.id
@@ -130,7 +130,7 @@ def group_faults(session: Session) -> Iterator[str]:
     if session.rows("""
         select 1 from site_lanes group by site_id having count(*) > 1
         union all
-        select 1 from site_lanes group by word
+        select 1 from site_lanes group by site_block
         having count(distinct group_id) > 1 or count(distinct lane) < count(*)
             or bool_or(bit_count(lane) != 1)"""):
         yield "sites share a place in the bit masks"
@@ -145,7 +145,8 @@ def daily_faults(session: Session) -> Iterator[str]:
         days = _differing(
             session, "day", by_day(ready, "valid_time is null"), f"{ours} and day is null"
         )
-        for since, until in day_runs(session, _forecasts_by_day(event.variable_id)):
+        sizes = sizes_by_day("forecasts_to_pair", f"variable_id = {event.variable_id}")
+        for since, until in day_runs(session, sizes):
             within = f"day is not null and on_days(day, {literals((since, until))})"
             recounts = [ready, *([defined_counts(event, since, until)] if event.operator else [])]
             recount = " union all ".join(
@@ -165,18 +166,6 @@ def daily_faults(session: Session) -> Iterator[str]:
 def monthly_faults(session: Session) -> Iterator[str]:
     if months := _differing(session, "month", by_month(), "true"):
         yield f"they differ from the daily counts in {_periods(months, 'month')}"
-
-
-def _forecasts_by_day(variable: int) -> str:
-    ours = f"variable_id = {variable}"
-    return " union all ".join(
-        sizes_by_day(table, condition)
-        for table, condition in (
-            ("forecast_values", ours),
-            ("member_values", ours),
-            ("probability_values", f"event_id in (select id from events where {ours})"),
-        )
-    )
 
 
 def _differing(session: Session, period: str, recount: str, condition: str) -> list[date | None]:

@@ -6,13 +6,11 @@ create or replace macro category_forecasts(cuts, since, until) as table
         select
             asked.cut, asked.comparison,
             given.model_id, given.site_id, given.valid_time, given.report_id, given.lead_seconds,
-            category_of(
-                coalesce(given.converted, given.value), asked.comparison, asked.edges
-            ) as category,
+            category_of(given.amount, asked.comparison, asked.edges) as category,
             count(*) as chance
-        from member_values as given
+        from forecasts_to_pair as given
         inner join cut_rows(cuts) as asked on given.variable_id = asked.variable_id
-        where given.is_current and on_days(given.valid_time, since, until)
+        where given.kind = 'members' and on_days(given.valid_time, since, until)
         group by all
         union all
         select * from stated_category_chances(cuts, since, until)
@@ -33,12 +31,10 @@ create or replace macro category_forecasts(cuts, since, until) as table
         given.valid_time,
         given.report_id,
         given.lead_seconds,
-        category_of(
-            coalesce(given.converted, given.value), asked.comparison, asked.edges
-        ) as forecast_index
-    from forecast_values as given
+        category_of(given.amount, asked.comparison, asked.edges) as forecast_index
+    from forecasts_to_pair as given
     inner join cut_rows(cuts) as asked on given.variable_id = asked.variable_id
-    where given.is_current and on_days(given.valid_time, since, until)
+    where given.kind = 'forecasts' and on_days(given.valid_time, since, until)
     union all
     select
         cut, model_id, site_id, valid_time, report_id, lead_seconds,

@@ -6,12 +6,10 @@ create or replace macro category_pairs(cuts, since, until) as table
     with seen as materialized (
         select
             asked.cut, given.site_id, given.valid_time, given.report_id,
-            category_of(
-                coalesce(given.converted, given.value), asked.comparison, asked.edges
-            ) as observed_index
-        from observation_values as given
+            category_of(given.amount, asked.comparison, asked.edges) as observed_index
+        from observations_to_pair as given
         inner join cut_rows(cuts) as asked on given.variable_id = asked.variable_id
-        where given.is_current and on_days(given.valid_time, since, until)
+        where on_days(given.valid_time, since, until)
     ),
 
     ready as (

@@ -23,12 +23,12 @@ create or replace macro stated_category_chances(cuts, since, until) as table
             questions.cut, questions.comparison, questions.slots, questions.slot,
             given.model_id, given.site_id, given.valid_time, given.report_id, given.lead_seconds,
             coalesce(
-                as_written(min(case when questions.is_direct then given.value end)),
-                1 - as_written(min(given.value))
+                as_written(min(case when questions.is_direct then given.amount end)),
+                1 - as_written(min(given.amount))
             ) as chance
-        from probability_values as given
+        from forecasts_to_pair as given
         inner join questions on given.event_id = questions.event_id
-        where given.is_current and on_days(given.valid_time, since, until)
+        where given.kind = 'probabilities' and on_days(given.valid_time, since, until)
         group by all
     ),
 

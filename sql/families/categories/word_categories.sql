@@ -7,11 +7,11 @@ with worded as (
 ),
 
 used as (
-    select variable_id, value from any_forecast_values
-    where variable_id in (select worded.id from worded)
+    select variable_id, amount as value from forecasts_to_pair
+    where kind != 'probabilities' and variable_id in (select worded.id from worded)
     union
-    select variable_id, value from observation_values
-    where is_current and variable_id in (select worded.id from worded)
+    select variable_id, amount as value from observations_to_pair
+    where variable_id in (select worded.id from worded)
     union
     select variable_id, threshold as value from events
     where kind = 'word' and id in (select load_contents.event_id from load_contents)

@@ -7,11 +7,10 @@ create or replace macro level_pairs(
     with said as (
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
-            single(coalesce(converted, value))
-            * (case when comparison in ('<', '<=') then -1 else 1 end) as at_level,
+            single(amount) * (case when comparison in ('<', '<=') then -1 else 1 end) as at_level,
             true as is_amount
-        from forecast_values
-        where variable_id = of_variable and is_current and on_days(valid_time, since, until)
+        from forecast_amounts(of_variable, since, until)
+        where kind = 'forecasts'
         union all
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
@@ -23,7 +22,8 @@ create or replace macro level_pairs(
 
     seen as (
         select
-            given.site_id, given.valid_time, given.report_id, site_lanes.group_id, site_lanes.word,
+            given.site_id, given.valid_time, given.report_id, site_lanes.group_id,
+            site_lanes.site_block,
             meets(given.observed, comparison, bound)::integer as observed_yes
         from observed_amounts(of_variable, since, until) as given
         inner join site_lanes on given.site_id = site_lanes.site_id
@@ -31,7 +31,7 @@ create or replace macro level_pairs(
 
     select
         said.*,
-        seen.group_id, seen.word, seen.observed_yes,
+        seen.group_id, seen.site_block, seen.observed_yes,
         1 - seen.observed_yes as observed_no
     from said
     inner join seen

@@ -10,5 +10,5 @@ create or replace macro lane_site_counts(of_variable, comparisons, bounds, since
             (masks.happened & site_lanes.lane = 0)::integer
         ))
     from lane_counts(of_variable, comparisons, bounds, since, until) as masks
-    inner join site_lanes on masks.word = site_lanes.word
+    inner join site_lanes on masks.site_block = site_lanes.site_block
     where masks.cases & site_lanes.lane != 0;

@@ -55,12 +55,15 @@ def test_no_call_costs_a_notebook_its_lock(kind, is_the_database, has_pins, db, 
         "input": lambda: db.ingest(path),
     }
     for name, call in calls.items():
+        # A writer may put a copy in the file's place. The link stays with the notebook's file.
+        link = path.with_name(name)
+        link.hardlink_to(path)
         # Anew each time, or the first call's pin would cover for the rest.
         with CONNECTIONS[kind](path):
             with suppress(verifdb.VerifdbError):
                 call()
-            assert is_locked(path), name
-    assert not is_locked(path)
+            assert is_locked(link), name
+    assert not is_locked(link)
 
 
 def test_a_kept_lock_is_as_strong_as_before_and_names_its_process(db, run_process):

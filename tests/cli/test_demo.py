@@ -3,6 +3,7 @@ import os
 import duckdb
 import pytest
 
+from tests.access.clients import killed_after
 from tests.rows import OBSERVATIONS
 from verifdb import VerifdbError
 from verifdb.demo import data
@@ -25,7 +26,9 @@ def test_the_leaderboards_bear_out_the_stories(demo):
 
 def test_it_replaces_an_earlier_demo_and_ignores_the_users_database(run, demo, db, tmp_path):
     before = db.path.read_bytes()
+    killed_after(demo.path, "comment on view pairs is 'only in the log'")
     done = run("demo", env=os.environ | {"VERIFDB_DB": str(db.path)})
+    assert len(demo.loads())
     assert db.path.read_bytes() == before
     assert max(len(line) for line in done.stdout.split("Try next:")[0].splitlines()) <= 80
     assert (tmp_path / "demo.html").stat().st_size > 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
+from verifdb.access.location import remove_logs
 from verifdb.database import Database
 from verifdb.demo.data import DEMO_EVENTS, write_demo_files
 from verifdb.errors import VerifdbError
@@ -26,6 +27,8 @@ def build_demo(path: Path, observer: Observer) -> None:
         database = Database(partial, _observer=observer)
         database.add_events(*DEMO_EVENTS)
         database.ingest(write_demo_files(Path(folder)))
+        # Those of an earlier demo would keep this one from opening.
+        remove_logs(path.resolve())
 
 
 def _is_untouched_demo(path: Path) -> bool:

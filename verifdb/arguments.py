@@ -31,9 +31,10 @@ def methods_with_plain_arguments(cls: Class) -> Class:
     return cls
 
 
-def flattened(texts: Iterable[str | Iterable[str]]) -> list[str]:
-    """For a function that takes its values one by one, or in lists."""
-    return [each for text in texts for each in ([text] if isinstance(text, str) else text)]
+def flattened(arguments: Iterable[Any]) -> list[Any]:
+    """For a function that takes its values one by one, or in collections."""
+    groups = (each if isinstance(each, list | tuple) else [each] for each in map(plain, arguments))
+    return [each for group in groups for each in group]
 
 
 def plain(value: Any) -> Any:

@@ -120,11 +120,9 @@ class Database:
         from verifdb.store.moves import follow_database
         from verifdb.store.undo import find_loads, undo_loads
 
-        first = [load] if isinstance(load, str) or not isinstance(load, Iterable) else load
-        wanted = [*first, *more]
         with self._changing(create=False) as session:
             follow_database(session, self.path)
-            numbers = find_loads(session, wanted)
+            numbers = find_loads(session, flattened([load, *more]))
             undo_loads(session, numbers)
         return numbers
 

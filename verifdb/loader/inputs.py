@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-import io
 import os
 import shutil
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from verifdb.arguments import flattened
 from verifdb.errors import InputError
 from verifdb.loader.paths import STDIN, expand_paths
 from verifdb.loader.starts import find_starts
@@ -185,10 +185,9 @@ class FaultyInput(Input):
 
 def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input]:
     """Paths, folders, globs, `-` and frames, or lists of them."""
-    flat = [each for source in sources for each in _each_of(source)]
     inputs: list[Input] = []
     seen: set[Path] = set()
-    for source in flat:
+    for source in flattened(sources):
         if not isinstance(source, str | os.PathLike):
             inputs.append(FrameInput(source, options))
             continue
@@ -197,13 +196,6 @@ def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input
         inputs += [FaultyInput(*fault) for fault in faults.items()]
         seen.update(files)
     return inputs
-
-
-def _each_of(source: object) -> Iterable[object]:
-    """A frame can be iterated too, and is one thing to load."""
-    is_frame = any(hasattr(type(source), each) for each in ("columns", "schema"))
-    is_one = is_frame or isinstance(source, str | bytes | os.PathLike | Mapping | io.IOBase)
-    return source if isinstance(source, Iterable) and not is_one else [source]
 
 
 def _digest(content: object) -> str:

@@ -15,7 +15,7 @@ from verifdb.options import Check, as_list, checked_values, option
 from verifdb.options.fields import COLUMN_ONLY, MEASURES, checked_field
 from verifdb.options.patterns import header_pattern, path_pattern
 from verifdb.readers.parsing.dates import checked_format
-from verifdb.readers.parsing.zones import checked_zone
+from verifdb.zones import checked_zone
 
 # Formats, by `FileFormat.name`. "frame" is a pandas, Polars or Arrow table in memory.
 _TABLES = frozenset({"text", "JSON", "xlsx", "Parquet", "frame"})

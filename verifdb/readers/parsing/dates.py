@@ -10,7 +10,7 @@ from verifdb.durations import LONGEST_LEAD_SECONDS
 from verifdb.errors import InputError, UsageError
 from verifdb.readers.parsing import Unreadable
 from verifdb.readers.parsing.numbers import parse_number, plain_text
-from verifdb.readers.parsing.zones import OFFSET, parse_offset
+from verifdb.zones import OFFSET, parse_offset
 
 EARLIEST, LATEST = datetime(1700, 1, 1), datetime(2300, 1, 1)
 OUT_OF_RANGE = Unreadable(f"is not between the years {EARLIEST.year} and {LATEST.year - 1}")

@@ -16,6 +16,7 @@ from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.keys import Key, read_key, require_key
 from verifdb.readers.tables.summary import typed_date
 from verifdb.sqltext import literal
+from verifdb.zones import zone_named
 
 _CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": range(1, 13),
              "day": range(1, 32)}  # fmt: skip
@@ -177,7 +178,7 @@ def _with_clock(cells: Cells, date: str, field: str) -> tuple[str, Key]:
 
 
 def _from_local(cells: Cells, field: str, moment: str, stated: str, name: str) -> str:
-    zone, local = zones.zone_named(name), f"(case when not {stated} then {moment} end)::varchar"
+    zone, local = zone_named(name), f"(case when not {stated} then {moment} end)::varchar"
     meanings: dict[str, tuple[datetime | None, int | None]] = {}
     for (text,) in cells.reading.ask(cells.select(f"distinct {local}")):
         try:

@@ -1,5 +1,5 @@
--- Internal: whether a point is in a box of degrees, edges included. The box runs eastward from its
--- western edge, across the date line if need be. Longitudes may be 0 to 360 or -180 to 180.
+-- Internal: whether a point is in a box of degrees, limits included. The box runs eastward from its
+-- western limit, across the date line if need be. Longitudes may be 0 to 360 or -180 to 180.
 create or replace macro in_box(at_lat, at_lon, to_south, to_north, to_west, to_east) as
 single(at_lat) between single(to_south) and single(to_north)
 and (

@@ -24,7 +24,7 @@ def families() -> list[type[Family]]:
 
 
 def asked_family(selection: Selection) -> type[Family] | None:
-    """None where it depends on the events."""
+    """The family that the options alone ask for. None if the choice depends on the events."""
     return next((each for each in families() if each.is_asked(selection)), None)
 
 

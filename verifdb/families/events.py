@@ -17,13 +17,14 @@ from verifdb.query.targets import Target, find_targets
 from verifdb.schema.scores import scores_of
 
 if TYPE_CHECKING:
-    from verifdb.query.resampling.draws import Floats
+    from numpy import ndarray
 
 PROBABILISTIC = ("members", "probabilities", "binned_counts")
-# A test needs both, of the event and of its absence.
+# A test needs this many cases with the event and as many without, each on this many days.
 FEWEST_EVENTS = 10
 FEWEST_EVENT_DAYS = 5
 
+# The kinds of ready-made sums that only one family scores, and how to ask for it.
 _ADVICE = {"fss_sums": "It has only sums for the fractions skill score: add --score fss."}
 _COLUMNS = {
     "event", *CELLS, "probability", "observed_frequency", "cutoff", "amount", "best", "cost_loss",
@@ -43,7 +44,7 @@ class EventFamily(Family):
 
     @classmethod
     def is_asked(cls, selection: Selection) -> bool:
-        """The events decide."""
+        """No: `family_for` chooses between these families by the kind of the events."""
         return False
 
     @classmethod
@@ -63,7 +64,7 @@ class EventFamily(Family):
         return replace(super().plan_for(catalog, selection, targets), advice=_ADVICE)
 
     @staticmethod
-    def too_few(observed: Floats, cases: Floats, is_by_day: bool) -> str:
+    def too_few(observed: ndarray, cases: ndarray, is_by_day: bool) -> str:
         if is_by_day and not cases.any():
             # Sums for the fractions skill score need not say how often the event was observed.
             return ""

@@ -47,7 +47,7 @@ def compare(connection: DuckDBPyConnection, model: str, other: str, selection: S
     from verifdb.query import compare
 
     with Catalog(connection) as catalog:
-        family = family_for(catalog, compare.of_just(catalog, [model, other], selection))
+        family = family_for(catalog, compare.pair_selection(catalog, [model, other], selection))
         return compare.compare(Ranking(family), model, other)
 
 

@@ -24,7 +24,7 @@ Cells = dict[tuple[Any, ...], list[tuple[Difference, bool]]]
 
 
 def compare(ranking: Ranking, model: str, other: str) -> Table:
-    """The ranking's selection must be `of_just` these two."""
+    """The ranking's selection must come from `pair_selection`."""
     plan, selection, board = ranking.plan, ranking.plan.selection, ranking.table
     ids = plan.catalog.models
     sides = [ids.get(e) or baseline_id(_baseline(plan.catalog, e)) for e in (model, other)]
@@ -41,7 +41,7 @@ def compare(ranking: Ranking, model: str, other: str) -> Table:
     ]
     p_values = [gap.p_value for _, _, gap, _ in compared]
     rate = 1 - selection.confidence
-    # One group's scores are views of one table, and each is a question of its own.
+    # With one group, each score is tested alone. With several, all are corrected together.
     together = [p_values] if len(cells) > 1 else [[each] for each in p_values]
     are_real = [each for tests in together for each in discoveries(tests, rate)]
     rows = [
@@ -73,7 +73,7 @@ def compare(ranking: Ranking, model: str, other: str) -> Table:
     return Table(columns, rows, plan.title(title, size, "their"), notes)
 
 
-def of_just(catalog: Catalog, names: Sequence[str], selection: Selection) -> Selection:
+def pair_selection(catalog: Catalog, names: Sequence[str], selection: Selection) -> Selection:
     """The selection of just these two. A stored model hides a baseline of the same name."""
     stored = [each for each in names if each in catalog.models]
     baselines = [_baseline(catalog, each) for each in names if each not in catalog.models]

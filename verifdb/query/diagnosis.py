@@ -36,7 +36,7 @@ def why_empty(plan: QueryPlan, target: Target, sets: str) -> Note:
 
 
 def why_no_data(plan: QueryPlan, model: int) -> str:
-    """Of several events, the first that the model has anything of tells most."""
+    """The reason is given for the first event for which the model has anything stored."""
     target = max(
         plan.targets,
         key=lambda each: any(held.model_id == model for held in each.forecasts + each.ready_made),

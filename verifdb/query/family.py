@@ -1,4 +1,4 @@
-"""What a family of scores must say of itself, to be sampled, ranked, resampled and reported."""
+"""The base class of every family of scores: all that `query/` and the report know of one."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from verifdb.schema.scores import Score, scores_of
 from verifdb.table import Table
 
 if TYPE_CHECKING:
-    from verifdb.query.resampling.draws import Floats
+    from numpy import ndarray
 
 
 class Family(Sums):
@@ -31,9 +31,9 @@ class Family(Sums):
     are the target, the groups, rank, model, n, `counts`, `scores` and `extras`.
     """
 
-    # That of its folder in sql/families/ and of its module in verifdb/families/.
+    # The name of its folder in sql/families/ and of its module in verifdb/families/.
     name: ClassVar[str]
-    # What its targets are, and what it has `n` of.
+    # The name of the first column, which holds the target, and the word for what `n` counts.
     subject: ClassVar[str] = "event"
     case_noun: ClassVar[str] = "case"
     # The field of a selection that names its targets, and the kinds of stored data that it scores.
@@ -45,9 +45,10 @@ class Family(Sums):
     # The measures that are shown, and the columns that `further_steps` add.
     counts: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()
-    # What is never pooled, and so ends every plan's `by`. Each such group repeats the same cases.
+    # Groupings that are never pooled, such as windows, each of which repeats the same cases.
+    # `of` must put them at the end of the plan's `by`.
     groupings: ClassVar[tuple[Grouping, ...]] = ()
-    # The fields of a selection that mean nothing to it.
+    # The fields of a selection that a report clears for this family.
     unused: ClassVar[tuple[str, ...]] = ()
     # Each KIND of `verifdb table`, and what makes it from a selection without scores.
     tables: ClassVar[tuple[tuple[str, Callable[[Catalog, Selection], Table]], ...]] = ()
@@ -79,7 +80,7 @@ class Family(Sums):
     @classmethod
     @abstractmethod
     def targets(cls, catalog: Catalog, selection: Selection) -> list[Target]:
-        """Those that the selection names, or else the usual ones."""
+        """The events or variables that the selection names, or else the tracked ones."""
 
     @classmethod
     def can_score(cls, target: Target) -> bool:
@@ -103,7 +104,7 @@ class Family(Sums):
 
     @classmethod
     def of(cls, catalog: Catalog, selection: Selection) -> Self:
-        """The family for a selection that `is_asked`."""
+        """Make the instance that answers a selection, once `is_asked` is true of it."""
         return cls(cls.plan_for(catalog, selection, cls.targets(catalog, selection)))
 
     @classmethod
@@ -151,7 +152,7 @@ class Family(Sums):
         return {}
 
     def ranking_notes(self, sample: Sample, table: Table, of_sample: list[Note]) -> list[Note]:
-        """The notes `of_sample`, with any that only a leaderboard or a comparison needs."""
+        """Add to the sample's notes any that only a leaderboard or a comparison needs."""
         return of_sample
 
     # How it is resampled.
@@ -165,6 +166,6 @@ class Family(Sums):
         """
 
     @staticmethod
-    def too_few(observed: Floats, cases: Floats, is_by_day: bool) -> str:
+    def too_few(observed: ndarray, cases: ndarray, is_by_day: bool) -> str:
         """Why the sums of `observed` are too few for a test, or else ''. Days are checked apart."""
         return ""

@@ -22,7 +22,7 @@ class Grain(IntEnum):
 
     @property
     def keys(self) -> str:
-        """The columns that place a source's row, but for `event` and `day`."""
+        """The key columns of a family's source at this grain, apart from `event` and `day`."""
         finer = {Grain.TIME: "valid_time, ", Grain.SITE: "valid_time, site_id, "}.get(self, "")
         return f"{finer}lead_seconds, group_id, model_set, model_id"
 
@@ -39,7 +39,7 @@ class Grouping:
     # SQL for the value that is shown, and for its place in the order; {} is the grouped value.
     shown: str = "{}"
     order: str = "{}"
-    # A label goes by this until it is shown, since its own name may be that of any column.
+    # A label's column within a query, where its own name could clash with any other column.
     alias: str = ""
 
     @property

@@ -30,7 +30,7 @@ class QueryPlan:
     # The name of a result's first column, which holds the target. Within a query it is `event`.
     subject: str
     by: list[Grouping]
-    # Scored apart, then averaged.
+    # The groupings of --average-over: each stratum is scored apart, and the scores are averaged.
     strata: list[Grouping]
     # The models asked for by name; none means all.
     models: dict[int, str]
@@ -139,7 +139,7 @@ def make_plan(
 
 
 def baseline_id(name: str) -> int:
-    """As baseline_signature.sql knows it."""
+    """The negative model id that stands for a baseline in SQL."""
     return -1 - BASELINES.index(name)
 
 

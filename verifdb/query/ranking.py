@@ -80,7 +80,7 @@ class Ranking:
         return totals.pop() if len(totals) == 1 else None
 
     def _model_sets_once(self) -> str:
-        """Of the family's own groups, which repeat the same cases, the one that loses most."""
+        """The model sets, with each case counted once even if the family's groupings repeat it."""
         own, sets = [each.key for each in self.family.groupings], self.sample.model_sets
         if not own:
             return sets

@@ -42,7 +42,7 @@ def _unequal_totals(plan: QueryPlan, table: Table, events: set[str]) -> Iterator
 
 
 def _mixtures(plan: QueryPlan, targets: list[Target]) -> Iterator[Note]:
-    """Where counts replace pairs, may repeat other cases, or fall to a filter for lack of time."""
+    """Notes on counts that replace pairs, may repeat cases, or have no time to filter by."""
     models: defaultdict[str, set[str]] = defaultdict(set)
     paired = {
         (target.id, each.model_id)

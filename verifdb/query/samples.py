@@ -47,12 +47,12 @@ class Sums(ABC):
         """
 
     def notes(self) -> Iterable[Note]:
-        """What a reader must know of how they were made."""
+        """Notes on how the sums were made."""
         return ()
 
 
 class Sample:
-    """Its queries read the sums that are to be scored as `sampled`. They are counted only once."""
+    """The sums to be scored, counted once into a temporary table. Queries call them `sampled`."""
 
     def __init__(self, sums: Sums) -> None:
         self.sums, self.plan = sums, sums.plan
@@ -94,7 +94,7 @@ class Sample:
     def table(
         self, what: str, scoring: Mapping[str, str], columns: Sequence[str], order: str
     ) -> Table:
-        """The target, the groups, the model and these columns of the last of some steps."""
+        """A result with the target, the groups, the model and these columns of the last step."""
         plan = self.plan
         last = steps.shown(plan, list(scoring)[-1], columns, f"model, {order}")
         table = fetch_table(plan.catalog.connection, self.query(last, scoring))

@@ -1,6 +1,7 @@
-"""The steps of every ranking, as SQL: tally the counts, take the sample, score it, rank.
+"""The steps of every ranking, as SQL: tally the sums, take the sample, show the rows.
 
-Each step reads a relation by name, so that it can be a temporary table or a `with` clause.
+Each step reads a relation by name, so that it can be a temporary table or a `with` clause. A
+tally is a family's sums, added up within each group, model and model set.
 """
 
 from __future__ import annotations

@@ -25,7 +25,7 @@ class Target:
     variable_id: int
     # None where it is not tracked.
     id: int | None = None
-    # Those that a title gives after its name.
+    # The units that a title shows after the name.
     units: str | None = None
     # How values are compared. A word stands as its id, and yes/no as `== 1`.
     operator: str | None = None
@@ -34,7 +34,7 @@ class Target:
     is_categories: bool = False
     # Whether it has edges, words or ready-made K x K tables, and so no 2 x 2 table.
     is_multiway: bool = False
-    # Of the variable's forecasts and observations, and of this event's ready-made tables.
+    # The stored forecasts and observations of its variable, and its own ready-made tables.
     forecasts: list[StoredLoads]
     observations: list[StoredLoads]
     ready_made: list[StoredLoads]

@@ -142,7 +142,7 @@ class Panel:
         return [known[row["model"]] | row for row in rows if row["score"] == score]
 
     def notes(self, answer: Answer) -> list[str]:
-        """The query's notes, without its counts of rows that have no interval in other panels."""
+        """The query's notes. Missing intervals are mentioned only if this panel has one."""
         notes: list[str] = [
             e for e in answer.notes(self.event) if e.code != "some_without_interval"
         ]

@@ -135,7 +135,7 @@ class Study:
         return [name for number, name in self.named_models.items() if number in held]
 
     def _selection_for(self, family: type[Family], *, is_alone: bool) -> Selection:
-        """A family takes just its own options, unless they can only have been meant for it."""
+        """Each family drops the options of others. The only family keeps all to check them."""
         selection = family.own_part(self.selection)
         if is_alone and asked_family(selection) is self._asked_family:
             selection = self.selection
@@ -144,16 +144,16 @@ class Study:
 
     def _panels_of(self, batch: EventBatch) -> list[Panel]:
         is_ready_made = any(each.ready_made for each in batch.targets.values())
-        is_unknown = is_ready_made or len(batch.targets) > MOST_EVENTS
-        survey = batch.split() if is_unknown else batch.board
+        needs_survey = is_ready_made or len(batch.targets) > MOST_EVENTS
+        survey = batch.split() if needs_survey else batch.board
         events = [each for each in batch.targets if survey.rows[each]]
-        if not is_unknown:
+        if not needs_survey:
             # Models that share no case may still do so by lead, and their coverage shows why not.
             events = [each for each in batch.targets if Panel(batch, each, None).models]
         if len(events) < len(batch.targets):
             empty = batch.targets.keys() - events
             self.notes += [e for e in survey.all_notes if not events or empty.intersection(e.about)]
-        if not (events and is_unknown):
+        if not (events and needs_survey):
             return [Panel(batch, each, None) for each in events]
         places = self._places(survey, events)
         selection = batch.selection

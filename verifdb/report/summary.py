@@ -74,7 +74,7 @@ def facts(study: Study, panel: Panel, today: date) -> list[Finding]:
 
 
 def _everywhere(study: Study, panel: Panel, leader: str) -> list[Finding]:
-    """An overall lead can hide a region where the model fails."""
+    """The overall leader may still fail in one region."""
     if panel.region is not None:
         return []
     rows = [

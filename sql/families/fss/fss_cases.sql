@@ -1,6 +1,7 @@
 -- Internal: one row per stored case and window, in columns that can be summed.
 --
--- Models are matched on event, region, time, lead, window and edges.
+-- Models are matched on event, region, time, lead, window and `edges`, which says how windows treat
+-- the border of the grid.
 create or replace view fss_cases as
 select
     sums.event_id,

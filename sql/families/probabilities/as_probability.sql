@@ -1,4 +1,4 @@
--- Internal: the part of some counts that said yes, or no, with the probability that it gave.
+-- Internal: a 2 x 2 table's cases that were forecast yes (or no), with their probability.
 --
 -- A single-valued forecast counts as 1 where it said yes and as 0 where it said no.
 create or replace macro as_probability(says_yes, chance, h, m, f, c) as

@@ -55,7 +55,7 @@ def cutoff_table(
         else:
             sample, table = _listed(plan, fineness, scores)
         table.notes += _notes(plan, fineness, sample, table)
-    # It reads temporary tables.
+    # The query reads temporary tables, so no client could run it.
     table.sql = ""
     return table
 
@@ -143,7 +143,7 @@ def _held_out(
 
 
 def _apart(plan: QueryPlan, first: date | None, last: date | None) -> QueryPlan:
-    """The plan on other days than those of the choice: unless told, those after or else before."""
+    """The plan for the scoring days: by default those after the choosing days, or else before."""
     if first and last and first > last:
         raise UsageError(f"--choose-from {first} is after --choose-to {last}. Swap them.")
     for each in (each for each in plan.by if each.name in ("day", "month", "year")):

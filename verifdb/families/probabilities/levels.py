@@ -95,7 +95,7 @@ def fineness_of(plan: QueryPlan) -> Fineness:
 
 
 def sample_with_best(plan: QueryPlan, fineness: Fineness) -> Sample:
-    """Its levels hold the best for each score, in each group and for each model."""
+    """A sample whose levels include the best for each score, group and model."""
     sample, catalog = Sample(Levels(plan, fineness)), plan.catalog
     if not catalog.rows(f"from {sample.tallies} where not is_exact limit 1"):
         return sample
@@ -107,7 +107,7 @@ def sample_with_best(plan: QueryPlan, fineness: Fineness) -> Sample:
 
 
 def sample_at(plan: QueryPlan, fineness: Fineness, chosen: str) -> Sample:
-    """It can be cut exactly at the levels of the table `chosen`, for its events and models."""
+    """A sample that can be cut exactly at the levels in the table `chosen`."""
     if not fineness:
         return Sample(Levels(plan, fineness))
     cases = "".join(

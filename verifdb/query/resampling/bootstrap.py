@@ -58,7 +58,7 @@ class Resampled:
         estimates = self.estimates[pair, columns]
         draws = None if self.draws is None else self.draws[pair, columns]
         if draws is not None and model == other:
-            # Drawn cases count as unpaired, which a model and itself are not.
+            # Drawn cases are taken as unpaired, but a model never differs from itself.
             draws = draws * 0
         score, merit = (
             inference.difference(
@@ -137,7 +137,7 @@ class Bootstrap:
             rows = draws[unit.lines[0].number - lines[0].number :][: len(unit.lines)]
             why_not = unit.why_not
             if self._selection.sample == "own" and len(unit.lines) > 1:
-                # A model with too little of its own is not helped by what the others have.
+                # Each model needs enough data of its own, whatever the group has in all.
                 for row, own in zip(rows, unit.lines, strict=True):
                     if reason := self._unit([own], counts.of(own.series)).why_not:
                         row[:], why_not = np.nan, why_not or reason

@@ -53,7 +53,7 @@ def check_resamples(resamples: int, confidence: float) -> None:
 
 
 def choose_blocks(days: Integers, observed: Floats, cases: Floats, asked: int | None) -> Blocks:
-    """Blocks of `asked` calendar days, or else as long as the weather's memory calls for.
+    """Blocks of `asked` calendar days, or else of a length that suits the autocorrelation.
 
     That is the best length for the mean of a first-order autoregression, fitted to the
     observations alone, so that it is the same whichever models are shown. Errors can persist where

@@ -37,7 +37,7 @@ def critical_value(confidence: float, blocks: Blocks | None) -> float:
 
 
 def p_value(errors: float, blocks: Blocks | None) -> float:
-    """The chance of a difference of so many standard errors, either way: critical_value undone."""
+    """The chance of a difference of so many standard errors, either way. Inverts critical_value."""
     if blocks is not None:
         freedom, shrink, understated = _student(blocks)
         errors = shrink * math.sqrt(freedom * math.log1p(errors * errors * understated / freedom))
@@ -122,5 +122,5 @@ def _less(first: Floats, second: Floats) -> Floats:
 
 
 def _mostly_defined(share: Floats | np.float64, confidence: float) -> np.ndarray:
-    """Were more undefined than one tail holds, that end of the interval could be anywhere."""
+    """If more draws are undefined than one tail holds, that end could be anywhere."""
     return np.asarray(1 - share <= (1 - confidence) / 2)

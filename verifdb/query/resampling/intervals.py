@@ -47,7 +47,7 @@ def leaderboard_intervals(ranking: Ranking) -> Table:
         if selection.sample == "common":
             add_ends(unit)
     if selection.sample == "own":
-        # A model's interval on its own sample owes nothing to the days that others have.
+        # On its own sample, each model is resampled over just the days that it has.
         for unit in bootstrap.lines():
             add_ends(unit)
     wide = with_ends(table, scores, [ends.get(key, {}) for key in ranks])

@@ -25,7 +25,7 @@ class Kind(NamedTuple):
     make: Callable[[Study, Panel], Figure | None]
     # What the data must hold, to finish the sentence "It needs ...".
     needs: str
-    # The families that it is for. None at all is any whose rows have no groups of their own.
+    # The families that it is for, or "any". By default, all that have no groupings of their own.
     families: tuple[str, ...] = ()
     takes_by: bool = False
 

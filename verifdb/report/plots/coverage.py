@@ -106,7 +106,7 @@ def spans(study: Study, panel: Panel) -> dict[str, Span]:
 
 
 def own_cases(study: Study, batch: EventBatch) -> tuple[str, Answer]:
-    """'day' or 'month', and each model's own cases by that."""
+    """The unit of time, 'day' or 'month', and each model's own cases in each of them."""
     unit = _unit(study, batch)
     return unit, batch.split(unit, **_OWN)
 

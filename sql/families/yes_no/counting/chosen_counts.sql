@@ -1,5 +1,5 @@
 -- Internal: one row per model set and model, with the kept counts that the leaderboard macro's
--- filters choose.
+-- filters select.
 create or replace macro chosen_counts(
     of_event, in_region, of_models, at_leads, since, until, at_cutoff
 ) as table

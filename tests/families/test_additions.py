@@ -14,6 +14,7 @@ import pytest
 import verifdb
 from tests.fixtures.formats import everything_file  # noqa: F401
 from tests.report.weather import load_weather
+from verifdb.schema import scores, sql_files
 
 PROJECT = Path(__file__).parents[2]
 MISS_RATE = """\
@@ -149,13 +150,9 @@ def test_so_is_a_score_of_each_other_family(copy, everything_file, tmp_path):  #
         ("fnr", "far", "'far' is the name or a synonym of two scores"),
     ],
 )
-def test_a_wrong_header_is_named(tmp_path, monkeypatch, old, new, message):
-    from verifdb.schema import scores
-
-    shutil.copytree(PROJECT / "sql", tmp_path / "sql")
-    path = tmp_path / "sql/families/probabilities/scores/miss_rate.sql"
-    path.write_text(MISS_RATE.replace(old, new))
-    monkeypatch.setattr(scores, "shipped_folder", lambda name: tmp_path / name)
+def test_a_wrong_header_is_named(monkeypatch, old, new, message):
+    added = ("miss_rate", Path("probabilities/scores"), MISS_RATE.replace(old, new))
+    monkeypatch.setattr(scores, "sql_files", lambda: [*sql_files(), added])
     with pytest.raises(verifdb.VerifdbError, match=re.escape(message)) as raised:
         scores.every_score.__wrapped__()
     assert "miss_rate.sql" in str(raised.value)

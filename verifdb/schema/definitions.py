@@ -12,10 +12,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from itertools import takewhile
-from pathlib import Path
 from typing import Any
 
-from verifdb.schema import shipped_folder
+from verifdb.schema import sql_files
 from verifdb.schema.glossary import GLOSSARY
 from verifdb.schema.scores import every_score
 from verifdb.sqltext import literal
@@ -58,17 +57,12 @@ class Definition:
 
 
 @functools.cache
-def _files() -> list[Path]:
-    return sorted(shipped_folder("sql").rglob("*.sql"), key=lambda path: path.name)
-
-
-@functools.cache
 def definitions(*, of_steps: bool = False) -> dict[str, Definition]:
     """The views and macros by name, or else the steps."""
     return {
-        path.stem: Definition(path.stem, _EACH_SCORE.sub(_for_each_score, path.read_text("utf-8")))
-        for path in _files()
-        if (path.parts[-2] == "steps") == of_steps
+        name: Definition(name, _EACH_SCORE.sub(_for_each_score, text))
+        for name, folder, text in sql_files()
+        if (folder.name == "steps") == of_steps
     }
 
 

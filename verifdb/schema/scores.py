@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from verifdb.errors import UsageError, VerifdbError, suggestion
-from verifdb.schema import shipped_folder
+from verifdb.schema import sql_files
 
 # Each field of a header, and the pattern of its value.
 _FIELDS = {
@@ -63,7 +63,7 @@ class Score(NamedTuple):
 @functools.cache
 def every_score() -> list[Score]:
     """By family, in the order of their columns. Families may share a name, such as hss."""
-    scores = sorted(map(_read, shipped_folder("sql").glob("families/*/scores/*.sql")))
+    scores = sorted(_read(*each) for each in sql_files() if each[1].name == "scores")
     known: dict[str, Score] = {}
     for score, spelt in ((each, name) for each in scores for name in (each.name, *each.synonyms)):
         first = known.setdefault(spelt, score)
@@ -94,8 +94,8 @@ def score_name(text: str) -> str:
     raise UsageError(f"There is no score '{text}'. {suggestion(text, names)}")
 
 
-def _read(path: Path) -> Score:
-    header, _, code = path.read_text(encoding="utf-8").partition("\ncreate or replace macro ")
+def _read(macro: str, folder: Path, text: str) -> Score:
+    header, _, code = text.partition("\ncreate or replace macro ")
     fields = {}
     for line in header.rpartition("\n--\n")[2].splitlines():
         field, _, value = line.removeprefix("-- ").partition(": ")
@@ -105,16 +105,16 @@ def _read(path: Path) -> Score:
                 if field in _FIELDS
                 else suggestion(field, _FIELDS)
             )
-            raise VerifdbError(f"{path}: '{line}' is no field of a score's header. {hint}")
+            raise VerifdbError(f"{macro}.sql: '{line}' is no field of a score's header. {hint}")
         fields[field] = value
     if not {"label", "best"} <= fields.keys():
-        raise VerifdbError(f"{path}: a score's header must give 'label' and 'best'.")
+        raise VerifdbError(f"{macro}.sql: a score's header must give 'label' and 'best'.")
     label = fields["label"]
     return Score(
-        family=path.parent.parent.name,
+        family=folder.parts[-2],
         column=float(fields.get("column", "inf")),
-        name=fields.get("score", path.stem),
-        macro=path.stem,
+        name=fields.get("score", macro),
+        macro=macro,
         parameters=re.findall(r"\w+", code.partition(")")[0])[1:],
         label=label,
         full_name=fields.get("full name", ""),

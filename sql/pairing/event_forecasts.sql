@@ -24,7 +24,7 @@ create or replace macro event_forecasts(of_variable, comparison, bound, since, u
         where
             given.kind = 'probabilities'
             and events.operator in (comparison, opposite(comparison))
-            and single(events.threshold) = single(bound)
+            and as_float32(events.threshold) = as_float32(bound)
         group by all
     )
 

@@ -10,7 +10,8 @@ coalesce(
             or events.kind = 'threshold'
             and variables.name = event_part(spelling, 1)
             and events.operator = spelt_comparison(event_part(spelling, 2))
-            and single(events.threshold) = single(try_cast(event_part(spelling, 3) as double))
+            and as_float32(events.threshold)
+            = as_float32(try_cast(event_part(spelling, 3) as double))
     ),
     error('The event ' || spelling || ' is not tracked. Track it with: verifdb event add')
 );

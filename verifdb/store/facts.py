@@ -47,9 +47,9 @@ class Fact:
     def comparable(self, row: str) -> str:
         """What must be equal for a stored row to repeat another."""
         if self.is_measurement:
-            return f"single(coalesce({row}.converted, {row}.value))"
+            return f"as_float32(coalesce({row}.converted, {row}.value))"
         if self.kind in ("probabilities", "site_coordinates"):
-            return f"single({row}.value)"
+            return f"as_float32({row}.value)"
         return f"row({', '.join(f'{row}.{each}' for each in self.values) or 'true'})"
 
     def same_key(self, one: str, other: str, *, but: str | None = None) -> str:

@@ -116,7 +116,7 @@ def _same(session: Session, fact: Fact) -> str:
     stated = "greatest(given.units, other.units)"
     assumed = f"case given.variable{cases} else {stated} end" if known else stated
     conditions += [
-        "single(given.value) is not distinct from single(other.value)",
+        "as_float32(given.value) is not distinct from as_float32(other.value)",
         "given.word is not distinct from other.word",
         " = ".join(f"coalesce(nullif({row}.units, ''), {assumed})" for row in ("given", "other")),
     ]

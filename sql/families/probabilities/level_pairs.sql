@@ -7,14 +7,15 @@ create or replace macro level_pairs(
     with said as (
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
-            single(amount) * (case when comparison in ('<', '<=') then -1 else 1 end) as at_level,
+            as_float32(amount)
+            * (case when comparison in ('<', '<=') then -1 else 1 end) as at_level,
             true as is_amount
         from forecast_amounts(of_variable, since, until)
         where kind = 'forecasts'
         union all
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
-            single(probability) as at_level,
+            as_float32(probability) as at_level,
             false as is_amount
         from event_forecasts(of_variable, comparison, bound, since, until)
         where probability is not null

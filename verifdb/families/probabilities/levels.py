@@ -50,7 +50,7 @@ class Levels(Sums):
                 f"select event, day, {grain.keys},\n"
                 "    hits + misses as observed_yes,\n"
                 "    false_alarms + correct_negatives as observed_no,\n"
-                "    single(probability) as at_level, false as is_amount, true as is_exact\n"
+                "    as_float32(probability) as at_level, false as is_amount, true as is_exact\n"
                 f"from ({counts.sql})"
             )
             parts.append(SumsQuery(sql, counts.uses_masks))

@@ -6,7 +6,7 @@ select
 from (
     select
         model_keys, is_amount,
-        single(at_level) as at_level,
+        as_float32(at_level) as at_level,
         sum(observed_yes) as happened_there,
         sum(observed_no) as not_there
     from sampled

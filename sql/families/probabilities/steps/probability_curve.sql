@@ -5,7 +5,7 @@ select
 from (
     select
         model_keys,
-        single(probability) as at_level,
+        as_float32(probability) as at_level,
         sum(observed_yes) as happened_there,
         sum(observed_no) as not_there
     from stated_counts

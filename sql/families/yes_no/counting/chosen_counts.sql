@@ -28,7 +28,7 @@ create or replace macro chosen_counts(
                 at_leads is null
                 or list_contains(
                     ('[' || trim(at_leads::varchar, '[]') || ']')::float[],
-                    single(kept.lead_seconds / 3600)
+                    as_float32(kept.lead_seconds / 3600)
                 )
             )
     ) as chosen

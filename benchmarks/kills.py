@@ -165,10 +165,11 @@ class Rig:
                 time.sleep(0.002)
             seconds = time.monotonic() - since
             errors = process.stderr.read()
+        expected = ["e_bad.csv", "already undone"]
+        if scenario.is_first_run:
+            expected.append("There was no database")
         for line in errors.splitlines():
-            assert line.startswith("Note") or "e_bad.csv" in line or "already undone" in line, (
-                errors
-            )
+            assert line.startswith("Note") or any(each in line for each in expected), errors
         return seconds, process.returncode < 0
 
     def _prove(self, scenario: Scenario) -> tuple[str, ...]:

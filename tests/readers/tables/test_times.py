@@ -102,3 +102,37 @@ def test_a_local_time_that_is_not_one_instant(refusal, time, cause):
 def test_a_point_between_thousands_in_a_lead(stage_any):
     content = "model;date;lead;forecast\nm;2025-01-31;1.000;0,5\n"
     assert stage_any(content).rows("forecasts", "lead_seconds") == [3_600_000]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    ["issue_date,lead_days", "valid_date,lead_days", "issue_date,valid_date",
+     "issue_date,valid_date,lead_days"],
+)  # fmt: skip
+def test_days_are_calendar_days_where_the_clocks_change(stage_any, columns):
+    rows = [
+        {"issue_date": "2025-03-30", "valid_date": "2025-03-31", "lead_days": "1"},
+        {"issue_date": "2025-10-24", "valid_date": "2025-10-27", "lead_days": "3"},
+    ]
+    lines = [",".join(row[name] for name in columns.split(",")) + ",1" for row in rows]
+    text = "\n".join([f"{columns},forecast", *lines])
+    result = stage_any(text, set="model=m", timezone="Europe/Oslo")
+    assert result.rows("forecasts", "valid_time::varchar, lead_seconds // 3600") == [
+        ("2025-03-30 22:00:00", 24),
+        ("2025-10-26 23:00:00", 72),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "valid", "hours"),
+    [
+        ("issue_time,lead_hours\n2025-03-30,24", "2025-03-30 23:00:00", 24),
+        ("issue_time,valid_time\n2025-03-29 12:00,2025-03-30 12:00", "2025-03-30 10:00:00", 23),
+        ("issue_time,lead_days\n2025-03-30T00:00Z,1", "2025-03-31 00:00:00", 24),
+        ("issue_time,lead_days\n2025-03-29 02:30,1", "2025-03-30 01:30:00", 24),
+    ],
+)
+def test_hours_stay_hours_where_the_clocks_change(stage_any, text, valid, hours):
+    text = "\n".join(map(",".join, zip(text.splitlines(), ["forecast", "1"], strict=True)))
+    result = stage_any(text, set="model=m", timezone="Europe/Oslo")
+    assert result.rows("forecasts", "valid_time::varchar, lead_seconds // 3600") == [(valid, hours)]

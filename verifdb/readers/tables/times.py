@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from verifdb.durations import LONGEST_LEAD_SECONDS
@@ -30,15 +30,30 @@ class Conventions:
     decimal_mark: str | None
 
 
+@dataclass(frozen=True)
+class _Moment:
+    """A valid or an issue time, as SQL."""
+
+    utc: str
+    # On the clock of `--timezone`. It is NULL in rows that state their offset.
+    local: str | None = None
+    # Whether all the local times are dates alone.
+    is_date: bool = False
+
+
 def read_times(cells: Cells, conventions: Conventions) -> None:
     valid = _moment(cells, "valid", conventions)
     issue = _moment(cells, "issue", conventions)
     lead_field, lead = _lead(cells, conventions)
+    valid_time = valid and valid.utc
     if issue and valid:
-        span = f"((epoch_us({valid}) - epoch_us({issue})) // 1000000)"
+        span = calendar_span = _seconds_between(issue.utc, valid.utc)
+        in_days = lead_field == "lead_days" or (issue.is_date and valid.is_date)
+        if in_days and issue.local and valid.local:
+            calendar_span = f"coalesce({_seconds_between(issue.local, valid.local)}, {span})"
         if lead:
             cells.checks.refuse_key(
-                f"{span} != {lead}",
+                f"{span} != {lead} and {calendar_span} != {lead}",
                 lead_field,
                 Unreadable(
                     "is not the time from the issue time to the valid time",
@@ -54,13 +69,20 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
                     "A valid time with no hour is 00:00; --set valid_hour= gives another.",
                 ),
             )
-            lead = f"try_cast({span} as integer)"
+            lead = f"try_cast({calendar_span} as integer)"
     elif issue:
-        valid = f"({issue} + to_seconds({lead}))"
+        valid_time = f"({issue.utc} + to_seconds({lead}))"
+        if issue.local and lead_field == "lead_days":
+            later = _on_the_clock(cells, f"({issue.local} + to_seconds({lead}))")
+            valid_time = f"coalesce({later}, {valid_time})"
     if cells.part.kind == "counts":
-        lead = lead or (valid and f"case when {valid} is not null then 0 end") or "null"
-    cells.columns["valid_time"] = valid or "null::timestamp"
+        lead = lead or (valid_time and f"case when {valid_time} is not null then 0 end") or "null"
+    cells.columns["valid_time"] = valid_time or "null::timestamp"
     cells.columns["lead_seconds"] = f"({lead or 0})::integer"
+
+
+def _seconds_between(start: str, end: str) -> str:
+    return f"((epoch_us({end}) - epoch_us({start})) // 1000000)"
 
 
 def read_day(cells: Cells, conventions: Conventions) -> None:
@@ -69,8 +91,7 @@ def read_day(cells: Cells, conventions: Conventions) -> None:
     cells.columns["day"] = f"{key.sql[0]}::date"
 
 
-def _moment(cells: Cells, which: str, conventions: Conventions) -> str | None:
-    """The valid or the issue time, in UTC."""
+def _moment(cells: Cells, which: str, conventions: Conventions) -> _Moment | None:
     origins = cells.part.origins
     field = f"{which}_time"
     if which == "valid" and "year" in origins:
@@ -91,7 +112,7 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> str | None:
         return _from_local(cells, field, moment, stated, zone)
     if len(offsets) > 1:
         cells.reading.warn("Some times state a UTC offset, and those that do not were read as UTC.")
-    return moment
+    return _Moment(moment)
 
 
 def _require(cells: Cells, field: str, key: Key) -> None:
@@ -177,19 +198,35 @@ def _with_clock(cells: Cells, date: str, field: str) -> tuple[str, Key]:
     return f"(case when {date} = {midnight} then {joined} else {date} end)", clock
 
 
-def _from_local(cells: Cells, field: str, moment: str, stated: str, name: str) -> str:
-    zone, local = zone_named(name), f"(case when not {stated} then {moment} end)::varchar"
+def _from_local(cells: Cells, field: str, moment: str, stated: str, name: str) -> _Moment:
+    zone, local = zone_named(name), f"(case when not {stated} then {moment} end)"
+    key = f"{local}::varchar"
     meanings: dict[str, tuple[datetime | None, int | None]] = {}
-    for (text,) in cells.reading.ask(cells.select(f"distinct {local}")):
+    for text in _distinct(cells, key):
         try:
-            if text is not None:
-                meanings[text] = (zones.to_utc(datetime.fromisoformat(text), zone), None)
+            meanings[text] = (zones.to_utc(datetime.fromisoformat(text), zone), None)
         except Unreadable as fault:
-            meanings[text] = (None, cells.checks.code(field, fault, local))
-    utc, code = cells.translate(local, meanings, ["timestamp", "integer"])
+            meanings[text] = (None, cells.checks.code(field, fault, key))
+    utc, code = cells.translate(key, meanings, ["timestamp", "integer"])
     for each in {code for _, code in meanings.values() if code}:
         cells.checks.refuse_coded_key(f"{code} = {each}", each)
-    return f"(case when {stated} then {moment} else {utc} end)"
+    is_date = all(text.endswith(" 00:00:00") for text in meanings)
+    return _Moment(f"(case when {stated} then {moment} else {utc} end)", local, is_date)
+
+
+def _on_the_clock(cells: Cells, local: str) -> str:
+    """A local time that was worked out, in UTC. No file wrote it, so a clock change is no fault."""
+    zone, key = zone_named(cells.reading.options.timezone or "UTC"), f"{local}::varchar"
+    moments = {text: datetime.fromisoformat(text) for text in _distinct(cells, key)}
+    meanings = {
+        text: (moment - (zone.utcoffset(moment) or timedelta()),)
+        for text, moment in moments.items()
+    }
+    return cells.translate(key, meanings, ["timestamp"])[0]
+
+
+def _distinct(cells: Cells, sql: str) -> list[str]:
+    return [text for (text,) in cells.reading.ask(cells.select(f"distinct {sql}")) if text]
 
 
 def _lead(cells: Cells, conventions: Conventions) -> tuple[str, str | None]:

@@ -1,63 +1,190 @@
-"""The units that verifdb converts between, under their usual spellings."""
+"""The units that verifdb converts between, under their usual spellings.
+
+A short table names the common ones. Any other is read as UDUNITS writes it: a factor and a
+product of powers, as in `0.1 mm` or `kg m-2 s-1`. A general library would take `C`, `F`, `kt` and
+`mb` for other things than a forecaster means, and would not take a mass of water for a depth.
+"""
 
 from __future__ import annotations
 
+import functools
 import re
+import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
+# The powers of length, time, mass and temperature.
+_Quantity = tuple[int, ...]
+_RATIO, _LENGTH, _TIME, _MASS = (0, 0, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0)
+_TEMPERATURE, _SPEED, _PRESSURE = (0, 0, 0, 1), (1, -1, 0, 0), (-1, -2, 1, 0)
+_VOLUME, _FLOW, _ENERGY, _POWER = (3, 0, 0, 0), (3, -1, 0, 0), (2, -2, 1, 0), (2, -3, 1, 0)
+
 
 class _Unit(NamedTuple):
-    """value * scale + shift is the value in the quantity's base unit."""
+    """value * scale + shift is the value in metres, seconds, kilograms and degrees Celsius."""
 
-    quantity: str
+    quantity: _Quantity
     scale: Fraction
-    shift: Fraction
-    spellings: str
+    shift: Fraction = Fraction(0)
+    spellings: str = ""
 
 
-def _unit(quantity: str, scale: str, spellings: str, shift: str = "0") -> _Unit:
+def _unit(quantity: _Quantity, scale: str, spellings: str, shift: str = "0") -> _Unit:
     return _Unit(quantity, Fraction(scale), Fraction(shift), spellings)
 
 
-_UNITS = {
-    "degC": _unit("temperature", "1", "c degc oc celsius degreec degreesc degreecelsius "
-                  "degreescelsius degcelsius ℃"),
-    "K": _unit("temperature", "1", "k kelvin kelvins degk degreek degreesk", "-273.15"),
-    "degF": _unit("temperature", "5/9", "f degf of fahrenheit degreef degreesf degreefahrenheit "
+# These are stored under one name, whatever their spelling.
+_COMMON = {
+    "degC": _unit(_TEMPERATURE, "1", "c degc oc celsius degreec degreesc degreecelsius "
+                  "degreescelsius degcelsius ℃ cel"),
+    "K": _unit(_TEMPERATURE, "1", "k kelvin kelvins degk degreek degreesk", "-273.15"),
+    "degF": _unit(_TEMPERATURE, "5/9", "f degf of fahrenheit degreef degreesf degreefahrenheit "
                   "degreesfahrenheit ℉", "-160/9"),
     # A kilogram of water on a square metre stands a millimetre deep.
-    "mm": _unit("length", "1", "mm millimeter millimeters millimetre millimetres kgm-2 kg/m2"),
-    "cm": _unit("length", "10", "cm centimeter centimeters centimetre centimetres"),
-    "m": _unit("length", "1000", "m meter meters metre metres mofwaterequivalent"),
-    "km": _unit("length", "1000000", "km kilometer kilometers kilometre kilometres"),
-    "inch": _unit("length", "25.4", "in inch inches"),
-    "ft": _unit("length", "304.8", "ft foot feet"),
-    "m/s": _unit("speed", "1", "m/s ms-1 mps m/sec meter/second meters/second metres/second "
+    "mm": _unit(_LENGTH, "0.001", "mm millimeter millimeters millimetre millimetres kgm-2 kg/m2"),
+    "cm": _unit(_LENGTH, "0.01", "cm centimeter centimeters centimetre centimetres"),
+    "m": _unit(_LENGTH, "1", "m meter meters metre metres mofwaterequivalent"),
+    "km": _unit(_LENGTH, "1000", "km kilometer kilometers kilometre kilometres"),
+    "inch": _unit(_LENGTH, "0.0254", "in inch inches"),
+    "ft": _unit(_LENGTH, "0.3048", "ft foot feet"),
+    "m/s": _unit(_SPEED, "1", "m/s ms-1 mps m/sec meter/second meters/second metres/second "
                  "meterspersecond metrespersecond"),
-    "knots": _unit("speed", "1852/3600", "kt kts kn knot knots"),
-    "km/h": _unit("speed", "1000/3600", "km/h kmh kmh-1 kph km/hr"),
-    "mph": _unit("speed", "0.44704", "mph mi/h"),
-    "Pa": _unit("pressure", "1", "pa pascal pascals"),
-    "hPa": _unit("pressure", "100", "hpa mb mbar millibar millibars"),
+    "knots": _unit(_SPEED, "1852/3600", "kt kts kn knot knots"),
+    "km/h": _unit(_SPEED, "1000/3600", "km/h kmh kmh-1 kph km/hr"),
+    "mph": _unit(_SPEED, "0.44704", "mph mi/h mp/h"),
+    "Pa": _unit(_PRESSURE, "1", "pa pascal pascals"),
+    "hPa": _unit(_PRESSURE, "100", "hpa mb mbar millibar millibars"),
 }  # fmt: skip
+_OTHERS = (
+    _unit(_RATIO, "1", "fraction proportion 0-1 (0-1) dimensionless"),
+    _unit(_RATIO, "0.01", "% percent percentage pct"),
+    _unit(_RATIO, "1/8", "okta oktas octa octas"),
+    _unit(_LENGTH, "1", "gpm"),
+    _unit(_LENGTH, "10", "dam gpdam"),
+    _unit(_LENGTH, "0.1", "dm"),
+    _unit(_LENGTH, "0.9144", "yd yard yards"),
+    _unit(_LENGTH, "1609.344", "mi mile miles sm statutemile statutemiles"),
+    _unit(_LENGTH, "1852", "nmi nmile nauticalmile nauticalmiles"),
+    _unit(_TIME, "1", "s sec second seconds"),
+    _unit(_TIME, "60", "min minute minutes"),
+    _unit(_TIME, "3600", "h hr hrs hour hours"),
+    _unit(_TIME, "86400", "d day days"),
+    _unit(_MASS, "1", "kg kilogram kilograms"),
+    _unit(_MASS, "1e-3", "g gram grams"),
+    _unit(_MASS, "1e-6", "mg"),
+    _unit(_MASS, "1e-9", "ug μg"),
+    _unit(_VOLUME, "0.001", "l liter liters litre litres"),
+    _unit(_FLOW, "1", "cms cumec cumecs"),
+    _unit(_FLOW, "0.028316846592", "cfs cusec cusecs"),
+    _unit(_FLOW, "28.316846592", "kcfs"),
+    _unit(_PRESSURE, "100", "hectopascal hectopascals"),
+    _unit(_PRESSURE, "1000", "kpa"),
+    _unit(_PRESSURE, "100000", "bar"),
+    _unit(_PRESSURE, "3386.389", "inhg"),
+    _unit(_PRESSURE, "133.322387415", "mmhg"),
+    _unit(_ENERGY, "1", "j joule joules"),
+    _unit(_ENERGY, "1e3", "kj"),
+    _unit(_ENERGY, "3600", "wh"),
+    _unit(_ENERGY, "3.6e6", "kwh"),
+    _unit(_POWER, "1", "w watt watts"),
+    _unit(_POWER, "1e3", "kw"),
+)
+# Here the case tells mega from milli.
+_CASED = {"MJ": _unit(_ENERGY, "1e6", ""), "MW": _unit(_POWER, "1e6", "")}
 
-_BY_SPELLING = {each: name for name, unit in _UNITS.items() for each in unit.spellings.split()}
+_NAMES = {each: name for name, unit in _COMMON.items() for each in unit.spellings.split()}
+_BY_SPELLING = {
+    each: unit for unit in (*_COMMON.values(), *_OTHERS) for each in unit.spellings.split()
+}
 _SUPERSCRIPTS = str.maketrans("⁻¹²", "-12")
 _UNSTATED = {"", "na", "n/a", "none", "unknown", "-"}
+_FACTOR = re.compile(
+    r"(?:(1/10{1,3}(?![0-9])|[0-9]*\.?[0-9]{1,12}(?:e[-+]?[0-9]{1,2})?)"
+    r"|(tenth|hundredth)s?(?: of)?)[ *]*",
+    re.IGNORECASE,
+)
+# One factor of a product. The number is that of `mm/3h`.
+_TERM = re.compile(r"[ ._*·]*(/ *([1-9][0-9]{0,2})? *)?([^\W\d_]+|%)(?:\^?([-+]?[1-4]))?")
 
 
 def canonical_units(text: str) -> str:
-    """One name for each known unit, any other unit as given, and '' where none is stated."""
-    plain = re.sub(r"\\circ|[\s_*^${}°º.·]", "", text.translate(_SUPERSCRIPTS)).lower()
-    return "" if plain in _UNSTATED else _BY_SPELLING.get(plain, text.strip())
+    """One name for each common unit, any other unit as given, and '' where none is stated."""
+    text = re.sub("^(wmo|nws)?unit:", "", text.strip(), flags=re.IGNORECASE)
+    plain = _plain(text)
+    return "" if plain in _UNSTATED else _NAMES.get(plain, text)
 
 
 def conversion(source: str, target: str) -> tuple[float, float] | None:
-    """The scale and shift that take a value from one canonical unit to another, if any do."""
+    """The scale and shift that take a value from one unit to another, if any do."""
     if source == target:
         return 1.0, 0.0
-    given, wanted = _UNITS.get(source), _UNITS.get(target)
+    given, wanted = _parsed(source), _parsed(target)
     if given is None or wanted is None or given.quantity != wanted.quantity:
         return None
     return float(given.scale / wanted.scale), float((given.shift - wanted.shift) / wanted.scale)
+
+
+def are_same(one: str, other: str) -> bool:
+    """Whether these are two spellings of one unit, as `mm/h` and `mm h-1` are."""
+    return conversion(one, other) == (1.0, 0.0)
+
+
+def is_common(units: str) -> bool:
+    return units in _COMMON
+
+
+def has_dimension(units: str) -> bool:
+    """Whether these are known units, and more than a ratio such as percent."""
+    unit = _parsed(units)
+    return unit is not None and unit.quantity != _RATIO
+
+
+def split_factor(units: str) -> tuple[Fraction, str]:
+    """`0.1 mm` and `tenths of mm` as 1/10 and `mm`."""
+    match = _FACTOR.match(units)
+    if not match:
+        return Fraction(1), units
+    factor = match[1] or ("0.1" if match[2].lower() == "tenth" else "0.01")
+    return Fraction(factor), units[match.end() :]
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"\\circ|[\s_*^${}°º.·]", "", text.translate(_SUPERSCRIPTS)).lower()
+
+
+@functools.lru_cache(maxsize=256)
+def _parsed(text: str) -> _Unit | None:
+    text = unicodedata.normalize("NFKC", canonical_units(text)).replace("−", "-")
+    if not text or len(text) > 80:
+        return None
+    if unit := _BY_SPELLING.get(_plain(text)):
+        return unit
+    factor, rest = split_factor(text)
+    unit = _BY_SPELLING.get(_plain(rest)) or _product(rest)
+    return unit._replace(scale=unit.scale * factor) if unit and factor else None
+
+
+def _product(text: str) -> _Unit | None:
+    text = re.sub(r"\*\*", "^", re.sub(r"[ _]per[ _]", "/", text))
+    text = re.sub(r"(?i)(cubic|square)[ _]([a-z]+)", _as_power, text)
+    quantity: _Quantity = _RATIO
+    scale, at = Fraction(1), 0
+    while at < len(text):
+        term = _TERM.match(text, at)
+        unit = term and (_CASED.get(term[3]) or _BY_SPELLING.get(term[3].lower()))
+        if not term or not unit:
+            return None
+        power = int(term[4] or 1) * (-1 if term[1] else 1)
+        quantity = tuple(a + b * power for a, b in zip(quantity, unit.quantity, strict=True))
+        scale *= (unit.scale * int(term[2] or 1)) ** power
+        at = term.end()
+    length, time, mass, temperature = quantity
+    if (length, mass, temperature) == (-2, 1, 0) and time in (0, -1):
+        # Water on an area, as a depth.
+        return _Unit((1, time, 0, 0), scale / 1000)
+    # Alone, a temperature is in the table. In a product it would have lost its zero.
+    return None if quantity == _TEMPERATURE else _Unit(quantity, scale)
+
+
+def _as_power(match: re.Match[str]) -> str:
+    return match[2] + ("3" if match[1].lower() == "cubic" else "2")

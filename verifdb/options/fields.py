@@ -8,7 +8,7 @@ import unicodedata
 
 from verifdb.errors import UsageError, suggestion
 from verifdb.events import CELLS
-from verifdb.units import canonical_units, conversion
+from verifdb.units import canonical_units, conversion, split_factor
 
 LEAD_SECONDS = {"lead_hours": 3600, "lead_days": 86400, "lead_minutes": 60, "lead_seconds": 1}
 COORDINATES = ("lat", "lon", "elevation")
@@ -69,6 +69,8 @@ COUNT_INITIALS = {
 THRESHOLD = "{threshold}"
 # These headers give no unit, so hours are assumed, in a note.
 UNITLESS_LEADS = ("lead", "leadtime", "step")
+# Brackets in a header hold units if they convert to one of these.
+_HEADER_UNITS = ("K", "mm", "m/s", "Pa", "%", "m3/s", "W/m2", "J/m2", "J/kg", "kg/m3")
 
 _BY_SPELLING = {
     spelling.replace("_", ""): field
@@ -102,7 +104,10 @@ def split_units(header: str) -> tuple[str, str]:
     match = re.fullmatch(r"([^(\[]*)[(\[]([^)\]]+)[)\]]\s*", unicodedata.normalize("NFKC", header))
     if match:
         units = canonical_units(match[2])
-        if any(conversion(units, base) for base in ("K", "mm", "m/s", "Pa")):
+        factor, unit = split_factor(units)
+        # `(2 m)` and `(850 hPa)` are levels, and `(1)` marks a copy.
+        is_unit = unit == units or (0 < factor < 1 and unit not in ("", "m", "cm", "hPa"))
+        if is_unit and any(conversion(units, base) for base in _HEADER_UNITS):
             return match[1], units
     return header, ""
 

@@ -12,7 +12,7 @@ from verifdb.store.facts import MEASUREMENTS
 from verifdb.store.holdings import Holding, Variable
 from verifdb.store.names import drop_unused_names, ensure_names
 from verifdb.store.session import Session
-from verifdb.units import canonical_units, conversion
+from verifdb.units import are_same, canonical_units, conversion
 
 _FORECAST_KINDS = {
     "forecasts": "single values",
@@ -53,13 +53,16 @@ def settle_variable(session: Session, number: int) -> Variable:
 def _observed_units(name: str, holdings: list[Holding]) -> str | None:
     observed = [each for each in holdings if each.kind == "observations" and each.units]
     stated = list(dict.fromkeys(str(each.units) for each in observed))
+    if stated and all(are_same(each, stated[0]) for each in stated):
+        return min(stated)
     # Where declaring would not help, the conversion's own error says what would.
     if len(stated) > 1 and all(conversion(each, stated[0]) for each in stated):
         raise VerifdbError(
             f"The observations of '{name}' come in several units ({listing(stated)}), so a "
             f"threshold would be ambiguous. Declare its units: verifdb variable set "
-            f"{shlex.quote(name)} --units {stated[0]}. If a file's units are wrong, load it with "
-            "--set units=..., after undoing any load that stored them."
+            f"{shlex.quote(name)} --units {shlex.quote(stated[0])}. "
+            "If a file's units are wrong, load it with --set units=..., after undoing any load "
+            "that stored them."
         )
     return stated[0] if stated else None
 

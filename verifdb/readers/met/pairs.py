@@ -10,7 +10,7 @@ from verifdb.readers.met.header import NA, Header, Layout
 from verifdb.readers.met.names import Names, valid_period
 from verifdb.sqltext import literal, literals
 from verifdb.staging import DEFAULT_SITE, Batch, Staged, Workspace
-from verifdb.units import canonical_units, conversion
+from verifdb.units import canonical_units, conversion, is_common
 
 # TOTAL and INDEX come first.
 _COLUMNS = ("obs_sid", "obs_lat", "obs_lon", "obs_lvl", "obs_elv", "fcst", "obs")
@@ -127,7 +127,8 @@ class Pairs:
         if not forecast or not observed or forecast == observed or self._is_probability(header):
             return forecast, observed
         labels = f"{variable}: the forecasts say {forecast} and the observations {observed}"
-        if conversion(forecast, observed) is None:
+        # Rates and ratios are mostly converted in MET's configuration, which keeps their labels.
+        if not (is_common(forecast) and is_common(observed) and conversion(forecast, observed)):
             self._notes.append(f"{labels}. They are compared as they are, as MET did.")
             return observed, observed
         self._warnings.append(

@@ -1,5 +1,7 @@
 """The options that say what to score, which the leaderboard and its kin share."""
 
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Option
@@ -7,89 +9,53 @@ from typer import Option
 from verifdb.cli.options import Group
 from verifdb.schema.scores import scores_by_name
 
-Several = list[str] | None
+Several = list[str]
+# `from` is a keyword in Python.
+_FLAGS = {"start": "--from", "end": "--to"}
 
 
-def selection_options(
-    event: Annotated[
-        Several,
-        Option(metavar="EVENT", help="An event, such as 'precip>=1'. Else every tracked one."),
-    ] = None,
-    categories: Annotated[
-        Several,
-        Option(metavar="EDGES", help="Score categories: 'precip>=0.2,5', or a variable of words."),
-    ] = None,
-    score: Annotated[
-        str | None, Option(metavar="NAME", help="The score to rank by: ets, or hss for categories.")
-    ] = None,
-    scores: Annotated[
-        Several,
-        Option(
-            metavar="NAMES",
-            help=f"Further scores to show, such as pod,far, or all. "
-            f"There are {', '.join(scores_by_name())}.",
-        ),
-    ] = None,
-    by: Annotated[
-        Several,
-        Option(
-            metavar="GROUPS",
-            help="Rank within each region, site, lead, day, month, season, year, hour, window "
-            "or label.",
-        ),
-    ] = None,
-    sample: Annotated[
-        str | None,
-        Option(metavar="common|own", help="Cases that all models forecast, or each model's own."),
-    ] = None,
-    model: Annotated[Several, Option(metavar="NAME", help="Only this model.")] = None,
-    region: Annotated[Several, Option(metavar="NAME", help="Only this region's sites.")] = None,
-    lead: Annotated[
-        Several, Option(metavar="HOURS", help="Only these leads: 24,48 or 0-72 or 30min.")
-    ] = None,
-    start: Annotated[
-        str | None, Option("--from", metavar="DAY", help="The first day of valid time.")
-    ] = None,
-    end: Annotated[
-        str | None, Option("--to", metavar="DAY", help="The last day of valid time.")
-    ] = None,
-    last: Annotated[
-        str | None, Option(metavar="DAYS", help="Only the latest days with data, such as 30d.")
-    ] = None,
-    where: Annotated[
-        Several, Option(metavar="LABEL=VALUE", help="Only sites or days with this label.")
-    ] = None,
-    cutoff: Annotated[
-        float | None,
-        Option(metavar="P", help="The probability from which a forecast says yes: 0.5."),
-    ] = None,
-    baseline: Annotated[
-        Several, Option(metavar="NAME", help="Add persistence or climatology as a model.")
-    ] = None,
-    average_over: Annotated[
-        Several,
-        Option(metavar="GROUPS", help="Score each of these strata, such as site,season; average."),
-    ] = None,
-) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
+def _options(**declared: tuple[type, str, str]) -> Callable[..., dict[str, Any]]:
+    """A function for a Group, from each option's type, the name of its value and its help."""
+
+    def given(**values: Any) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if value is not None}
+
+    parameters = []
+    for name, (kind, metavar, text) in declared.items():
+        option = Option(_FLAGS.get(name, f"--{name.replace('_', '-')}"), metavar=metavar, help=text)
+        parameter = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+        parameters.append(parameter.replace(annotation=Annotated[kind | None, option]))
+    given.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return given
 
 
-def interval_options(
-    ci: Annotated[bool, Option("--ci", help="Give each score's interval.")] = False,
-    confidence: Annotated[
-        float | None, Option(metavar="LEVEL", help="The intervals' level: 0.95.")
-    ] = None,
-    seed: Annotated[int | None, Option(metavar="N", help="The seed of the resampling: 0.")] = None,
-    resamples: Annotated[
-        int | None, Option(metavar="N", help="How many resamples to draw: 1000.")
-    ] = None,
-    block_days: Annotated[
-        int | None,
-        Option(metavar="N", help="The length of the resampled blocks. Else it fits the data."),
-    ] = None,
-) -> dict[str, Any]:
-    return {name: value for name, value in locals().items() if value is not None}
-
+_SCORES = f"There are {', '.join(scores_by_name())}."
+_GROUPS = "region, site, lead, day, month, season, year, hour, window or label"
+selection_options = _options(
+    event=(Several, "EVENT", "An event, such as 'precip>=1'. Else every tracked one."),
+    categories=(Several, "EDGES", "Score categories: 'precip>=0.2,5', or a variable of words."),
+    score=(str, "NAME", "The score to rank by: ets, or hss for categories."),
+    scores=(Several, "NAMES", f"Further scores to show, such as pod,far, or all. {_SCORES}"),
+    by=(Several, "GROUPS", f"Rank within each {_GROUPS}."),
+    sample=(str, "common|own", "Cases that all models forecast, or each model's own."),
+    model=(Several, "NAME", "Only this model."),
+    region=(Several, "NAME", "Only this region's sites."),
+    lead=(Several, "HOURS", "Only these leads: 24,48 or 0-72 or 30min."),
+    start=(str, "DAY", "The first day of valid time."),
+    end=(str, "DAY", "The last day of valid time."),
+    last=(str, "DAYS", "Only the latest days with data, such as 30d."),
+    where=(Several, "LABEL=VALUE", "Only sites or days with this label."),
+    cutoff=(float, "P", "The probability from which a forecast says yes: 0.5."),
+    baseline=(Several, "NAME", "Add persistence or climatology as a model."),
+    average_over=(Several, "GROUPS", "Score each of these strata, such as site,season; average."),
+)
+interval_options = _options(
+    ci=(bool, "", "Give each score's interval."),
+    confidence=(float, "LEVEL", "The intervals' level: 0.95."),
+    seed=(int, "N", "The seed of the resampling: 0."),
+    resamples=(int, "N", "How many resamples to draw: 1000."),
+    block_days=(int, "N", "The length of the resampled blocks. Else it fits the data."),
+)
 
 Selected = Annotated[dict[str, Any], Group(selection_options)]
 Intervals = Annotated[dict[str, Any], Group(interval_options)]

@@ -27,10 +27,8 @@ class StoredVariable(NamedTuple):
 class StoredEvent(NamedTuple):
     id: int
     variable: str
-    kind: str
     operator: str | None
     threshold: float | None
-    edges: list[float] | None
 
 
 class StoredLoads(NamedTuple):
@@ -98,9 +96,7 @@ class Catalog:
     @cached_property
     def events(self) -> dict[str, StoredEvent]:
         names = {variable.id: name for name, variable in self.variables.items()}
-        rows = self.rows(
-            "select name, id, variable_id, kind, operator, threshold, edges from events"
-        )
+        rows = self.rows("select name, id, variable_id, operator, threshold from events")
         return {
             name: StoredEvent(number, names[variable], *rest)
             for name, number, variable, *rest in rows

@@ -11,7 +11,7 @@ from verifdb.errors import UsageError, listing
 from verifdb.note import Note
 from verifdb.query import steps
 from verifdb.query.catalog import FORECAST_KINDS, Catalog
-from verifdb.query.groupings import Grouping
+from verifdb.query.groupings import Grouping, Groupings
 from verifdb.query.plan import QueryPlan, make_plan
 from verifdb.query.samples import Sample, Sums
 from verifdb.query.selection import Selection
@@ -100,7 +100,7 @@ class Family(Sums):
 
     @classmethod
     def plan_for(cls, catalog: Catalog, selection: Selection, targets: list[Target]) -> QueryPlan:
-        return make_plan(catalog, selection, targets, cls.subject, cls.reserved())
+        return make_plan(Groupings(catalog, cls.reserved()), selection, targets, cls.subject)
 
     @classmethod
     def of(cls, catalog: Catalog, selection: Selection) -> Self:

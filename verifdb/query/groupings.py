@@ -76,64 +76,59 @@ _BUILT_IN = {
     )
 }
 _SYNONYMS = {"lead_hours": "lead", "station": "site", "date": "day"}
-# The columns of every family's rows. A family adds its own, and the functions here take them as
-# `reserved`. A label of such a name gets `_label` added, or it would be taken for the column.
+# The columns of every family's rows. A label of such a name gets `_label` added to its column.
 _RESERVED = {"rank", "model", "n", "score", "tied_with_leader", *_BUILT_IN, *_SYNONYMS}
 _RESERVED |= {"difference", "low", "high", "p_value", "verdict"}
 
 
-def find_groupings(
-    catalog: Catalog, names: Sequence[str], reserved: Collection[str]
-) -> list[Grouping]:
-    """One for each name, in order. Beside `season`, December goes with the next year."""
-    found = [_grouping(catalog, name, reserved) for name in names]
-    if _BUILT_IN["season"] in found:
-        by_winter = replace(_BUILT_IN["year"], expression="season_year(counts.day)")
-        return [by_winter if each == _BUILT_IN["year"] else each for each in found]
-    return found
+class Groupings:
+    """Looks groupings up by name. `reserved` are the columns of the family that is asked."""
+
+    def __init__(self, catalog: Catalog, reserved: Collection[str]) -> None:
+        self.catalog, self._reserved = catalog, {*_RESERVED, *reserved}
+
+    def find(self, names: Sequence[str]) -> list[Grouping]:
+        """One for each name, in order. Beside `season`, December goes with the next year."""
+        found = []
+        for name in names:
+            if not (grouping := _built_in(name) or self.label(name)):
+                hint = suggestion(name, [*_BUILT_IN, *self.catalog.labels])
+                raise UsageError(
+                    f"Cannot group by '{name}', which is no label of sites or days. {hint}"
+                )
+            found.append(grouping)
+        if _BUILT_IN["season"] in found:
+            by_winter = replace(_BUILT_IN["year"], expression="season_year(counts.day)")
+            return [by_winter if each == _BUILT_IN["year"] else each for each in found]
+        return found
+
+    def hidden_labels(self, names: Sequence[str]) -> Iterator[Note]:
+        """A note for each name that is a label's too, and is taken for the built-in grouping."""
+        for name in names:
+            if _built_in(name) and (label := self.label(name)):
+                text = f"'{name}' is the built-in grouping. For the label, write {label.column}."
+                yield Note("hidden_label", text)
+
+    def label(self, name: str) -> Grouping | None:
+        """Cases without the label have NULL, and so form a group of their own."""
+        sides = self.catalog.labels
+        columns = {each: each + "_label" * (each.lower() in self._reserved) for each in sides}
+        alike = [each for each in columns if each.casefold() == name.casefold()]
+        alike += [each for each, column in columns.items() if column.casefold() == name.casefold()]
+        if not alike:
+            return None
+        label = name if name in alike else alike[0]
+        alias = f"label_{list(sides).index(label)}"
+        key, grain = ("site_id", Grain.SITE) if sides[label] == "site" else ("day", Grain.DAY)
+        join = (
+            f"left join {sides[label]}_label_values as {alias} on counts.{key} = {alias}.{key} "
+            f"and {alias}.label = {literal(label)} and {alias}.is_current"
+        )
+        order = "try_cast({0} as double), {0}"
+        return Grouping(
+            label, columns[label], f"{alias}.value", grain, join, order=order, alias=f"by_{alias}"
+        )
 
 
-def hidden_labels(
-    catalog: Catalog, names: Sequence[str], reserved: Collection[str]
-) -> Iterator[Note]:
-    """A note for each name that is a label's too, and is taken for the built-in grouping."""
-    for name in names:
-        if name.lower() in (*_BUILT_IN, *_SYNONYMS) and (
-            label := find_label(catalog, name, reserved)
-        ):
-            text = f"'{name}' is the built-in grouping. For the label, write {label.column}."
-            yield Note("hidden_label", text)
-
-
-def _grouping(catalog: Catalog, name: str, reserved: Collection[str]) -> Grouping:
-    if built_in := _BUILT_IN.get(_SYNONYMS.get(name.lower(), name.lower())):
-        return built_in
-    if label := find_label(catalog, name, reserved):
-        return label
-    hint = suggestion(name, [*_BUILT_IN, *catalog.labels])
-    raise UsageError(f"Cannot group by '{name}', which is no label of sites or days. {hint}")
-
-
-def find_label(catalog: Catalog, name: str, reserved: Collection[str]) -> Grouping | None:
-    """Cases without the label have NULL, and so form a group of their own."""
-    columns = {
-        each: f"{each}_label" if each.lower() in _RESERVED or each.lower() in reserved else each
-        for each in catalog.labels
-    }
-    alike = [each for each in columns if each.casefold() == name.casefold()]
-    alike += [each for each, column in columns.items() if column.casefold() == name.casefold()]
-    if not alike:
-        return None
-    label = name if name in alike else alike[0]
-    alias = f"label_{list(catalog.labels).index(label)}"
-    of_site = catalog.labels[label] == "site"
-    table, key = ("site_label_values", "site_id") if of_site else ("day_label_values", "day")
-    join = (
-        f"left join {table} as {alias} on counts.{key} = {alias}.{key} "
-        f"and {alias}.label = {literal(label)} and {alias}.is_current"
-    )
-    grain = Grain.SITE if of_site else Grain.DAY
-    order = "try_cast({0} as double), {0}"
-    return Grouping(
-        label, columns[label], f"{alias}.value", grain, join, order=order, alias=f"by_{alias}"
-    )
+def _built_in(name: str) -> Grouping | None:
+    return _BUILT_IN.get(_SYNONYMS.get(name.lower(), name.lower()))

@@ -9,14 +9,7 @@ from datetime import date, timedelta
 from verifdb.errors import UsageError, VerifdbError, counted, suggestion
 from verifdb.note import Note
 from verifdb.query.catalog import Catalog
-from verifdb.query.groupings import (
-    REGION,
-    Grain,
-    Grouping,
-    find_groupings,
-    find_label,
-    hidden_labels,
-)
+from verifdb.query.groupings import REGION, Grain, Grouping, Groupings
 from verifdb.query.selection import BASELINES, Selection
 from verifdb.query.targets import Target, tables_of
 from verifdb.sqltext import literals
@@ -80,22 +73,17 @@ class QueryPlan:
 
 
 def make_plan(
-    catalog: Catalog,
-    selection: Selection,
-    targets: list[Target],
-    subject: str,
-    reserved: Collection[str],
+    known: Groupings, selection: Selection, targets: list[Target], subject: str
 ) -> QueryPlan:
-    """`reserved` are the names of columns, which a label's column must not take."""
-    splits = [*selection.by, *selection.average_over]
-    groupings = find_groupings(catalog, splits, reserved)
+    catalog, splits = known.catalog, [*selection.by, *selection.average_over]
+    groupings = known.find(splits)
     by, strata = groupings[: len(selection.by)], groupings[len(selection.by) :]
     if len(set(groupings)) < len(groupings):
         raise UsageError("--by and --average-over name one thing twice. Give each once.")
     names = _known("model", selection.models, catalog.models)
     models = {catalog.models[name]: name for name in names}
-    where = _conditions(catalog, selection.where, reserved)
-    notes = [*hidden_labels(catalog, splits, reserved)]
+    where = _conditions(known, selection.where)
+    notes = [*known.hidden_labels(splits)]
     notes += [
         Note(
             "label_of_both",
@@ -111,8 +99,7 @@ def make_plan(
         by = [REGION, *by]
         text = "Grouped by region: the ready-made counts name regions, which may overlap."
         notes.append(Note("grouped_by_region", text))
-    end = selection.end
-    start = selection.start
+    start, end = selection.start, selection.end
     if selection.last_days and (end := end or _latest_day(targets)):
         start = end - timedelta(min(selection.last_days, end.toordinal()) - 1)
     elif selection.last_days and any(each.ready_made for each in targets):
@@ -154,13 +141,11 @@ def _known(noun: str, given: Sequence[str], known: Collection[str]) -> list[str]
     return list(dict.fromkeys(names))
 
 
-def _conditions(
-    catalog: Catalog, given: Sequence[tuple[str, str]], reserved: Collection[str]
-) -> dict[Grouping, list[str]]:
+def _conditions(known: Groupings, given: Sequence[tuple[str, str]]) -> dict[Grouping, list[str]]:
+    catalog = known.catalog
     where: dict[Grouping, list[str]] = {}
     for name, text in given:
-        label = find_label(catalog, name, reserved)
-        if label is None:
+        if (label := known.label(name)) is None:
             hint = suggestion(name, catalog.labels)
             raise VerifdbError(f"There is no label '{name}' of sites or days. {hint}")
         values = catalog.column(

@@ -14,7 +14,7 @@ from verifdb.families.events import PROBABILISTIC, kinds_of_models
 from verifdb.observer import Observer
 from verifdb.query.catalog import Catalog
 from verifdb.query.family import Family
-from verifdb.query.groupings import find_groupings
+from verifdb.query.groupings import Groupings
 from verifdb.query.selection import Selection
 from verifdb.query.targets import Target
 from verifdb.report.batches import Answer, EventBatch, Panel
@@ -53,7 +53,7 @@ class Study:
         first = self._targets[shown[0]]
         alike = [each for each in first if not each.is_categories] or first
         self._plan = plan = shown[0].plan_for(self.catalog, replace(asked, by=by), alike)
-        self.by = find_groupings(self.catalog, by, shown[0].reserved())
+        self.by = Groupings(self.catalog, shown[0].reserved()).find(by)
         self.filters = plan.filters
         self.named_models = plan.models
         self.selection = replace(

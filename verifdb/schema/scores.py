@@ -100,11 +100,8 @@ def _read(macro: str, folder: Path, text: str) -> Score:
     for line in header.rpartition("\n--\n")[2].splitlines():
         field, _, value = line.removeprefix("-- ").partition(": ")
         if field not in _FIELDS or not re.fullmatch(_FIELDS[field], value):
-            hint = (
-                f"It must match {_FIELDS[field]}"
-                if field in _FIELDS
-                else suggestion(field, _FIELDS)
-            )
+            hint = f"It must match {_FIELDS[field]}" if field in _FIELDS else ""
+            hint = hint or suggestion(field, _FIELDS)
             raise VerifdbError(f"{macro}.sql: '{line}' is no field of a score's header. {hint}")
         fields[field] = value
     if not {"label", "best"} <= fields.keys():

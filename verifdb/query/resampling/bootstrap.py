@@ -82,10 +82,9 @@ class Resampled:
         for rank, key, model in ranked:
             if rank == 1:
                 ties[key] = True
-            elif (
-                p := self.compared(ranked[0][2], model, tested, confidence)[0].p_value
-            ) is not None:
-                ties[key] = p > 1 - confidence
+            else:
+                gap, _ = self.compared(ranked[0][2], model, tested, confidence)
+                ties[key] = None if gap.p_value is None else gap.p_value > 1 - confidence
         return ties
 
 

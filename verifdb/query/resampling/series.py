@@ -143,12 +143,12 @@ class SeriesTables:
         """The series of each value of the keys."""
         family, stratum = self._family, ", ".join(self._stratum_keys)
         # A series for each of a million probabilities would take hours, and change no digit shown.
+        key = family.binned_key
         binned = (
-            f"case when count(*) over (partition by {stratum}) <= {_BINS + 1} "
-            f"then {family.binned_key} "
-            f"else round(asin(sqrt({family.binned_key})) / asin(1) * {_BINS}) end"
+            f"case when count(*) over (partition by {stratum}) <= {_BINS + 1} then {key} "
+            f"else round(asin(sqrt({key})) / asin(1) * {_BINS}) end"
         )
-        cells = [binned if each == family.binned_key else each for each in family.cell_keys]
+        cells = [binned if each == key else each for each in family.cell_keys]
         return self._sample.query(f"""
             select * exclude (_cell),
                 dense_rank() over (order by {", ".join(self._sample.keys)}) - 1 as _line,

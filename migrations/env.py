@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from alembic import context
+from duckdb import DuckDBPyConnection
 from sqlalchemy import Connection
 
 from verifdb.schema.installing import install_beside_users
 from verifdb.schema.tables import metadata
 from verifdb.schema.upgrade import engine_for
+from verifdb.store.upgrading import fill_derived_tables
 
 
 def is_ours(_item: object, name: str | None, kind: str, reflected: bool, _other: object) -> bool:
@@ -31,12 +33,16 @@ def migrate(connection: Connection) -> None:
         include_object=is_ours,
         transactional_ddl=True,
     )
+    found = context.get_context().get_current_revision()
     context.run_migrations()
     # The views follow the newest tables alone, so no migration carries a copy of them.
     migration = context.get_context()
     is_upgrade = "destination_rev" in migration.opts
     if is_upgrade and migration.get_current_revision() == context.get_head_revision():
         install_beside_users(execute)
+        if found not in (None, context.get_head_revision()):
+            # What is derived follows the newest SQL too.
+            fill_derived_tables(cast(DuckDBPyConnection, connection.connection.driver_connection))
 
 
 path = context.config.attributes.get("database") or os.environ.get("VERIFDB_DB", "verif.duckdb")

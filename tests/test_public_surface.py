@@ -91,7 +91,16 @@ def outputs(db):
         "ingest": loads_table([]),
         **{
             name: getattr(db, name)()
-            for name in ("status", "loads", "events", "models", "variables", "regions", "check")
+            for name in (
+                "status",
+                "loads",
+                "events",
+                "models",
+                "variables",
+                "sites",
+                "regions",
+                "check",
+            )
         },
     }
     return [(f"columns of {name}", table.columns) for name, table in tables.items()]

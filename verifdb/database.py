@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVarTuple, Unpack
 
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from verifdb.store.session import Session
 
 Paths = Path | str | Iterable[Path | str]
+Duration = str | timedelta
 Undoable = int | Path | str
 Arguments = TypeVarTuple("Arguments")
 
@@ -141,14 +143,67 @@ class Database:
             return remove_events(session, flattened(events))
 
     def set_variable(
-        self, name: str, *, units: str | None = None, order: Sequence[str] | None = None
+        self,
+        name: str,
+        *,
+        units: str | None = None,
+        order: Sequence[str] | None = None,
+        within: Duration | None = None,
+        valid_range: str | Sequence[float | None] | None = None,
+        period: Duration | None = None,
     ) -> None:
-        """Declare the units of a variable's thresholds, or its words from lowest to highest."""
-        from verifdb.store.variables import declare_variable
+        """Declare what `verifdb variable set` does. An empty text takes a declaration back."""
+        from verifdb.declarations import parse_settings
+        from verifdb.store.declaring import declare_variable
+
+        given = {"units": units, "order": order, "within": within, "period": period}
+        columns = parse_settings(given | {"valid_range": valid_range})
+        with self._changing() as session:
+            declare_variable(session, name, columns)
+
+    def derive_variable(
+        self,
+        name: str,
+        sources: str | Iterable[str],
+        *,
+        sum: Duration | None = None,
+        max: Duration | None = None,
+        min: Duration | None = None,
+        mean: Duration | None = None,
+        ending: str | None = None,
+        timezone: str | None = None,
+        max_gap: Duration | None = None,
+        stamp: str | None = None,
+    ) -> None:
+        """Work a variable out from others, as `verifdb variable derive` does."""
+        from verifdb.declarations import DERIVATION_KEYS, parse_derivation
+        from verifdb.store.declaring import derive_variable
+
+        given = (sources, sum, max, min, mean, ending, timezone, max_gap, stamp)
+        derivation = parse_derivation(dict(zip(DERIVATION_KEYS, given, strict=True)))
+        with self._changing() as session:
+            derive_variable(session, name, derivation)
+
+    def underive_variable(self, name: str) -> None:
+        """Stop deriving a variable. Values that were loaded under its name stay."""
+        from verifdb.store.declaring import underive_variable
+
+        with self._changing(create=False) as session:
+            underive_variable(session, name)
+
+    def add_aliases(self, site: str, *aliases: str | Iterable[str]) -> None:
+        """Say that other names stand for a site, in all values, now and later."""
+        from verifdb.store.aliases import declare_aliases
 
         with self._changing() as session:
-            words = order.split(",") if isinstance(order, str) else order
-            declare_variable(session, name, units=units, order=words)
+            declare_aliases(session, site, flattened(aliases))
+
+    def remove_aliases(self, *aliases: str | Iterable[str]) -> None:
+        """Make aliases sites of their own again."""
+        from verifdb.store.aliases import remove_aliases
+
+        with self._changing(create=False) as session:
+            remove_aliases(session, flattened(aliases))
 
     def add_region(self, name: str, *, box: Sequence[float]) -> None:
         """Make a region of the sites in a box: south, north, west and east, in degrees."""
@@ -254,10 +309,16 @@ class Database:
         return self._ask(inventory.models)
 
     def variables(self) -> Table:
-        """The variables, with their units."""
+        """The variables, with their units and what is declared of them."""
         from verifdb.query import inventory
 
         return self._ask(inventory.variables)
+
+    def sites(self) -> Table:
+        """The sites, with their aliases, places and regions."""
+        from verifdb.query import inventory
+
+        return self._ask(inventory.sites)
 
     def regions(self) -> Table:
         """The regions, with how many sites each has."""
@@ -294,7 +355,7 @@ class Database:
         observer = self._location.observer
         with (
             access.writing(self._location, create=create) as connection,
-            transaction(connection, observer.progress) as session,
+            transaction(connection, observer) as session,
         ):
             yield session
         for text in session.warnings:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Kind = Literal[
     "forecasts", "members", "observations", "probabilities",
     "counts", "binned_counts", "category_counts", "fss_sums",
-    "site_regions", "site_coordinates", "site_labels", "day_labels",
+    "site_regions", "site_coordinates", "site_labels", "site_aliases", "day_labels",
 ]  # fmt: skip
 
 DEFAULT_SITE = "default"
@@ -69,6 +69,8 @@ COLUMNS: dict[Kind, dict[str, str]] = {
     # `coordinate` is 'lat', 'lon' or 'elevation'.
     "site_coordinates": {"site": _TEXT, "coordinate": _TEXT, "value": _NUMBER},
     "site_labels": {"site": _TEXT, "label": _TEXT, "value": _TEXT},
+    # `site` is the other name, and `alias_of` the site that it stands for.
+    "site_aliases": {"site": _TEXT, "alias_of": _TEXT},
     "day_labels": {"day": "date", "label": _TEXT, "value": _TEXT},
 }  # fmt: skip
 
@@ -183,5 +185,8 @@ class Job:
     # Of a file, as it was read.
     size: int | None = None
     modified_ns: int | None = None
+    # The seconds to which its issue times are rounded down, and the zone of its clock.
+    issue_step: int | None = None
+    timezone: str | None = None
     # For grids, whose checksum covers their models' names and regions: of the fields alone.
     fields_checksum: str | None = None

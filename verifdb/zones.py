@@ -45,3 +45,10 @@ def checked_zone(name: str) -> str:
             hint = "Write it like Europe/Oslo or +01:00."
         raise UsageError(f"--timezone: there is no zone '{name}'. {hint}") from None
     return name
+
+
+def zone_and_shift(name: str | None) -> tuple[str, int]:
+    """As sql/values/local_time.sql takes it: a zone's name, or UTC and an offset in seconds."""
+    if name and not re.fullmatch(OFFSET, name.lower()):
+        return name, 0
+    return "UTC", int(parse_offset(name or "").total_seconds())

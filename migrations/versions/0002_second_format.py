@@ -1,5 +1,6 @@
 """Keep the history of files that are read again."""
 
+import duckdb_sqlalchemy.datatypes
 import sqlalchemy as sa
 from alembic import op
 
@@ -9,9 +10,65 @@ down_revision = "0001"
 
 # fmt: off
 def upgrade() -> None:
+    op.create_table('declared_aliases',
+        sa.Column('alias', sa.String(), nullable=False, comment='Another name of the site.'),
+        sa.Column('site', sa.String(), nullable=False, comment='The name of the site.'),
+        comment='The other names that `verifdb site alias` has given to sites.'
+    )
+    op.create_table('derivations',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('source_ids', sa.ARRAY(sa.Integer()), nullable=False, comment='The variables that it comes from, the first first.'),
+        sa.Column('statistic', sa.String(), nullable=False, comment='sum, max, min or mean.'),
+        sa.Column('window_seconds', sa.Integer(), nullable=False, comment='The length of a window, where the clocks do not change.'),
+        sa.Column('ending_seconds', sa.Integer(), nullable=False, comment='The time after midnight at which a window ends.'),
+        sa.Column('timezone', sa.String(), nullable=True, comment='The zone of that time. NULL is UTC.'),
+        sa.Column('max_gap_seconds', sa.Integer(), nullable=True, comment='The longest gap that a window may have, if declared.'),
+        sa.Column('is_by_date', sa.Boolean(), nullable=False, comment="Whether a value has its window's local date, not its end."),
+        comment='How each derived variable is worked out.'
+    )
+    op.create_table('derived_contents',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('kind', sa.String(), nullable=False, comment='The kind of value: forecasts, members, probabilities, observations and so on.'),
+        sa.Column('model_id', sa.Integer(), nullable=True, comment='The id in models.'),
+        sa.Column('stored', sa.BigInteger(), nullable=False, comment='How many values there are.'),
+        sa.Column('first_time', sa.DateTime(), nullable=True, comment='The earliest valid time.'),
+        sa.Column('last_time', sa.DateTime(), nullable=True, comment='The latest valid time.'),
+        sa.Column('lowest', sa.Double(), nullable=True, comment='The lowest number.'),
+        sa.Column('highest', sa.Double(), nullable=True, comment='The highest number.'),
+        sa.Column('form', sa.String(), nullable=True, comment='What they look like: number, zero_one, yes_no or word.'),
+        comment="Derived: as load_contents, for each day's values of the derived variables."
+    )
     op.create_table('last_folder',
         sa.Column('folder', sa.String(), nullable=False, comment='An absolute path.'),
         comment="One row: the database's folder at its last load, so that a move is noticed."
+    )
+    op.create_table('lined_up_kinds',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('kind', sa.String(), nullable=False, comment='The kind of value: forecasts, members, probabilities, observations and so on.'),
+        comment='Derived: the values that are read from lined_up_values, and not as they are stored.'
+    )
+    op.create_table('lined_up_values',
+        sa.Column('state', sa.String(), nullable=False, comment="usable. nearest: a report at a forecast's time. copy: a forecast for a named report. Or why it does not count: out of range, fall, conflict."),
+        sa.Column('kind', sa.String(), nullable=False, comment='The kind of value: forecasts, members, probabilities, observations and so on.'),
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
+        sa.Column('valid_time', sa.DateTime(), nullable=False, comment='The time forecast for, in UTC: the end of an accumulation.'),
+        sa.Column('report_id', sa.Integer(), nullable=False, comment='The id in reports.'),
+        sa.Column('model_id', sa.Integer(), nullable=True, comment='The id in models.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
+        sa.Column('member_id', sa.Integer(), nullable=True, comment='The id in members.'),
+        sa.Column('event_id', sa.Integer(), nullable=True, comment='The id in events.'),
+        sa.Column('amount', sa.Double(), nullable=False, comment="The value in the variable's units. For a word, its id in words."),
+        sa.Column('made_at', sa.DateTime(), nullable=False, comment='When it was observed, or when its run was issued before any rounding, in UTC.'),
+        sa.Column('value', sa.Double(), nullable=True, comment='The value as given.'),
+        sa.Column('unit_id', sa.Integer(), nullable=True, comment='The id in units.'),
+        sa.Column('load_id', sa.Integer(), nullable=True, comment='The id in loads.'),
+        comment='Derived: values as the declarations line them up. A derived value has no load.'
+    )
+    op.create_table('merged_sites',
+        sa.Column('alias_id', sa.Integer(), nullable=False, comment='The id in sites of another name.'),
+        sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
+        comment='Derived: the site that each alias stands for, declared or loaded.'
     )
     op.create_table('readings',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
@@ -20,6 +77,9 @@ def upgrade() -> None:
         sa.Column('fields_checksum', sa.String(), nullable=True, comment='For grids: a checksum of the fields, without names.'),
         sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources, where sync looks after the file.'),
         sa.Column('follows', sa.Integer(), nullable=True, comment="The load that was the file's latest reading before this one."),
+        sa.Column('issue_step_seconds', sa.Integer(), nullable=True, comment='The step to which its issue times are rounded down.'),
+        sa.Column('issue_zone', sa.String(), nullable=True, comment='The zone in which those steps are taken.'),
+        sa.Column('issue_shift', sa.Integer(), nullable=True, comment="That clock's seconds ahead of its zone: a fixed offset."),
         sa.Column('gone', sa.BigInteger(), nullable=True, comment='Values of earlier readings that it lacks. NULL in format 0001.'),
         comment='One row per load: how it stands to the other readings of its file.'
     )
@@ -59,8 +119,17 @@ def upgrade() -> None:
         sa.Column('spacing_km', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('coordinate', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('label', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('alias_of', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('day', sa.Date(), nullable=True, comment='As in the table that it came from, with no ids.'),
         comment='Values that no longer count. They are kept for `undo`, and to keep them undone.'
+    )
+    op.create_table('site_alias_values',
+        sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
+        sa.Column('alias_of', sa.String(), nullable=False, comment='The name of the site that it stands for.'),
+        sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
+        sa.Column('is_current', sa.Boolean(), nullable=False, comment='False once a later load has given a value for the same key.'),
+        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
+        comment="The other names that files give to sites. site_id is the other name's."
     )
     op.create_table('synced_sources',
         sa.Column('id', sa.Integer(), autoincrement=False, nullable=False, comment='The number by which other tables refer to the row.'),
@@ -69,6 +138,15 @@ def upgrade() -> None:
         sa.Column('options', sa.String(), nullable=False, comment='Its files and options, as JSON.'),
         sa.PrimaryKeyConstraint('id'),
         comment='The sources that `verifdb sync` has read. A source keeps its id when its options change.'
+    )
+    op.create_table('unpaired_counts',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('valid_time', sa.DateTime(), nullable=False, comment='The time forecast for, in UTC: the end of an accumulation.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=False, comment='The lead, in seconds.'),
+        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups, or 0 for no region, or minus a ready-made count's region."),
+        sa.Column('cases', sa.Integer(), nullable=False, comment='The cases that were forecast and found no observation.'),
+        comment='Derived: how many forecasts make no pair.'
     )
     op.add_column('binned_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('category_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
@@ -85,6 +163,11 @@ def upgrade() -> None:
     op.add_column('site_region_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('synced_files', sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources. NULL as format 0001 wrote it.'))
     op.add_column('synced_files', sa.Column('load_id', sa.Integer(), nullable=True, comment='The load that holds its values.'))
+    op.add_column('variables', sa.Column('within_seconds', sa.Integer(), nullable=True, comment='How far from its valid time a forecast takes a report.'))
+    op.add_column('variables', sa.Column('lowest_valid', sa.Double(), nullable=True, comment='Observations below this count as missing.'))
+    op.add_column('variables', sa.Column('highest_valid', sa.Double(), nullable=True, comment='Observations above this count as missing.'))
+    op.add_column('variables', sa.Column('period_seconds', sa.Integer(), nullable=True, comment='The time that each value covers, up to its valid time.'))
+    op.add_column('variables', sa.Column('is_running', sa.Boolean(), nullable=True, comment='True where each value is a total since the start of its run.'))
     op.execute("insert into readings (load_id) select id from loads")
     op.execute("alter table site_lanes rename word to site_block")
     op.execute("comment on column site_lanes.site_block is 'Up to 64 sites of one group, which are counted at once.'")

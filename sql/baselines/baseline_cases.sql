@@ -8,10 +8,12 @@ create or replace macro baseline_cases(of_variable, since, until, of_models) as 
 
     select
         cases.*,
-        observation.hour_slot, observation.observed
+        case when hourly.site_id is null then -1 else hour(cases.valid_time) end as hour_slot,
+        observation.observed
     from cases
-    inner join observed_slots(of_variable) as observation
+    inner join observed_amounts(of_variable, since, until) as observation
         on
             cases.site_id = observation.site_id
             and cases.valid_time = observation.valid_time
-            and cases.report_id = observation.report_id;
+            and cases.report_id = observation.report_id
+    left join hourly_sites(of_variable) as hourly on cases.site_id = hourly.site_id;

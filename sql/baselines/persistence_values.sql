@@ -2,20 +2,40 @@
 --
 -- At lead 0 that would be the very observation that is predicted, so the one before it is taken.
 create or replace macro persistence_values(of_variable, since, until, of_models) as table
-    with cases as (
+    with series as (
         select
             *,
-            valid_time - to_microseconds(greatest(lead_seconds::bigint * 1000000, 1)) as known_until
-        from baseline_cases(of_variable, since, until, of_models)
+            dense_rank() over (order by series) as series_number
+        from report_series(of_variable)
+    ),
+
+    cases as (
+        select
+            cases.*,
+            series.series_number,
+            cases.valid_time
+            - to_microseconds(greatest(cases.lead_seconds::bigint * 1000000, 1)) as known_until
+        from baseline_cases(of_variable, since, until, of_models) as cases
+        inner join series on cases.site_id = series.site_id and cases.report_id = series.report_id
+    ),
+
+    known as (
+        select
+            slots.site_id, series.series_number, slots.hour_slot,
+            greatest(slots.valid_time, slots.made_at) as known_from,
+            arg_max(slots.observed, series.report) as observed
+        from observed_slots(of_variable) as slots
+        inner join series on slots.site_id = series.site_id and slots.report_id = series.report_id
+        group by all
     )
 
     select
-        cases.* exclude (known_until),
-        earlier.observed as value
+        cases.* exclude (series_number, known_until),
+        known.observed as value
     from cases
-    asof inner join observed_slots(of_variable) as earlier
+    asof inner join known
         on
-            cases.site_id = earlier.site_id
-            and cases.report_id = earlier.report_id
-            and cases.hour_slot = earlier.hour_slot
-            and cases.known_until >= earlier.valid_time;
+            cases.site_id = known.site_id
+            and cases.series_number = known.series_number
+            and cases.hour_slot = known.hour_slot
+            and cases.known_until >= known.known_from;

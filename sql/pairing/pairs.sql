@@ -14,7 +14,8 @@ select
     case when variables.kind != 'word' then seen.amount end as observed,
     word_of(variables.kind, said.amount) as forecast_word,
     word_of(variables.kind, seen.amount) as observed_word,
-    variables.units
+    variables.units,
+    seen.made_at as observed_time
 from forecasts_to_pair as said
 inner join observations_to_pair as seen
     on

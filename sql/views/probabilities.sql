@@ -10,9 +10,9 @@ select
     reports.name as report,
     given.value as probability,
     given.load_id
-from probability_values as given
+from usable_values as given
 inner join models on given.model_id = models.id
 inner join events on given.event_id = events.id
 inner join sites on given.site_id = sites.id
 inner join reports on given.report_id = reports.id
-where given.is_current;
+where given.kind = 'probabilities';

@@ -4,6 +4,6 @@ select
     sites.name as site,
     given.label,
     given.value
-from site_label_values as given
+from site_facts as given
 inner join sites on given.site_id = sites.id
-where given.is_current;
+where given.label is not null;

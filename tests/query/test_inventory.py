@@ -13,9 +13,9 @@ def test_status_shows_spans_and_what_is_unmatched(db, write):
     status = db.status()
     first, second, fifth = (date(2025, 1, day) for day in (1, 2, 5))
     assert status.rows == [
-        ("x", None, "observations", 2, first, first, None, None, 2, None),
-        ("x", "m", "forecasts", 3, first, second, 24, 48, 2, 2),
-        ("y", "other", "counts", 1, fifth, fifth, 0, 0, None, None),
+        ("x", None, "observations", 2, first, first, None, None, 2, None, None),
+        ("x", "m", "forecasts", 3, first, second, 24, 48, 2, 2, None),
+        ("y", "other", "counts", 1, fifth, fifth, 0, 0, None, None, None),
     ]
     assert status.title == "3 loads, 2 models, 1 tracked event"
     assert status.notes == [
@@ -32,4 +32,4 @@ def test_the_lists_of_names(airports):
         ("UK", 1),
     ]
     assert airports.models().column("model") == ["ctr", "ens_mean", "hres"]
-    assert airports.variables().rows == [("precip", "number", None, None, None)]
+    assert airports.variables().rows == [("precip", "number", *[None] * 7)]

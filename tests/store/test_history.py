@@ -8,7 +8,7 @@ from datetime import date
 import pytest
 
 from tests.rows import CELLS, cells
-from verifdb.store import counts
+from verifdb.store import slices
 
 DAYS = [date(2024, 12, 31), date(2025, 1, 1), date(2025, 1, 2), date(2025, 2, 1)]
 SITES = {"A": 10, "B": 20, "C": 30, "D": 40}
@@ -141,7 +141,7 @@ class History:
 @pytest.mark.parametrize("seed", range(4))
 def test_the_database_equals_the_model_after_every_step(db, write, seed, monkeypatch):
     if seed >= 2:
-        monkeypatch.setattr(counts, "SLICE_VALUES", 10)
+        monkeypatch.setattr(slices, "SLICE_VALUES", 10)
     history = History(db, write, seed)
     history.toggle_event()
     history.load("observed")

@@ -5,7 +5,7 @@ import pytest
 
 import verifdb
 from tests.fixtures.remake import rows_of
-from verifdb.store import counts
+from verifdb.store import slices
 from verifdb.store.session import Session
 from verifdb.upkeep.check import CHECKS
 
@@ -48,6 +48,12 @@ DAMAGE = [
     ),
     ("monthly counts", "delete from monthly_counts where month is null"),
     ("monthly counts", "update monthly_counts set hits = hits * 1.000001"),
+    ("lined-up values", "update lined_up_values set amount = 9 where state = 'usable'"),
+    ("lined-up values", "delete from lined_up_values where state = 'nearest'"),
+    ("lined-up values", "delete from lined_up_kinds"),
+    ("lined-up values", "delete from merged_sites"),
+    ("lined-up values", "delete from derived_contents"),
+    ("unpaired counts", "delete from unpaired_counts"),
 ]
 
 
@@ -93,7 +99,7 @@ def test_repair_does_not_hide_a_lost_value(everything, run):
 
 
 def test_a_sound_database_passes_in_slices_and_is_not_written(everything, monkeypatch):
-    monkeypatch.setattr(counts, "SLICE_VALUES", 45)
+    monkeypatch.setattr(slices, "SLICE_VALUES", 45)
     before = everything.path.read_bytes()
     assert set(everything.check(repair=True).column("status")) == {"ok"}
     assert everything.path.read_bytes() == before

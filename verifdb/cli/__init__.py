@@ -21,7 +21,7 @@ from verifdb.version import __version__
 COMMANDS = (
     "demo", "ingest", "grid", "event", "leaderboard", "compare", "cutoffs", "table", "score",
     "sql", "report", "plot", "init", "sync", "status", "loads", "undo", "model", "variable",
-    "region", "check", "backup", "migrate",
+    "site", "region", "check", "backup", "migrate",
 )  # fmt: skip
 
 

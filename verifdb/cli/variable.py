@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -6,7 +6,8 @@ from verifdb.cli.console import Console
 from verifdb.cli.options import OpenDatabase, Show
 from verifdb.errors import UsageError
 
-command = typer.Typer(help="List the variables, or declare their units or order.")
+command = typer.Typer(help="List the variables, declare their units, or derive one.")
+Name = Annotated[str, typer.Argument(metavar="VARIABLE")]
 
 
 @command.command("list")
@@ -22,7 +23,7 @@ def list_variables(show: Show, database: OpenDatabase) -> None:
 
 @command.command("set")
 def set_variable(
-    name: Annotated[str, typer.Argument(metavar="VARIABLE")],
+    name: Name,
     database: OpenDatabase,
     units: Annotated[
         str | None, typer.Option(metavar="UNITS", help="The units that thresholds are in.")
@@ -31,14 +32,88 @@ def set_variable(
         str | None,
         typer.Option(metavar="WORDS", help="Its words from lowest to highest: below,near,above."),
     ] = None,
+    within: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Pair with the nearest report within this time: 10min."),
+    ] = None,
+    valid_range: Annotated[
+        str | None,
+        typer.Option(metavar="LOW,HIGH", help="Observations outside this count as missing."),
+    ] = None,
+    period: Annotated[
+        str | None,
+        typer.Option(metavar="TIME|running", help="What each value covers, for --sum: 1h."),
+    ] = None,
 ) -> None:
-    """Declare a variable's units, or the order of its words. An empty value clears either.
+    """Declare a variable's units, and how it lines up. An empty value takes one back.
 
     \b
     Example:
-      verifdb variable set --db demo.duckdb precip --units mm
+      verifdb variable set --db demo.duckdb precip --units mm --period 24h
     """
-    if units is None and order is None:
-        raise UsageError("There is nothing to set. Give --units or --order.")
+    if all(each is None for each in (units, order, within, valid_range, period)):
+        raise UsageError(
+            "There is nothing to set. Give --units, --order, --within, --valid-range or --period."
+        )
     with Console() as console:
-        database(console).set_variable(name, units=units, order=order)
+        database(console).set_variable(
+            name, units=units, order=order, within=within, valid_range=valid_range, period=period
+        )
+
+
+def _window(what: str) -> Any:
+    return typer.Option(metavar="TIME", help=f"The {what} over windows of this length.")
+
+
+@command.command("derive")
+def derive(
+    name: Name,
+    sources: Annotated[
+        list[str],
+        typer.Option("--from", metavar="VARIABLE", help="A source. The first with a value wins."),
+    ],
+    database: OpenDatabase,
+    sum: Annotated[str | None, _window("total")] = None,
+    max: Annotated[str | None, _window("maximum")] = None,
+    min: Annotated[str | None, _window("minimum")] = None,
+    mean: Annotated[str | None, _window("mean")] = None,
+    ending: Annotated[
+        str | None, typer.Option(metavar="HH:MM", help="When a window ends: 00:00.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The zone of that time: UTC.")
+    ] = None,
+    max_gap: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="The longest gap: an eighth of a window, at least 3h."),
+    ] = None,
+    stamp: Annotated[
+        str | None,
+        typer.Option(metavar="end|date", help="Date a value by its window's end, or local date."),
+    ] = None,
+) -> None:
+    """Work a variable out from others, for forecasts and observations alike, now and later.
+
+    \b
+    Example:
+      verifdb variable set --db demo.duckdb precip --period 24h
+      verifdb variable derive --db demo.duckdb precip_48h --from precip --sum 48h
+    """
+    with Console() as console:
+        database(console).derive_variable(
+            name, sources, sum=sum, max=max, min=min, mean=mean,
+            ending=ending, timezone=timezone, max_gap=max_gap, stamp=stamp,
+        )  # fmt: skip
+
+
+@command.command("underive")
+def underive(name: Name, database: OpenDatabase) -> None:
+    """Stop deriving a variable. Values that were loaded under its name stay.
+
+    \b
+    Example:
+      verifdb variable derive --db demo.duckdb wettest --from precip --max 48h --max-gap 24h
+      verifdb variable underive --db demo.duckdb wettest
+    """
+    with Console() as console:
+        database(console).underive_variable(name)

@@ -15,7 +15,7 @@ from verifdb.errors import UsageError, VerifdbError, suggestion
 from verifdb.locks import keeping_locks
 
 KEYS = (
-    "database", "memory", "wait", "settle", "events", "variables", "regions",
+    "database", "memory", "wait", "settle", "events", "variables", "aliases", "regions",
     "source", "grid", "export",
 )  # fmt: skip
 

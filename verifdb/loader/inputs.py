@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from verifdb.arguments import flattened
+from verifdb.durations import parse_duration
 from verifdb.errors import InputError
 from verifdb.loader.paths import STDIN, expand_paths
 from verifdb.loader.starts import find_starts
@@ -100,6 +101,8 @@ class FileInput(Input):
             self.options.on_duplicate,
             size=size,
             modified_ns=self._state and self._state[1],
+            issue_step=_issue_step(self.options),
+            timezone=self.options.timezone,
         )
 
     def find_starts(self, loads: Sequence[Reading], *, search: bool) -> dict[str, int]:
@@ -161,7 +164,15 @@ class FrameInput(Input):
             for batch in staged.batches
         ]
         identity = stated_options(self.options)
-        return Job(self.name, _digest(sums), identity, lambda _: staged, self.options.on_duplicate)
+        return Job(
+            self.name,
+            _digest(sums),
+            identity,
+            lambda _: staged,
+            self.options.on_duplicate,
+            issue_step=_issue_step(self.options),
+            timezone=self.options.timezone,
+        )
 
 
 class JobInput(Input):
@@ -196,6 +207,10 @@ def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input
         inputs += [FaultyInput(*fault) for fault in faults.items()]
         seen.update(files)
     return inputs
+
+
+def _issue_step(options: IngestOptions) -> int | None:
+    return parse_duration(options.round_issue) if options.round_issue else None
 
 
 def _digest(content: object) -> str:

@@ -169,7 +169,7 @@ class Loader:
         try:
             with (
                 ExitStack() as afterwards,
-                transaction(self.connection, self.observer.progress) as session,
+                transaction(self.connection, self.observer) as session,
             ):
                 session.outdated = {each.id for item in items for each in item.precedents.replaced}
                 with self._suited_to(items, afterwards):

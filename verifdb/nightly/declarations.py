@@ -1,4 +1,4 @@
-"""The units, orders, boxes and events of verifdb.toml that a database does not have yet."""
+"""The declarations in verifdb.toml that a database does not have yet."""
 
 from __future__ import annotations
 
@@ -9,31 +9,24 @@ from contextlib import suppress
 from verifdb.errors import VerifdbError, suggestion
 from verifdb.events import parse_event
 from verifdb.nightly.plan import Plan
+from verifdb.store.aliases import declare_aliases, declared_aliases, spelt_site
+from verifdb.store.declaring import declare_variable, derive_variable
 from verifdb.store.regions import add_box
+from verifdb.store.rules import read_rules, stored_settings
 from verifdb.store.session import Session
 from verifdb.store.tracking import add_events
-from verifdb.store.variables import declare_variable
-from verifdb.units import canonical_units
 
 Change = Callable[[Session], object]
 
 
 def missing_declarations(plan: Plan, session: Session) -> dict[str, Change]:
     """Each one's name, and how to make it."""
-    changes: dict[str, Change] = {}
-    stored = {
-        name: (units, order)
-        for name, units, order in session.rows(
-            "select name, declared_units, category_order from variables"
-        )
-    }
-    for name, wanted in plan.variables.items():
-        units, order = stored.get(name, (None, None))
-        if (wanted.units and canonical_units(wanted.units) != units) or (
-            wanted.order and [word.strip().lower() for word in wanted.order] != order
-        ):
-            changes[f"variable '{name}'"] = functools.partial(
-                declare_variable, name=name, units=wanted.units, order=wanted.order
+    changes = _variable_changes(plan, session)
+    aliases = declared_aliases(session)
+    for site, names in plan.aliases.items():
+        if any(aliases.get(spelt_site(each)) != spelt_site(site) for each in names):
+            changes[f"aliases of '{site}'"] = functools.partial(
+                declare_aliases, site=site, aliases=names
             )
     boxes = set(session.rows("select name, south, north, west, east from regions"))
     for name, box in plan.boxes.items():
@@ -43,16 +36,40 @@ def missing_declarations(plan: Plan, session: Session) -> dict[str, Change]:
     with_values = session.column("select name from variables where kind is not null")
     for event in plan.events:
         with suppress(VerifdbError):
-            if parse_event(event, with_values or stored).name in tracked:
+            if parse_event(event, with_values or session.ids("variables")).name in tracked:
                 continue
         changes[f"event '{event}'"] = functools.partial(add_events, texts=[event])
+    return changes
+
+
+def _variable_changes(plan: Plan, session: Session) -> dict[str, Change]:
+    """Settings go first, and a derived variable after its sources, in whatever order they stand."""
+    changes: dict[str, Change] = {}
+    stored = stored_settings(session)
+    for name, wanted in plan.variables.items():
+        columns = stored.get(name, {})
+        if any(columns.get(column) != value for column, value in wanted.settings.items()):
+            changes[f"variable '{name}'"] = functools.partial(
+                declare_variable, name=name, columns=wanted.settings
+            )
+    derived = {rule.name: rule.derivation for rule in read_rules(session).values()}
+    waiting = {name: each.derivation for name, each in plan.variables.items() if each.derivation}
+    while waiting:
+        ready = (name for name, each in waiting.items() if waiting.keys().isdisjoint(each.sources))
+        # In a circle none is ready, and the store then says so.
+        name = next(ready, next(iter(waiting)))
+        if (derivation := waiting.pop(name)) != derived.get(name):
+            changes[f"derived variable '{name}'"] = functools.partial(
+                derive_variable, name=name, derivation=derivation
+            )
     return changes
 
 
 def idle_declarations(plan: Plan, session: Session) -> list[str]:
     """What is declared of variables that have no values while others do: often a misspelling."""
     known = session.column(
-        "select distinct name from variables join load_contents on id = variable_id"
+        "select name from variables "
+        "where kind is not null or id in (select variable_id from load_contents)"
     )
     declared = dict.fromkeys(plan.variables)
     for event in plan.events:

@@ -10,6 +10,13 @@ from typing import Any, TypeVar
 
 from verifdb.config import Settings, read_settings
 from verifdb.config.settings import beside, check_keys, located, seconds, text, texts
+from verifdb.declarations import (
+    DERIVATION_KEYS,
+    SETTINGS,
+    Derivation,
+    parse_derivation,
+    parse_settings,
+)
 from verifdb.durations import parse_duration
 from verifdb.errors import UsageError, suggestion
 from verifdb.events import parse_event
@@ -59,8 +66,9 @@ class Grid(Feed):
 
 @dataclass(frozen=True)
 class Declaration:
-    units: str | None
-    order: tuple[str, ...] | None
+    # The columns of `variables` that it sets.
+    settings: dict[str, object]
+    derivation: Derivation | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +77,8 @@ class Plan:
     settle: float
     events: tuple[str, ...]
     variables: dict[str, Declaration]
+    # Site -> its other names.
+    aliases: dict[str, tuple[str, ...]]
     boxes: dict[str, tuple[float, ...]]
     sources: list[Source]
     grids: list[Grid]
@@ -91,6 +101,7 @@ def read_plan(file: Path) -> Plan:
             settle=seconds("settle", content.get("settle", DEFAULT_SETTLE_SECONDS)),
             events=events,
             variables=_named(content, "variables", _declaration),
+            aliases=_named(content, "aliases", _aliases),
             boxes=_named(content, "regions", _box),
             sources=_once_each(_numbered(content, "source", _source)),
             grids=_once_each(_numbered(content, "grid", lambda given: _grid(file, given))),
@@ -132,16 +143,23 @@ def _numbered(
     return made
 
 
-def _declaration(given: object) -> Declaration:
-    if not isinstance(given, dict):
+def _declaration(table: object) -> Declaration:
+    if not isinstance(table, dict):
         raise UsageError('Write it like precip = { units = "mm" }.')
-    check_keys(given, ("units", "order"))
-    units, order = given.get("units"), given.get("order")
-    words = order.split(",") if isinstance(order, str) else order
+    given = {name.replace("-", "_"): value for name, value in table.items()}
+    check_keys(given, (*SETTINGS, *DERIVATION_KEYS))
+    for key in given.keys() & {"units", "order", "from"}:
+        (text if key == "units" else texts)(key, given[key])
+    is_derived = not given.keys().isdisjoint(DERIVATION_KEYS)
     return Declaration(
-        None if units is None else text("units", units),
-        None if words is None else texts("order", words),
+        parse_settings({key: given.get(key) for key in SETTINGS}),
+        parse_derivation(given) if is_derived else None,
     )
+
+
+def _aliases(given: object) -> tuple[str, ...]:
+    names = given if isinstance(given, list) else [given]
+    return texts("aliases", [str(each) if type(each) is int else each for each in names])
 
 
 def _box(given: object) -> tuple[float, ...]:

@@ -154,7 +154,9 @@ class _Run:
         plan = self.plan
         files = [(feed, file) for feed, found in self._files.items() for file in found]
         if not self.location.exists():
-            return {file for _, file in files}, bool(plan.events or plan.variables or plan.boxes)
+            return {file for _, file in files}, any(
+                (plan.events, plan.variables, plan.aliases, plan.boxes)
+            )
         with access.reading(self.location) as connection:
             session = Session(connection)
             sources = Sources(session, plan, self.location.path)
@@ -202,7 +204,7 @@ class _Run:
         if is_new and location.exists():
             location.observer.warning(
                 f"There was no database '{shown(str(location.path))}', so sync made a new one. "
-                "If there should have been one, restore it from a backup."
+                "If you did not expect that, look for the old file or restore a backup."
             )
 
     def _record_sources(self, connection: DuckDBPyConnection) -> Sources:
@@ -222,7 +224,7 @@ class _Run:
         refused: dict[str, VerifdbError] = {}
         while changes:
             try:
-                with transaction(connection, self.location.observer.progress) as session:
+                with transaction(connection, self.location.observer) as session:
                     for name in changes:
                         changes[name](session)
             except VerifdbError as error:

@@ -33,6 +33,7 @@ class IngestKeywords(TypedDict, total=False):
     percent: Switch | None
     on_duplicate: str | None
     skip_bad: Switch | None
+    round_issue: str | Number | None
     field: str | None
     interpolate: str | None
     accumulate: str | Number | None

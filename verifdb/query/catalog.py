@@ -119,7 +119,7 @@ class Catalog:
     def _holdings(self) -> list[StoredLoads]:
         rows = self.rows(
             "select kind, model_id, variable_id, event_id, min(first_time), max(last_time), "
-            "bool_or(form = 'number') from load_contents group by all"
+            "bool_or(form = 'number') from all_contents group by all"
         )
         return [StoredLoads(*row) for row in rows]
 

@@ -62,7 +62,7 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
     if not target.observations:
         observed = plan.catalog.column(
             "select name from variables where id in "
-            "(select variable_id from load_contents where kind = 'observations') order by name"
+            "(select variable_id from all_contents where kind = 'observations') order by name"
         )
         others = f", only of {listing(observed)}" if observed else ""
         return f"No observations of '{variable}' are stored{others}."

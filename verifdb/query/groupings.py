@@ -119,10 +119,12 @@ class Groupings:
             return None
         label = name if name in alike else alike[0]
         alias = f"label_{list(sides).index(label)}"
-        key, grain = ("site_id", Grain.SITE) if sides[label] == "site" else ("day", Grain.DAY)
+        of_site = sides[label] == "site"
+        labels, key = ("site_facts", "site_id") if of_site else ("day_labels", "day")
+        grain = Grain.SITE if of_site else Grain.DAY
         join = (
-            f"left join {sides[label]}_label_values as {alias} on counts.{key} = {alias}.{key} "
-            f"and {alias}.label = {literal(label)} and {alias}.is_current"
+            f"left join {labels} as {alias} on counts.{key} = {alias}.{key} "
+            f"and {alias}.label = {literal(label)}"
         )
         order = "try_cast({0} as double), {0}"
         return Grouping(

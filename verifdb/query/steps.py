@@ -6,7 +6,6 @@ tally is a family's sums, added up within each group, model and model set.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import indent
 
@@ -24,10 +23,7 @@ def with_steps(steps: Mapping[str, str], last: str) -> str:
 
 def from_file(name: str, **words: str) -> dict[str, str]:
     """A step in a `steps` folder of sql/, after those that it reads, with some words replaced."""
-    return {
-        each.name: re.sub(r"\w+", lambda word: words.get(word[0], word[0]), each.code).strip()
-        for each in with_needs([name], of_steps=True)
-    }
+    return {each.name: each.filled(words) for each in with_needs([name], of_steps=True)}
 
 
 def select(columns: Iterable[str], source: str) -> str:

@@ -221,6 +221,10 @@ class IngestOptions:
         _switch, None, "Set unreadable values aside, in the view `rejected`.",
         formats=_TABLES | _OTHER_TOOLS, default=False, takes="Switch",
     )
+    round_issue: str | None = option(
+        _period, "STEP", "Round issue times down to this step, such as 1d. The latest run wins.",
+        takes="str | Number",
+    )
     field: str | None = option(
         _filled, "NAME", "For a grid: the variable in the file.", formats={"grid"}
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 import functools
 import re
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from itertools import takewhile
@@ -48,6 +48,10 @@ class Definition:
     @functools.cached_property
     def code(self) -> str:
         return re.sub(r"--.*", "", self.text)
+
+    def filled(self, words: Mapping[str, str]) -> str:
+        """A step's code, with some of its words replaced."""
+        return re.sub(r"\w+", lambda word: words.get(word[0], word[0]), self.code).strip()
 
     @property
     def mentions(self) -> set[str]:

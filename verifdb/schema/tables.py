@@ -100,6 +100,15 @@ def cells() -> list[Column[Any]]:
     ]
 
 
+def outline() -> list[Column[Any]]:
+    return [
+        required("stored", BigInteger),
+        *(optional(name, DateTime) for name in ("first_time", "last_time")),
+        *(optional(name, Double) for name in ("lowest", "highest")),
+        optional("form", String),
+    ]
+
+
 def kept(table: str, comment: str, period: Column[Any]) -> None:
     Table(
         table,
@@ -124,6 +133,31 @@ names(
     optional("declared_units", String, "The units set with `verifdb variable set`."),
     optional("kind", String, "What its values are: number, yes_no or word. NULL without values."),
     optional("category_order", ARRAY(String), "Its words from lowest to highest, if declared."),
+    optional("within_seconds", Integer, "How far from its valid time a forecast takes a report."),
+    optional("lowest_valid", Double, "Observations below this count as missing."),
+    optional("highest_valid", Double, "Observations above this count as missing."),
+    optional("period_seconds", Integer, "The time that each value covers, up to its valid time."),
+    optional("is_running", Boolean, "True where each value is a total since the start of its run."),
+)
+Table(
+    "derivations",
+    metadata,
+    *references("variable"),
+    required("source_ids", ARRAY(Integer), "The variables that it comes from, the first first."),
+    required("statistic", String, "sum, max, min or mean."),
+    required("window_seconds", Integer, "The length of a window, where the clocks do not change."),
+    required("ending_seconds", Integer, "The time after midnight at which a window ends."),
+    optional("timezone", String, "The zone of that time. NULL is UTC."),
+    optional("max_gap_seconds", Integer, "The longest gap that a window may have, if declared."),
+    required("is_by_date", Boolean, "Whether a value has its window's local date, not its end."),
+    comment="How each derived variable is worked out.",
+)
+Table(
+    "declared_aliases",
+    metadata,
+    required("alias", String),
+    required("site", String),
+    comment="The other names that `verifdb site alias` has given to sites.",
 )
 names("sites", "Named places.")
 names(
@@ -175,6 +209,9 @@ Table(
     optional("fields_checksum", String, "For grids: a checksum of the fields, without names."),
     optional("source_id", Integer, "The id in synced_sources, where sync looks after the file."),
     optional("follows", Integer, "The load that was the file's latest reading before this one."),
+    optional("issue_step_seconds", Integer, "The step to which its issue times are rounded down."),
+    optional("issue_zone", String, "The zone in which those steps are taken."),
+    optional("issue_shift", Integer, "That clock's seconds ahead of its zone: a fixed offset."),
     optional("gone", BigInteger, "Values of earlier readings that it lacks. NULL in format 0001."),
     comment="One row per load: how it stands to the other readings of its file.",
 )
@@ -184,13 +221,8 @@ Table(
     *references("load"),
     required("kind", String, "What the values are: forecasts, observations, counts and so on."),
     *(optional(f"{name}_id", Integer) for name in ("model", "variable", "event", "unit")),
-    required("stored", BigInteger, "How many values there are."),
-    optional("first_time", DateTime, "The earliest valid time."),
-    optional("last_time", DateTime, "The latest valid time."),
-    optional("lowest", Double, "The lowest number."),
-    optional("highest", Double, "The highest number."),
+    *outline(),
     optional("magnitude", Double, "The mean of the numbers' absolute values."),
-    optional("form", String, "What they look like: number, zero_one, yes_no or word."),
     comment="A summary of each load, which spares a pass over the values.",
 )
 Table(
@@ -315,6 +347,12 @@ loaded(
     required("value", String),
 )
 loaded(
+    "site_alias_values",
+    "The other names that files give to sites. site_id is the other name's.",
+    *references("site"),
+    required("alias_of", String, "The name of the site that it stands for."),
+)
+loaded(
     "day_label_values",
     "The labels of days.",
     required("day", Date),
@@ -322,6 +360,58 @@ loaded(
     required("value", String),
 )
 
+Table(
+    "merged_sites",
+    metadata,
+    required("alias_id", Integer, "The id in sites of another name."),
+    *references("site"),
+    comment="Derived: the site that each alias stands for, declared or loaded.",
+)
+Table(
+    "lined_up_kinds",
+    metadata,
+    *references("variable"),
+    required("kind", String),
+    comment="Derived: the values that are read from lined_up_values, and not as they are stored.",
+)
+Table(
+    "lined_up_values",
+    metadata,
+    required(
+        "state",
+        String,
+        "usable. nearest: a report at a forecast's time. copy: a forecast for a named report. "
+        "Or why it does not count: out of range, fall, conflict.",
+    ),
+    required("kind", String),
+    *references("variable"),
+    *place(),
+    *(optional(name, Integer) for name in ("model_id", "lead_seconds", "member_id", "event_id")),
+    required("amount", Double),
+    required("made_at", DateTime),
+    optional("value", Double),
+    *(optional(name, Integer) for name in ("unit_id", "load_id")),
+    comment="Derived: values as the declarations line them up. A derived value has no load.",
+)
+Table(
+    "derived_contents",
+    metadata,
+    *references("variable"),
+    required("kind", String),
+    optional("model_id", Integer),
+    *outline(),
+    comment="Derived: as load_contents, for each day's values of the derived variables.",
+)
+Table(
+    "unpaired_counts",
+    metadata,
+    *references("variable", "model"),
+    required("valid_time", DateTime),
+    lead(),
+    *references("group"),
+    required("cases", Integer, "The cases that were forecast and found no observation."),
+    comment="Derived: how many forecasts make no pair.",
+)
 numbered(
     "site_groups",
     "Derived: sets of sites that are in the same regions. Counts are kept per group.",

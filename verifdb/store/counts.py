@@ -1,8 +1,7 @@
-"""Keeps the daily and monthly counts equal to what `sql/counting/` defines."""
+"""Keeps the daily and monthly counts equal to what `sql/` defines."""
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -10,11 +9,12 @@ from typing import NamedTuple
 from verifdb.events import CELLS
 from verifdb.schema.lanes import LANE_SLOTS, execute_counting
 from verifdb.sqltext import literal, literals
+from verifdb.store.lining_up import line_up
 from verifdb.store.regions import regroup_sites
 from verifdb.store.session import Session
+from verifdb.store.slices import Span, day_sizes, day_slices, slices_of
+from verifdb.store.unpaired import recount_unpaired
 
-# Counting this many values at a time keeps the memory bounded, and is quicker than all at once.
-SLICE_VALUES = 6_500_000
 _KEY = "lead_seconds, group_id, model_set, model_id, probability"
 _SUMS = ", ".join(f"sum({cell}) as {cell}" for cell in CELLS)
 
@@ -42,21 +42,35 @@ def counted_events(session: Session) -> list[CountedEvent]:
 def refresh_counts(session: Session, progress: Callable[[str], None]) -> None:
     """Work out again whatever the session has made stale."""
     stale = session.stale
+    line_up(session, progress)
     if stale.regions:
         regroup_sites(session)
     if not (stale.days or stale.variables or stale.events):
         return
-    work: defaultdict[tuple[int, bool], list[CountedEvent]] = defaultdict(list)
-    for event in counted_events(session):
-        is_whole = event.id in stale.events or event.variable_id in stale.variables
-        if is_whole or stale.days.get(event.variable_id):
-            work[event.variable_id, is_whole].append(event)
-    for (variable, is_whole), events in work.items():
-        _recount(session, events, None if is_whole else stale.days[variable], progress)
+    tracked = counted_events(session)
+    for variable in {*stale.days, *stale.variables, *(each.variable_id for each in tracked)}:
+        events = [each for each in tracked if each.variable_id == variable]
+        is_whole = variable in stale.variables
+        whole = [each for each in events if is_whole or each.id in stale.events]
+        forecasts = f"from forecast_amounts({variable}, null, null)"
+        if whole:
+            sizes = day_sizes(session, forecasts)
+            _recount(session, whole, None, [*slices_of(sizes, sizes)], progress)
+        if is_whole:
+            recount_unpaired(session, variable, None)
+        elif days := stale.days.get(variable):
+            slices = day_slices(session, forecasts, {day for day in days if day})
+            recount_unpaired(session, variable, slices)
+            if rest := [each for each in events if each not in whole]:
+                _recount(session, rest, days, slices, progress)
 
 
 def _recount(
-    session: Session, events: list[CountedEvent], days: Days, progress: Callable[[str], None]
+    session: Session,
+    events: list[CountedEvent],
+    days: Days,
+    slices: list[Span],
+    progress: Callable[[str], None],
 ) -> None:
     def insert(daily: str, uses_masks: bool = False) -> None:
         sql = f"insert into daily_counts from ({daily}) where {_among('day', days)}"
@@ -66,19 +80,16 @@ def _recount(
     session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")
     if any(event.is_ready_made for event in events):
         insert(by_day(f"from ready_made_counts where {ours}"))
-    variable = events[0].variable_id
-    stored = dict(
-        session.rows(
-            f"select kind, sum(stored) from load_contents where variable_id = {variable} "
-            "and kind in ('observations', 'forecasts', 'members', 'probabilities') group by kind"
-        )
+    kinds = session.column(
+        f"select distinct kind from all_contents where variable_id = {events[0].variable_id} "
+        "and kind in ('observations', 'forecasts', 'members', 'probabilities') order by all"
     )
-    if stored.pop("observations", 0) and stored:
+    if "observations" in kinds and len(kinds) > 1:
         from_pairs = [event for event in events if event.operator]
-        slices = list(day_slices(session, variable, days, sum(stored.values())))
+        is_single_valued = kinds == ["forecasts", "observations"]
         for done, (since, until) in enumerate(slices):
             progress(f"counting, {done / len(slices):.0%}")
-            for counts in _pair_queries(from_pairs, stored.keys() == {"forecasts"}, since, until):
+            for counts in _pair_queries(from_pairs, is_single_valued, since, until):
                 insert(*counts)
     months = None if days is None else {day and day.replace(day=1) for day in days}
     session.run(f"delete from monthly_counts where {ours} and {_among('month', months)}")
@@ -130,36 +141,6 @@ def _lane_counts(events: Sequence[CountedEvent], since: date | None, until: date
             select valid_time::date as day, lead_seconds, group_id, model_set, model_id,
                 null::double as probability, [{sums}] as sums
             from {masks} group by day, lead_seconds, group_id, model_set, model_id)"""
-
-
-def day_slices(
-    session: Session, variable: int, days: Days, stored: int
-) -> Iterator[tuple[date | None, date | None]]:
-    """First and last days of runs that cover these days and are each of a bounded size."""
-    dated = {day for day in days or () if day}
-    if days is not None and not dated:
-        return
-    since, until = min(dated, default=None), max(dated, default=None)
-    if stored <= SLICE_VALUES or len(dated) == 1:
-        yield since, until
-        return
-    times = (
-        "select valid_time, count(*) as size "
-        f"from forecast_amounts({literals((variable, since, until))}) group by all"
-    )
-    run: list[date] = []
-    size = 0
-    for day, values in session.rows(
-        f"select valid_time::date, sum(size) from ({times}) group by all order by all"
-    ):
-        if run and size + values > SLICE_VALUES:
-            yield run[0], run[-1]
-            run = []
-        size = size + values if run else values
-        if days is None or day in dated:
-            run.append(day)
-    if run:
-        yield run[0], run[-1]
 
 
 def _among(column: str, days: Days) -> str:

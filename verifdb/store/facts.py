@@ -91,6 +91,7 @@ FACTS: dict[Kind, Fact] = {
         Fact("site_regions", "site_region_values", ("site_id", "region_id"), ()),
         Fact("site_coordinates", "site_coordinate_values", ("site_id", "coordinate"), ("value",)),
         Fact("site_labels", "site_label_values", ("site_id", "label"), ("value",)),
+        Fact("site_aliases", "site_alias_values", ("site_id",), ("alias_of",)),
         Fact("day_labels", "day_label_values", ("day", "label"), ("value",)),
     )
 }  # fmt: skip

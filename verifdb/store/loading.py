@@ -6,20 +6,26 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import UTC, datetime
 
+from verifdb.declarations import DAY
 from verifdb.errors import InputError, counted
 from verifdb.loads import TALLIES
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Kind, Staged
+from verifdb.store.aliases import merge_sites
 from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
 from verifdb.store.holdings import Variable
 from verifdb.store.readings import Precedents, options_text
 from verifdb.store.rereading import add_reread, settle_earlier_readings
+from verifdb.store.reruns import rerun_warnings
 from verifdb.store.scales import change_warnings, scale_warnings, too_few_yet
 from verifdb.store.session import Session
 from verifdb.store.staying_out import keep_undone_out
 from verifdb.store.survey import Content, Survey, first_place, record_contents, survey
-from verifdb.store.values import add_latest
+from verifdb.store.values import add_latest, mark_all_days
 from verifdb.store.variables import check_values, settle_variable
+from verifdb.zones import zone_and_shift
+
+_EVER_ROUNDED = "from readings where issue_step_seconds > 0 limit 1"
 
 
 def store_load(
@@ -49,6 +55,10 @@ def store_load(
         session.run(f"insert into rejected_rows select {number}, * from ({staged.rejected.sql})")
     gone = settle_earlier_readings(session, number, job, whole, earlier)
     _record(session, number, job, earlier, tally, gone)
+    if session.stale.aliases:
+        merge_sites(session)
+    for each in surveys:
+        session.warnings += rerun_warnings(session, number, each)
     for variable in variables:
         check_values(session, variable)
         models = {each.model_id or 0 for _, each in contents if each.variable_id == variable.id}
@@ -74,6 +84,10 @@ def _record(
         "follows": earlier.standing[-1].id if earlier.standing else None,
         "gone": gone,
     }
+    if job.issue_step:
+        # Runs within a day keep to UTC, whatever the clock.
+        zone, shift = zone_and_shift(None if job.issue_step % DAY else job.timezone)
+        reading |= {"issue_step_seconds": job.issue_step, "issue_zone": zone, "issue_shift": shift}
     session.insert("readings", reading)
     adopted = [each.id for each in earlier.history if each.source_id != earlier.source_id]
     if earlier.source_id and adopted:
@@ -135,6 +149,9 @@ def _store_batch(
     else:
         size = surveyed.stored - unique.repeated - unique.dropped
         tally.update(add_latest(session, number, surveyed, unique.rows, size))
+    if tally["unchanged"] and (job.issue_step or session.rows(_EVER_ROUNDED)):
+        # A value that is only repeated now has this load's rounding.
+        mark_all_days(session, surveyed)
     if fact.kind == "members":
         _note_missing_members(session, unique.rows)
     if fact.kind == "site_regions" and not session.stale.regions:

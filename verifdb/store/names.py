@@ -5,22 +5,28 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterable
 
-from verifdb.errors import listing
 from verifdb.sqltext import literal
 from verifdb.store.facts import FACTS, MEASUREMENTS
+from verifdb.store.lookalikes import lookalike_warnings
 from verifdb.store.session import Session
 
 # Names that are easily given twice by mistake.
 _WATCHED = ("models", "sites", "variables", "regions")
+_IS_DECLARED = (
+    "coalesce(declared_units, category_order::text, within_seconds::text, lowest_valid::text, "
+    "highest_valid::text, period_seconds::text, is_running::text) is not null"
+)
 
 
-def ensure_names(session: Session, table: str, names: Iterable[str]) -> dict[str, int]:
+def ensure_names(
+    session: Session, table: str, names: Iterable[str], *, warns: bool = True
+) -> dict[str, int]:
     """The ids of these names, which are added where they are new."""
     known = session.ids(table)
     wanted = set(names)
     if new := sorted(wanted - known.keys()):
-        if table in _WATCHED:
-            _warn_of_lookalikes(session, table, new)
+        if warns and table in _WATCHED:
+            session.warnings += lookalike_warnings(table, new, known)
         first = max(known.values(), default=0) + 1
         known.update((name, number) for number, name in enumerate(new, first))
         columns: dict[str, list[object]] = {"id": [known[name] for name in new], "name": [*new]}
@@ -43,21 +49,6 @@ def _signature(model_id: int) -> int:
     return int.from_bytes(hashlib.sha256(str(model_id).encode()).digest()[:8]) >> 1
 
 
-def _warn_of_lookalikes(session: Session, table: str, new: list[str]) -> None:
-    def folded(name: str) -> str:
-        return "".join(name.casefold().split())
-
-    first_spelling = {folded(name): name for name in session.ids(table)}
-    pairs = [(name, first_spelling.setdefault(folded(name), name)) for name in new]
-    if alike := [(name, other) for name, other in pairs if name != other]:
-        session.warnings.append(
-            f"These {table} differ only in case or spaces, and are kept apart: "
-            f"{listing((name for name, _ in alike), 3)} and "
-            f"{listing((other for _, other in alike), 3)}. "
-            "If they are the same, undo this load and mend the names."
-        )
-
-
 def drop_unused_names(session: Session) -> None:
     """Leave the tables of names as if what was removed had never been there."""
 
@@ -76,11 +67,13 @@ def drop_unused_names(session: Session) -> None:
     keep = {
         "events": f"is_requested or id in ({in_contents('event_id')})",
         "models": f"id in ({in_contents('model_id')})",
-        "variables": "declared_units is not null or category_order is not null "
-        f"or id in ({in_contents('variable_id')} union select variable_id from events)",
+        "variables": f"""{_IS_DECLARED} or id in ({in_contents("variable_id")}
+            union select variable_id from events
+            union select unnest(list_append(source_ids, variable_id)) from derivations)""",
         "units": f"id in ({in_contents('unit_id')})",
-        "sites": f"id in ({in_values('site_id')})",
-        "reports": f"id in ({in_values('report_id')})",
+        "sites": f"""id in ({in_values("site_id")}
+            union select unnest([alias_id, site_id]) from merged_sites)""",
+        "reports": f"id in ({in_values('report_id')}) or name = '' and exists(from derivations)",
         "members": f"id in ({in_values('member_id')})",
         "regions": f"id = 0 or south is not null or id in ({in_values('region_id')})",
         "words": f"id in ({words} union select threshold from events where kind = 'word')",
@@ -89,5 +82,7 @@ def drop_unused_names(session: Session) -> None:
         session.run(f"delete from {table} where not ({condition})")
     for table in ("daily_counts", "monthly_counts"):
         session.run(f"delete from {table} where event_id not in (select id from events)")
+    for table in ("lined_up_values", "lined_up_kinds", "derived_contents", "unpaired_counts"):
+        session.run(f"delete from {table} where variable_id not in (select id from variables)")
     session.forget_names()
     session.stale.regions = True

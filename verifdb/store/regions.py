@@ -34,10 +34,10 @@ def regroup_sites(session: Session) -> None:
         "where wanted.group_id is distinct from kept.group_id"
     )[0]
     if changes and any(changes):
-        # A new site has no counts yet. One that moved has them on the days that it was observed.
+        # A new site has no counts yet. One that moved has them on the days that it was forecast.
         for variable, days in session.rows("""
-            select variable_id, list(distinct valid_time::date) from observation_values
-            where is_current and site_id in (
+            select variable_id, list(distinct valid_time::date) from forecasts_to_pair
+            where site_id in (
                 select site_id from wanted_groups as wanted join site_lanes as kept using (site_id)
                 where wanted.group_id != kept.group_id)
             group by variable_id"""):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -31,6 +32,8 @@ class Stale:
     events: set[int] = field(default_factory=set)
     # Whether there are new sites, or sites may have changed region.
     regions: bool = False
+    # Whether the aliases that files give may have changed.
+    aliases: bool = False
     # Whether values have been removed, so that a name may have no use left.
     names: bool = False
 
@@ -42,6 +45,8 @@ class Session:
     # For the user: whoever reports on a step takes them.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Warnings about the data as a whole, which are given when the transaction has committed.
+    findings: list[str] = field(default_factory=list)
     # The variables of the latest load, and the sorts of value that it held.
     settled: list[Variable] = field(default_factory=list)
     settled_sorts: set[object] = field(default_factory=set)
@@ -77,7 +82,7 @@ class Session:
         while self._scratch:
             self.run(f"drop table {self._scratch.pop()}")
 
-    def insert(self, table: str, *rows: dict[str, object]) -> None:
+    def insert(self, table: str, *rows: Mapping[str, object]) -> None:
         """Add a handful of rows that have the same columns."""
         if rows:
             values = ", ".join(f"({', '.join(map(literal, row.values()))})" for row in rows)

@@ -158,7 +158,7 @@ def survey(session: Session, batch: Batch, staged: Staged) -> Survey:
     texts |= _other_names(session, result, has_words)
     events = {text: _event(session, text, batch, staged) for text in texts.get("event", ())}
     for column, found in texts.items():
-        result.ids[column] = _ids(session, column, found, events)
+        result.ids[column] = _ids(session, column, found, events, batch.kind != "site_aliases")
     for names, days in sorted(summary.items()):
         named = dict(zip(subjects, names, strict=True))
         content = _content(
@@ -244,7 +244,7 @@ def _number_form(
 
 
 def _ids(
-    session: Session, column: str, texts: Collection[str], events: dict[str, Event]
+    session: Session, column: str, texts: Collection[str], events: dict[str, Event], warns: bool
 ) -> dict[str, int]:
     if column == "event":
         return {text: ensure_event(session, events[text]) for text in sorted(texts)}
@@ -253,7 +253,7 @@ def _ids(
         names = {text: canonical_units(text) for text in texts}
     elif column == "region":
         names = {text: text or "all" for text in texts}
-    ids = ensure_names(session, NAMED[column][0], names.values())
+    ids = ensure_names(session, NAMED[column][0], names.values(), warns=warns)
     return {text: ids[name] for text, name in names.items()}
 
 

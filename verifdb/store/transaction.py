@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import duckdb
 
+from verifdb.observer import Observer
+from verifdb.store.aliases import merge_sites
 from verifdb.store.counts import refresh_counts
 from verifdb.store.names import drop_unused_names
 from verifdb.store.session import Session
@@ -15,15 +17,17 @@ from verifdb.store.variables import settle_variable
 
 @contextmanager
 def transaction(
-    connection: duckdb.DuckDBPyConnection, progress: Callable[[str], None] = lambda _: None
+    connection: duckdb.DuckDBPyConnection, observer: Observer | None = None
 ) -> Iterator[Session]:
-    session = Session(connection)
+    session, observer = Session(connection), observer or Observer()
     session.run("begin")
     try:
         yield session
+        if session.stale.aliases:
+            merge_sites(session, refuses_disagreement=False)
         if session.stale.names:
             _tidy_names(session)
-        refresh_counts(session, progress)
+        refresh_counts(session, observer.progress)
         session.drop_scratch()
         session.run("commit")
     except BaseException:
@@ -33,6 +37,8 @@ def transaction(
             connection.interrupt()
             session.run("rollback")
         raise
+    for text in session.findings:
+        observer.warning(text)
 
 
 def _tidy_names(session: Session) -> None:

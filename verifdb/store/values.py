@@ -18,11 +18,15 @@ def add_latest(
         tally = _supersede(session, surveyed, rows)
     else:
         tally = Counter(new=size)
-        for content, days in zip(surveyed.contents, surveyed.days, strict=True):
-            if content.variable_id:
-                session.stale.days[content.variable_id].update(days)
+        mark_all_days(session, surveyed)
     _insert(session, surveyed.fact, rows, f"{number}, true, null")
     return tally
+
+
+def mark_all_days(session: Session, surveyed: Survey) -> None:
+    for content, days in zip(surveyed.contents, surveyed.days, strict=True):
+        if content.variable_id:
+            session.stale.days[content.variable_id].update(days)
 
 
 def add_in_order(session: Session, number: int, surveyed: Survey, rows: str) -> Counter[str]:
@@ -51,6 +55,7 @@ def remove(session: Session, fact: Fact, condition: str) -> None:
         ):
             session.stale.days[variable].add(day)
     session.stale.regions |= fact.places_sites
+    session.stale.aliases |= fact.kind == "site_aliases"
     session.run(f"""
         update {fact.table} as stored set is_current = true
         from (
@@ -67,6 +72,7 @@ def remove(session: Session, fact: Fact, condition: str) -> None:
 
 
 def _insert(session: Session, fact: Fact, rows: str, history: str) -> None:
+    session.stale.aliases |= fact.kind == "site_aliases"
     columns = ", ".join((*fact.key, *fact.values))
     session.run(
         f"insert into {fact.table} ({columns}, load_id, is_current, first_load) "

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import shlex
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from verifdb.errors import VerifdbError, listing
-from verifdb.sqltext import literal
+from verifdb.sqltext import literal, literals
 from verifdb.store.facts import MEASUREMENTS
 from verifdb.store.holdings import Holding, Variable
-from verifdb.store.names import drop_unused_names, ensure_names
 from verifdb.store.session import Session
-from verifdb.units import are_same, canonical_units, conversion
+from verifdb.units import are_same, conversion
 
 _FORECAST_KINDS = {
     "forecasts": "single values",
@@ -22,32 +21,100 @@ _FORECAST_KINDS = {
 
 
 def settle_variable(session: Session, number: int) -> Variable:
-    """Work out a variable's units and kind from its loads, and refuse what cannot go together."""
-    contents = f"load_contents where variable_id = {number} and {session.up_to_date}"
-    ((name, old_units, declared, old_kind, events),) = session.rows(f"""
-        select name, units, declared_units, kind, (
-            select list([kind, name]) from events where variable_id = {number}
-                and (is_requested or id in (select event_id from {contents})))
+    """Work out a variable's units and kind from its loads, and refuse what cannot go together.
+
+    The variables that are derived from it follow.
+    """
+    ((name, old_units, declared, old_kind, is_of_numbers, events, sources, derived),) = (
+        session.rows(f"""
+        select name, units, declared_units, kind,
+            coalesce(lowest_valid, highest_valid, period_seconds, is_running::integer) is not null,
+            (select list([kind, name]) from events where variable_id = {number} and (
+                is_requested or id in (select event_id from {_contents(session, [number])}))),
+            (select source_ids from derivations where variable_id = {number}),
+            (select list(variable_id) from derivations where list_contains(source_ids, {number}))
         from variables where id = {number}""")
-    holdings = [
-        Holding(*row)
-        for row in session.rows(
-            "select kind, model_id, event_id, unit_id, nullif(units.name, ''), form, min(load_id), "
-            "sum(stored), min(lowest), max(highest), sum(magnitude * stored) / sum(stored) "
-            f"from (from {contents}) left join units on unit_id = units.id "
-            "group by all order by min(load_id), kind desc"
-        )
-    ]
-    _check_one_kind_per_model(session, name, holdings)
+    )
+    holdings = _holdings(session, [number])
+    inherited = _inherited_holdings(session, sources) if sources else []
+    _check_one_kind_per_model(session, name, holdings + inherited)
     units = declared or _observed_units(name, holdings)
-    kind = _kind(name, holdings, dict(events or ()))
+    if sources:
+        units = _derived_units(session, name, units, sources)
+    kind = _kind(name, holdings + inherited, dict(events or ()))
+    if kind == "word" and (is_of_numbers or sources or derived):
+        raise VerifdbError(
+            f"'{name}' would hold words, but a valid range, a period or a derived variable needs "
+            "its values to be numbers. Take that declaration back, or give the words another name."
+        )
     variable = Variable(number, name, units, kind, holdings, _conversions(name, units, holdings))
     if (units, kind) != (old_units, old_kind):
         changes = f"units = {literal(units)}, kind = {literal(kind)}"
         session.run(f"update variables set {changes} where id = {number}")
     if units != old_units:
         _convert_stored_values(session, variable, old_units)
+        session.stale.variables.update([number] * bool(sources), derived or ())
+    if kind == "yes_no" and sources:
+        _check_derived_yes_no(session, variable, inherited)
+    for each in derived or ():
+        settle_variable(session, each)
     return variable
+
+
+def _contents(session: Session, variables: Collection[int]) -> str:
+    return f"load_contents where variable_id in ({literals(variables)}) and {session.up_to_date}"
+
+
+def _holdings(session: Session, variables: Collection[int]) -> list[Holding]:
+    rows = session.rows(
+        "select kind, model_id, event_id, unit_id, nullif(units.name, ''), form, min(load_id), "
+        "sum(stored), min(lowest), max(highest), sum(magnitude * stored) / sum(stored) "
+        f"from (from {_contents(session, variables)}) left join units on unit_id = units.id "
+        "group by all order by min(load_id), kind desc"
+    )
+    return [Holding(*row) for row in rows]
+
+
+def _inherited_holdings(session: Session, sources: Collection[int]) -> list[Holding]:
+    """The values that a derived variable comes from, also through other derived ones."""
+    sources_of = dict(session.rows("select variable_id, source_ids from derivations"))
+    every = [*sources]
+    for source in every:
+        every += sources_of.get(source, ())
+    return [each for each in _holdings(session, every) if each.form]
+
+
+def _derived_units(session: Session, name: str, own: str | None, sources: list[int]) -> str | None:
+    """Its own, or else those of its sources: of their observations, if any state units."""
+    found = []
+    for source in sources:
+        ((source_name, units),) = session.rows(
+            f"select name, units from variables where id = {source}"
+        )
+        holdings = _inherited_holdings(session, [source])
+        is_observed = any(each.kind == "observations" for each in holdings)
+        stated = [units] if units else sorted({each.units for each in holdings if each.units})
+        found += [(not (units and is_observed), not units, source_name, each) for each in stated]
+    wanted = own or (min(found, key=lambda each: each[:2])[3] if found else None)
+    for *_, source_name, units in found:
+        if conversion(units, wanted or units) is None:
+            raise VerifdbError(
+                f"'{name}' is in '{wanted}', and is derived from '{source_name}', whose "
+                f"'{units}' cannot be converted to that. If a file's units are wrong, load it with "
+                "--set units=..., after undoing any load that stored them."
+            )
+    return wanted
+
+
+def _check_derived_yes_no(session: Session, variable: Variable, inherited: list[Holding]) -> None:
+    (statistic,) = session.column(
+        f"select statistic from derivations where variable_id = {variable.id}"
+    )
+    if statistic not in ("max", "min") or any(each.form == "number" for each in inherited):
+        raise VerifdbError(
+            f"'{variable.name}' cannot be a yes/no variable: it is a {statistic} of numbers. "
+            f"An event of a number has a threshold: '{variable.name}>=1'."
+        )
 
 
 def _observed_units(name: str, holdings: list[Holding]) -> str | None:
@@ -154,25 +221,3 @@ def check_values(session: Session, variable: Variable) -> None:
                 f"'{variable.name}' cannot be a yes/no variable: load {load} ({file}) gave it the "
                 f"value {value:g}. An event of a number has a threshold: '{variable.name}>=1'."
             )
-
-
-def declare_variable(
-    session: Session, name: str, *, units: str | None, order: Sequence[str] | None
-) -> None:
-    """Set the units of a variable's thresholds, or the order of its words. Empty clears either."""
-    stored = session.ids("variables")
-    if stored and name not in stored:
-        session.warnings.append(f"Nothing of '{name}' is stored yet, only of {listing(stored)}.")
-    number = ensure_names(session, "variables", [name])[name]
-    if units is not None:
-        declared = literal(canonical_units(units) or None)
-        session.run(f"update variables set declared_units = {declared} where id = {number}")
-    if order is not None:
-        words = [word.strip().lower() for word in order if word.strip()]
-        if len(set(words)) < len(words):
-            raise VerifdbError(f"The order of '{name}' names a word twice: {listing(words)}.")
-        ordered = literal(words or None)
-        session.run(f"update variables set category_order = {ordered} where id = {number}")
-    settle_variable(session, number)
-    if units == "" or (order is not None and not any(order)):
-        drop_unused_names(session)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import duckdb
 
 from verifdb import access
+from verifdb.observer import Observer
 from verifdb.schema.installing import install_views
-from verifdb.store.regions import regroup_sites
-from verifdb.store.session import Session
+from verifdb.store.session import Session, Stale
 from verifdb.store.transaction import transaction
 from verifdb.table import Table
-from verifdb.upkeep import derived, stored
+from verifdb.upkeep import derived, lined_up, stored
 
 _FAULTS_SHOWN = 3
 _REPAIR = "Run: verifdb check --repair"
@@ -38,6 +38,8 @@ CHECKS = (
     Check("site groups", derived.group_faults, _REPAIR),
     Check("daily counts", derived.daily_faults, _REPAIR),
     Check("monthly counts", derived.monthly_faults, _REPAIR),
+    Check("lined-up values", lined_up.lining_faults, _REPAIR),
+    Check("unpaired counts", lined_up.unpaired_faults, _REPAIR),
 )
 
 
@@ -49,7 +51,7 @@ def check(location: access.Location, *, repair: bool = False) -> Table:
     is_repairing = repair and any(before[each] for each in CHECKS if each.remedy == _REPAIR)
     if is_repairing:
         with access.writing(location, create=False) as connection:
-            _rebuild(connection, progress)
+            _rebuild(connection, location.observer)
             after = _run_checks(Session(connection), progress)
     rows: list[tuple[str, str, str | None]] = []
     for each in CHECKS:
@@ -75,13 +77,13 @@ def _run_checks(session: Session, progress: Callable[[str], None]) -> dict[Check
     return found
 
 
-def _rebuild(connection: duckdb.DuckDBPyConnection, progress: Callable[[str], None]) -> None:
-    progress("repairing")
+def _rebuild(connection: duckdb.DuckDBPyConnection, observer: Observer) -> None:
+    observer.progress("repairing")
     install_views(connection)
-    with transaction(connection, progress) as session:
+    with transaction(connection, observer) as session:
         derived.mark_current_values(session)
         derived.convert_values(session)
         for table in ("monthly_counts", "daily_counts", "site_lanes", "site_groups"):
             session.run(f"delete from {table}")
-        regroup_sites(session)
-        session.stale.events.update(session.ids("events").values())
+        session.stale = Stale(regions=True, aliases=True, names=True)
+        session.stale.variables.update(session.ids("variables").values())

@@ -101,7 +101,7 @@ _OWN_UNITS = """
         select min(nullif(stated.name, '')) from load_contents
         join units as stated on unit_id = stated.id
         where load_contents.kind = 'observations' and variable_id = variables.id)) as own
-    from variables"""
+    from variables where id not in (select variable_id from derivations)"""
 
 
 def _converted(session: Session) -> str:

@@ -1,4 +1,4 @@
-"""The current values as Parquet files that `ingest` reads, and a verifdb.toml for the rest."""
+"""The loaded values as Parquet files that `ingest` reads, and a verifdb.toml for the rest."""
 
 from __future__ import annotations
 
@@ -10,16 +10,19 @@ from duckdb import DuckDBPyConnection
 
 from verifdb.config import CONFIG_FILE
 from verifdb.config.spelling import toml_value
+from verifdb.declarations import spell_duration
 from verifdb.options.fields import field_of
 from verifdb.readers.parsing.numbers import DOUBTFUL_SENTINELS, FILL_VALUES, SENTINELS
-from verifdb.sqltext import identifier, literal
+from verifdb.sqltext import identifier, literal, literals
+from verifdb.staging import Kind
 from verifdb.store.facts import FACTS, MEASUREMENTS, Fact
+from verifdb.store.rules import spelt_declarations
 from verifdb.store.session import Session
+from verifdb.store.set_aside import named
 
 _HEADING = """\
 # A backup of a verifdb database. To load it: verifdb sync --config THIS_FILE --db NEW.duckdb
 settle = 0"""
-_LEAD = "epoch(valid_time - issue_time)::integer as lead_seconds"
 
 
 class BackupFile(NamedTuple):
@@ -48,11 +51,14 @@ def _declarations(session: Session) -> Iterator[str]:
     )
     yield f"events = {toml_value(events)}"
     yield "\n[variables]"
-    for name, units, order in session.rows(
-        "select name, declared_units, category_order from variables order by name"
-    ):
-        if declared := {key: each for key, each in (("units", units), ("order", order)) if each}:
+    for name, declared in spelt_declarations(session).items():
+        if declared:
             yield f"{toml_value(name)} = {toml_value(declared)}"
+    yield "\n[aliases]"
+    for site, aliases in session.rows(
+        "select site, list(alias order by alias) from declared_aliases group by all order by all"
+    ):
+        yield f"{toml_value(site)} = {toml_value(aliases)}"
     yield "\n[regions]"
     for name, *box in session.rows(
         "select name, south, north, west, east from regions where south is not null order by name"
@@ -60,21 +66,31 @@ def _declarations(session: Session) -> Iterator[str]:
         yield f"{toml_value(name)} = {toml_value(box)}"
 
 
+def _loaded(kind: Kind, condition: str = "true") -> str:
+    """The current values of one kind as files gave them, before any declaration is applied."""
+    fact = FACTS[kind]
+    return f"({named(fact, f'from {fact.table} where is_current and {condition}')})"
+
+
 def _places(session: Session) -> Iterator[BackupFile]:
     codes = _codes(session, "select value from site_coordinate_values")
-    yield BackupFile("site_coordinates", "from site_coordinates order by site", {"allow": codes})
+    columns = ", ".join(
+        f"max(value) filter (coordinate = '{each}') as {each}"
+        for each in ("lat", "lon", "elevation")
+    )
+    places = f"select site, {columns} from {_loaded('site_coordinates')} group by all order by all"
+    yield BackupFile("site_coordinates", places, {"allow": codes})
     listed = """
-        select distinct sites.name as site, regions.name as region from site_region_values
-        join sites on site_id = sites.id join regions on region_id = regions.id
-        where region_id = 0
-            or (site_id, region_id) in (select (site_id, region_id) from region_members)
-        order by all"""
+        select distinct sites.name as site, regions.name as region from listed_regions
+        join sites on site_id = sites.id join regions on region_id = regions.id order by all"""
     yield BackupFile("site_regions", listed, {})
-    for key in ("site", "day"):
-        labels = session.column(f"select distinct label from {key}_labels order by all")
+    aliases = f"select alias_of as site, site as alias from {_loaded('site_aliases')} order by all"
+    yield BackupFile("site_aliases", aliases, {"map": {"alias": "alias"}})
+    for key, given in (("site", _loaded("site_labels")), ("day", _loaded("day_labels"))):
+        labels = session.column(f"select distinct label from {given} order by all")
         for number, label in enumerate(labels, 1):
             query = (
-                f"select {key}, value as {identifier(label)} from {key}_labels "
+                f"select {key}, value as {identifier(label)} from {given} "
                 f"where label = {literal(label)} order by all"
             )
             # A label may be spelt like a field, as `city` and `month` are.
@@ -86,22 +102,42 @@ def _places(session: Session) -> Iterator[BackupFile]:
 def _values(session: Session) -> Iterator[BackupFile]:
     stored = " union all ".join(f"select value from {fact.table}" for fact in MEASUREMENTS)
     options: dict[str, object] = {"allow": _codes(session, stored)}
-    case = "variable, site, valid_time, report"
     # A word may be spelt like a number, or like a missing value: its own column keeps it a word.
-    yield BackupFile(
-        "observations", f"select {case}, observed, observed_word, units from observations", options
+    observations = (
+        "select variable, site, valid_time, report, value as observed, word as observed_word, "
+        f"nullif(units, '') as units from {_loaded('observations')}"
     )
-    forecasts = f"model, {case}, {_LEAD}, forecast, forecast_word, units"
-    yield BackupFile(
-        "forecasts", f"select {forecasts} from forecasts where member is null", options
-    )
-    yield BackupFile(
-        "members", f"select {forecasts}, member from forecasts where member is not null", options
-    )
-    chances = (
-        f"select model, event, site, valid_time, report, {_LEAD}, probability from probabilities"
-    )
-    yield BackupFile("probabilities", chances, {})
+    yield BackupFile("observations", observations, options)
+    forecast = "variable, value as forecast, word as forecast_word, nullif(units, '') as units"
+    kinds: dict[Kind, str] = {
+        "forecasts": forecast,
+        "members": f"{forecast}, member",
+        "probabilities": "event, value as probability",
+    }
+    for suffix, loads, rounding in _roundings(session):
+        # With a zone among the options, times must state their own.
+        time = "timezone('UTC', valid_time)" if rounding.get("timezone") else "valid_time"
+        for kind, columns in kinds.items():
+            query = (
+                f"select model, site, {time} as valid_time, report, lead_seconds, {columns} "
+                f"from {_loaded(kind, loads)}"
+            )
+            allowed = {} if kind == "probabilities" else options
+            yield BackupFile(kind + suffix, query, allowed | rounding)
+
+
+def _roundings(session: Session) -> Iterator[tuple[str, str, dict[str, object]]]:
+    """For each way of rounding issue times: an end for a name, its loads, and its options."""
+    rounded = "select load_id from readings where issue_step_seconds > 0"
+    yield "", f"load_id not in ({rounded})", {}
+    ways = session.rows("""
+        select issue_step_seconds, case when issue_step_seconds % 86400 = 0
+            then json_extract_string(options, '$.timezone') end, list(id)
+        from readings join loads on load_id = id where issue_step_seconds > 0
+        group by all order by 1, 2""")
+    for number, (step, zone, loads) in enumerate(ways, 1):
+        options: dict[str, object] = {"round_issue": spell_duration(step), "timezone": zone}
+        yield f"_rounded_{number}", f"load_id in ({literals(loads)})", options
 
 
 def _tables() -> Iterator[BackupFile]:
@@ -125,15 +161,9 @@ def _tables() -> Iterator[BackupFile]:
 
 
 def _named(fact: Fact) -> str:
-    rest = ", ".join(
-        f"stored.{each}" for each in fact.key + fact.values if not each.endswith("_id")
-    )
-    return f"""
-        select models.name as model, events.name as event,
-            case when region_id != 0 then regions.name else '' end as region, {rest}
-        from {fact.table} as stored join models on model_id = models.id
-        join events on event_id = events.id join regions on region_id = regions.id
-        where is_current"""
+    rest = ", ".join(each for each in fact.key + fact.values if not each.endswith("_id"))
+    region = "case when region != 'all' then region else '' end as region"
+    return f"select model, event, {region}, {rest} from {_loaded(fact.kind)}"
 
 
 def _codes(session: Session, values: str) -> list[float]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from verifdb.sqltext import literals
-from verifdb.store import counts
+from verifdb.store import slices
 from verifdb.store.facts import Fact
 from verifdb.store.session import Session
 
@@ -15,7 +15,7 @@ def day_runs(session: Session, days: str) -> Iterator[tuple[date | None, date | 
     """Runs that leave out no day at all, from a query of days and their sizes. None is no limit."""
     since, size = None, 0
     for day, rows in session.rows(f"select day, sum(size) from ({days}) group by all order by all"):
-        if day and size and size + rows > counts.SLICE_VALUES:
+        if day and size and size + rows > slices.SLICE_VALUES:
             yield since, day - timedelta(days=1)
             since, size = day, 0
         size += rows

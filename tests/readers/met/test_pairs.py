@@ -16,7 +16,7 @@ def read(workspace, tmp_path):
 def test_a_pair_has_the_names_of_its_table_and_the_forecasts_time(read):
     settings = {"desc": "qc", "fcst_var": "T2", "obs_valid_beg": "20250131_115000"}
     result = read(pair_line("007", **settings), stat_line(**settings))
-    case = "TMP/Z2/ADPSFC", "007", datetime(2025, 1, 31, 12), "20250131_115000 43.0,-89.0"
+    case = "TMP/Z2/ADPSFC", "007", datetime(2025, 1, 31, 12), "20250131_115000 43.0,-89.0 =275.0"
     assert result.rows("forecasts") == [("GFS/qc:T2/Z2", *case, 86400, "K", 274, None)]
     assert result.rows("observations") == [(*case, "K", 275, None)]
     assert result.rows("counts", "model, event") == [("GFS/qc:T2/Z2", "TMP/Z2/ADPSFC>273")]

@@ -85,7 +85,7 @@ def fineness_of(plan: QueryPlan) -> Fineness:
     for target in (each for each in plan.targets if each.operator in (">=", ">", "<=", "<")):
         if any("forecasts" in each for each in kinds_of_models(plan, target).values()):
             (span,) = plan.catalog.column(
-                "select max(highest) - min(lowest) from load_contents "
+                "select max(highest) - min(lowest) from all_contents "
                 f"where kind = 'forecasts' and variable_id = {target.variable_id}"
             )
             fineness[target.name] = 10.0 ** math.floor(

@@ -140,8 +140,8 @@ class Pairs:
     def _pairs_sql(self, cells: str) -> str:
         """The pairs. An observation's `report` is the same under any mask, model, lead or version.
 
-        Ships share a name, so `report` includes the place. Reports of the same time, level and
-        place are numbered in the order of their values.
+        Ships share a name, so `report` includes the place. It includes the value too: a station can
+        give two at one time, and one run may keep a report that another drops.
         """
         number = self._missing.number_sql
         return f"""
@@ -153,7 +153,8 @@ class Pairs:
                 from {cells}
             ), numbered as (
                 select *, lat::varchar || ',' || lon::varchar as place, row_number() over (
-                    partition by block, obs_sid, obs_time, level, lat, lon order by obs, fcst, line
+                    partition by block, obs_sid, obs_time, level, lat, lon, try_cast(obs as float)
+                    order by fcst, line
                 ) as repeat
                 from typed
             )
@@ -161,8 +162,8 @@ class Pairs:
                 -- Aloft, OBS_ELV is the height of the level and not of the station.
                 case when level is null then elevation end as elevation,
                 coalesce(nullif(obs_sid, 'NA'), place, {literal(DEFAULT_SITE)}) as site,
-                concat_ws(' ', obs_time, 'level ' || level, place, '#' || nullif(repeat, 1))
-                    as report
+                concat_ws(' ', obs_time, 'level ' || level, place, '=' || try_cast(obs as float),
+                    '#' || nullif(repeat, 1)) as report
             from numbered"""
 
 

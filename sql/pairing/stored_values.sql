@@ -1,13 +1,14 @@
--- Internal: one row per current value that a file gave as a forecast, of any kind.
+-- Internal: one row per current value that a file gave for a site and a time, of any kind.
 --
--- `amount` is in the variable's units. For a probability it is the chance of the event.
-create or replace view stored_forecasts as
+-- For a probability, `amount` is the chance of the event.
+create or replace view stored_values as
 select
     'forecasts' as kind,
     variable_id, model_id, site_id, valid_time, report_id, lead_seconds,
     null::integer as member_id,
     null::integer as event_id,
     coalesce(converted, value) as amount,
+    valid_time - to_seconds(lead_seconds) as made_at,
     value, unit_id, load_id, first_load
 from forecast_values
 where is_current
@@ -17,6 +18,7 @@ select
     variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id,
     null::integer as event_id,
     coalesce(converted, value) as amount,
+    valid_time - to_seconds(lead_seconds) as made_at,
     value, unit_id, load_id, first_load
 from member_values
 where is_current
@@ -28,9 +30,24 @@ select
     null::integer as member_id,
     given.event_id,
     given.value as amount,
+    given.valid_time - to_seconds(given.lead_seconds) as made_at,
     given.value,
     null::integer as unit_id,
     given.load_id, given.first_load
 from probability_values as given
 inner join events on given.event_id = events.id
-where given.is_current;
+where given.is_current
+union all
+select
+    'observations' as kind,
+    variable_id,
+    null::integer as model_id,
+    site_id, valid_time, report_id,
+    null::integer as lead_seconds,
+    null::integer as member_id,
+    null::integer as event_id,
+    coalesce(converted, value) as amount,
+    valid_time as made_at,
+    value, unit_id, load_id, first_load
+from observation_values
+where is_current;

@@ -1,0 +1,47 @@
+-- The candidates with their issue times rounded down, each by the step of its load.
+--
+-- Of a model's runs for one site in one step, only the latest stays. Steps of whole days follow
+-- the load's clock, and so do their leads.
+with runs as (
+    select distinct model_id, site_id, made_at, load_id from candidates
+),
+
+on_clock as (
+    select
+        runs.*,
+        readings.issue_zone,
+        readings.issue_shift,
+        time_bucket(
+            to_seconds(readings.issue_step_seconds),
+            local_time(runs.made_at, readings.issue_zone, readings.issue_shift),
+            timestamp '1970-01-01'
+        ) as step_start
+    from runs
+    inner join readings on runs.load_id = readings.load_id
+),
+
+latest as (
+    select * from on_clock
+    qualify
+        made_at = max(made_at) over (
+            partition by
+                model_id, site_id, coalesce(utc_time(step_start, issue_zone, issue_shift), made_at)
+        )
+)
+
+select
+    candidates.* exclude (lead_seconds),
+    case
+        when latest.step_start is null then candidates.lead_seconds
+        when latest.issue_zone = 'UTC'
+            then epoch(candidates.valid_time - latest.step_start) + latest.issue_shift
+        else epoch(local_time(candidates.valid_time, latest.issue_zone, 0) - latest.step_start)
+    end::integer as lead_seconds
+from candidates
+inner join latest
+    on
+        candidates.model_id = latest.model_id
+        and candidates.site_id = latest.site_id
+        and candidates.made_at = latest.made_at
+        and candidates.load_id = latest.load_id
+where on_days(candidates.valid_time, since, until)

@@ -1,0 +1,134 @@
+"""Stores what is declared of a variable, and refuses what cannot hold."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from graphlib import CycleError
+
+import duckdb
+
+from verifdb.declarations import Derivation, spell_duration
+from verifdb.errors import UsageError, VerifdbError, listing, suggestion
+from verifdb.sqltext import literal, literals
+from verifdb.store.names import ensure_names
+from verifdb.store.rules import Rule, read_rules
+from verifdb.store.session import Session
+from verifdb.store.variables import check_values, settle_variable
+from verifdb.zones import zone_and_shift
+
+# Columns of `variables` whose change has no bearing on pairs, or is seen to by settle_variable.
+_NOT_OF_PAIRING = {"declared_units", "category_order"}
+
+
+def declare_variable(session: Session, name: str, columns: Mapping[str, object]) -> None:
+    """Change the columns that `parse_settings` gave."""
+    _warn_if_unknown(session, name)
+    order = columns.get("category_order")
+    if isinstance(order, list) and len(set(order)) < len(order):
+        raise VerifdbError(f"The order of '{name}' names a word twice: {listing(order)}.")
+    number = _id_of(session, name)
+    changed = {
+        column
+        for column, value in columns.items()
+        if session.column(
+            f"update variables set {column} = {literal(value)} "
+            f"where id = {number} and {column} is distinct from {literal(value)}"
+        )[0]
+    }
+    if changed - _NOT_OF_PAIRING:
+        session.stale.variables.add(number)
+    session.stale.names |= any(columns[each] is None for each in changed)
+    _validate(session, number)
+
+
+def derive_variable(session: Session, name: str, derivation: Derivation) -> None:
+    """Declare how a variable is derived, in place of any earlier way."""
+    _check_zone(session, derivation.timezone)
+    for source in derivation.sources:
+        _warn_if_unknown(session, source)
+    sources = [_id_of(session, each) for each in derivation.sources]
+    number = _id_of(session, name)
+    session.stale.names |= bool(_forget_derivation(session, number))
+    session.run(f"insert into derivations values ({literals((number, sources, *derivation[1:]))})")
+    _validate(session, number)
+
+
+def underive_variable(session: Session, name: str) -> None:
+    """Stop deriving a variable. Values that were loaded under its name stay."""
+    derived = {rule.name: rule.id for rule in read_rules(session).values() if rule.derivation}
+    if name not in derived:
+        raise VerifdbError(f"'{name}' is not a derived variable. {suggestion(name, derived)}")
+    _forget_derivation(session, derived[name])
+    session.stale.names = True
+    _validate(session, derived[name])
+
+
+def _forget_derivation(session: Session, number: int) -> int:
+    session.stale.variables.add(number)
+    return int(session.column(f"delete from derivations where variable_id = {number}")[0])
+
+
+def _id_of(session: Session, name: str) -> int:
+    if not name.strip():
+        raise UsageError("A variable needs a name.")
+    return ensure_names(session, "variables", [name])[name]
+
+
+def _warn_if_unknown(session: Session, name: str) -> None:
+    stored = session.column("select name from variables where kind is not null")
+    if stored and name not in session.ids("variables"):
+        session.warnings.append(f"Nothing of '{name}' is stored yet, only of {listing(stored)}.")
+
+
+def _check_zone(session: Session, name: str | None) -> None:
+    zone, _ = zone_and_shift(name)
+    try:
+        session.run(f"select timezone({literal(zone)}, timestamp '2000-01-01')")
+    except duckdb.NotImplementedException:
+        raise UsageError(f"DuckDB does not know the zone '{zone}'. Name another.") from None
+
+
+def _validate(session: Session, number: int) -> None:
+    try:
+        rules = read_rules(session)
+    except CycleError as error:
+        circle = (session.name_of("variables", each) for each in reversed(error.args[1]))
+        raise VerifdbError(
+            f"A variable cannot be derived from itself: {' from '.join(map(repr, circle))}. "
+            "Give the derived one a name of its own."
+        ) from None
+    for rule in rules.values():
+        if rule.derivation and rule.is_running:
+            raise VerifdbError(f"'{rule.name}' is derived, so it is not a running total.")
+        for source in rule.source_ids:
+            _check_source(rule, rules[source])
+    check_values(session, settle_variable(session, number))
+
+
+def _check_source(rule: Rule, source: Rule) -> None:
+    assert rule.derivation
+    window, statistic = rule.derivation.window, rule.derivation.statistic
+    if source.derivation and source.derivation.is_by_date:
+        raise VerifdbError(
+            f"'{source.name}' is stamped by date, so its times do not tell what falls in a window "
+            f"of '{rule.name}'. Derive that from {listing(source.derivation.sources)}."
+        )
+    if statistic != "sum":
+        if source.is_running:
+            raise VerifdbError(
+                f"'{source.name}' is a running total, so its {statistic} means nothing. Derive "
+                f"totals from it with --sum, and '{rule.name}' from those."
+            )
+    elif not source.is_running and not source.period:
+        raise VerifdbError(
+            f"'{rule.name}' is a sum of '{source.name}', which then needs a period. Say what each "
+            f"of its values covers, as in: verifdb variable set {shlex.quote(source.name)} "
+            "--period 1h (or --period running, for totals since the start of the run)"
+        )
+    elif not source.is_running and window % (source.period or 1):
+        raise VerifdbError(
+            f"The {spell_duration(window)} of '{rule.name}' cannot be covered by parts of "
+            f"'{source.name}', which are {spell_duration(source.period or 0)} long. Choose a "
+            "multiple of that."
+        )

@@ -1,0 +1,216 @@
+"""Keeps `lined_up_values` equal to what the stored values and the declarations give.
+
+Variables are gone through with each after its sources. For each, the days that a change can reach
+are worked out again, and are then stale for the counts too.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from datetime import date
+
+from verifdb.errors import counted
+from verifdb.sqltext import literal, literals
+from verifdb.store.lining_queries import OBSERVATIONS, Chain, LiningQueries
+from verifdb.store.rules import Rule, read_rules
+from verifdb.store.session import Session
+from verifdb.store.slices import Span, day_sizes, day_slices, slices_of, widened
+
+KEPT = "lined_up_values"
+# The states of the rows that bring usable values together. The others are of the values alone.
+_MATCHES = "state in ('nearest', 'copy')"
+_DERIVABLE = {"forecasts", "members", OBSERVATIONS}
+KEY = ("kind", "model_id", "site_id", "valid_time", "report_id", "lead_seconds", "member_id")
+
+
+def line_up(session: Session, progress: Callable[[str], None]) -> None:
+    stale = session.stale
+    if not (stale.days or stale.variables):
+        return
+    rules = read_rules(session)
+    # The days on which each variable's usable values may have changed.
+    changed: dict[int, set[date]] = {}
+    for rule in rules.values():
+        lining = Lining(session, LiningQueries(session, rule, rules))
+        own = {day for day in stale.days.get(rule.id, ()) if day}
+        of_sources = {day for each in rule.source_ids for day in changed.get(each, ())}
+        is_whole = not stale.variables.isdisjoint((rule.id, *rule.source_ids))
+        if not (own or of_sources or is_whole):
+            continue
+        kinds = lining.kept_kinds()
+        if is_whole or not lining.needed_kinds(own) <= kinds:
+            stale.variables.add(rule.id)
+            lining.rebuild(progress)
+            continue
+        days = changed[rule.id] = lining.reached(own, of_sources) if kinds else own
+        lining.update(kinds, days, progress)
+        stale.days[rule.id].update(widened(days, *[lining.queries.nearest_reach] * 2))
+
+
+class Lining:
+    """The kept rows of one variable."""
+
+    def __init__(self, session: Session, queries: LiningQueries) -> None:
+        self.session, self.queries, self.rule = session, queries, queries.rule
+        self._ours = f"variable_id = {self.rule.id}"
+
+    def kept_kinds(self) -> set[str]:
+        return set(self.session.column(f"select kind from lined_up_kinds where {self._ours}"))
+
+    def needed_kinds(self, days: Collection[date] | None) -> set[str]:
+        """The kinds that cannot be read as they are stored, going by these days or by all."""
+        ((rounded, has_aliases),) = self.session.rows(f"""
+            select (
+                select list(distinct kind) from load_contents join readings using (load_id)
+                where {self._ours} and issue_step_seconds > 0
+                    and kind in ('forecasts', 'members', 'probabilities')
+            ), exists(from merged_sites)""")
+        kinds = set(rounded or ())
+        if self.rule.derivation:
+            kinds |= _DERIVABLE
+        if self.rule.has_range:
+            kinds.add(OBSERVATIONS)
+        if has_aliases and (days is None or days):
+            span = (min(days), max(days)) if days else (None, None)
+            kinds.update(
+                self.session.column(f"""
+                    select distinct kind from stored_values
+                    where {self._ours} and on_days(valid_time, {literals(span)})
+                        and site_id in (select alias_id from merged_sites)""")
+            )
+        return kinds
+
+    def reached(self, own: Collection[date], of_sources: Collection[date]) -> set[date]:
+        """The days whose usable values depend on its own values, or its sources', of these days."""
+        before, after = self.queries.source_reach
+        return widened(own, *[self.queries.run_reach] * 2) | widened(of_sources, after, before)
+
+    def all_slices(self) -> list[Span]:
+        """Runs of days that cover all of its usable values."""
+        sizes = day_sizes(self.session, self._inputs())
+        return [*slices_of(widened(sizes, *reversed(self.queries.source_reach)), sizes)]
+
+    def rebuild(self, progress: Callable[[str], None]) -> None:
+        faults = self._faults("true")
+        for table in (KEPT, "lined_up_kinds", "derived_contents"):
+            self.session.run(f"delete from {table} where {self._ours}")
+        kinds = self.needed_kinds(None)
+        self.session.insert(
+            "lined_up_kinds", *({"variable_id": self.rule.id, "kind": each} for each in kinds)
+        )
+        if kinds or self.rule.within or self.queries.has_named_reports:
+            slices = self.all_slices()
+            self._fill(kinds, slices, slices, progress)
+            self._warn(self._faults("true") - faults)
+
+    def update(self, kinds: set[str], days: set[date], progress: Callable[[str], None]) -> None:
+        slices = day_slices(self.session, self._inputs(), days) if kinds else []
+        paired = widened(days, *[self.queries.nearest_reach] * 2)
+        if self.rule.within or self.queries.has_named_reports:
+            pair_slices = day_slices(self.session, self._inputs(), paired)
+        else:
+            # The last named report may just have gone, and left its copies.
+            self.session.run(f"delete from {KEPT} where {self._ours} and {_MATCHES}")
+            pair_slices = []
+        within = f"on_days(valid_time, {literals((min(days), max(days)))})"
+        faults = self._faults(within) if kinds else Counter()
+        self._fill(kinds, slices, pair_slices, progress)
+        if kinds:
+            self._warn(self._faults(within) - faults)
+
+    def insert_usable(self, table: str, kinds: Collection[str], span: Span) -> None:
+        """A value that was loaded goes first, and then that of the first source that has one."""
+        same_key = " and ".join(f"new.{each} is not distinct from old.{each}" for each in KEY)
+        for kind in sorted(kinds):
+            for turn, chain in enumerate(self._candidates(kind, span)):
+                earlier = (
+                    f"anti join (from {table} where {self._on(span)} and kind = {literal(kind)} "
+                    f"and state = 'usable') as old on {same_key}"
+                )
+                rows = f"from ({chain}) as new {earlier if turn else ''}"
+                self.session.run(f"insert into {table} by name {rows}")
+
+    def matches(self, span: Span) -> Iterator[Chain]:
+        """Copies read the nearest reports, so those must be stored first."""
+        if self.rule.within:
+            yield self.queries.nearest(span)
+        if copies := self.queries.copies(span):
+            yield copies
+
+    def outline(self, span: Span | tuple[None, None]) -> str:
+        """The rows of derived_contents."""
+        return f"""
+            select variable_id, kind, model_id, count(*) as stored,
+                min(valid_time) as first_time, max(valid_time) as last_time,
+                min(amount) as lowest, max(amount) as highest,
+                case when bool_and(amount in (0, 1)) then 'zero_one' else 'number' end as form
+            from {KEPT} where {self._on(span)} and state = 'usable' and load_id is null
+            group by variable_id, kind, model_id, valid_time::date"""
+
+    def _fill(
+        self,
+        kinds: set[str],
+        slices: list[Span],
+        pair_slices: list[Span],
+        progress: Callable[[str], None],
+    ) -> None:
+        run = self.session.run
+        for done, span in enumerate(slices if kinds else ()):
+            progress(f"lining up {self.rule.name}, {done / len(slices):.0%}")
+            run(f"delete from {KEPT} where {self._on(span)} and not {_MATCHES}")
+            self.insert_usable(KEPT, kinds, span)
+            if self.rule.derivation:
+                days = f"on_days(first_time, {literals(span)})"
+                run(f"delete from derived_contents where {self._ours} and {days}")
+                run(f"insert into derived_contents by name {self.outline(span)}")
+        for span in pair_slices:
+            run(f"delete from {KEPT} where {self._on(span)} and {_MATCHES}")
+            for chain in self.matches(span):
+                run(f"insert into {KEPT} by name {chain}")
+
+    def _candidates(self, kind: str, span: Span) -> Iterator[Chain]:
+        ((is_loaded, sources, has_aliases),) = self.session.rows(f"""
+            select exists(from load_contents where {self._ours} and kind = '{kind}'),
+                (select list(distinct variable_id) from all_contents where kind = '{kind}'),
+                exists(from merged_sites)""")
+        if is_loaded:
+            yield self.queries.loaded(kind, span, has_aliases=has_aliases)
+        for source in self.rule.source_ids if kind in _DERIVABLE else ():
+            if source in (sources or ()):
+                yield self.queries.derived(self.queries.rules[source], kind, span)
+
+    def _inputs(self) -> str:
+        rows = f"select valid_time from stored_values where {self._ours}"
+        for source in self.rule.source_ids:
+            rows += f" union all select valid_time from usable_values where variable_id = {source}"
+        return rows
+
+    def _on(self, span: Span | tuple[None, None]) -> str:
+        return f"{self._ours} and on_days(valid_time, {literals(span)})"
+
+    def _faults(self, condition: str) -> Counter[tuple[str, date]]:
+        rows = self.session.rows(f"""
+            select state, valid_time::date, count(*) from {KEPT}
+            where {self._ours} and {condition} and state in ('fall', 'conflict') group by all""")
+        return Counter({(state, day): size for state, day, size in rows})
+
+    def _warn(self, new: Counter[tuple[str, date]]) -> None:
+        for state in sorted({state for state, _ in new}):
+            days = {day: size for (each, day), size in new.items() if each == state}
+            self.session.findings.append(
+                _WARNINGS[state](self.rule, counted(sum(days.values()), "value"), min(days))
+            )
+
+
+_WARNINGS: dict[str, Callable[[Rule, str, date], str]] = {
+    "fall": lambda rule, values, first: (
+        f"'{rule.name}' lacks {values}, from {first} on, because a running total falls inside "
+        "the window. If the totals start again during a run, load the amount of each step "
+        "instead, and declare its --period."
+    ),
+    "conflict": lambda rule, values, first: (
+        f"Two names of one site disagree on {values} of '{rule.name}', from {first} on. The one "
+        "that was loaded last counts. If they are different sites, run: verifdb site unalias NAME"
+    ),
+}

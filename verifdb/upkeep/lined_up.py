@@ -1,0 +1,90 @@
+"""Checks of what the declarations work out: aliases, lined-up values, and what has no pair."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from verifdb.errors import counted
+from verifdb.sqltext import literals
+from verifdb.store.aliases import wanted_merges
+from verifdb.store.lining_queries import LiningQueries
+from verifdb.store.lining_up import KEPT, KEY, Lining
+from verifdb.store.rules import read_rules
+from verifdb.store.session import Session
+from verifdb.store.unpaired import unpaired_cases
+
+_IDENTITY = (*KEY, "event_id", "state", "made_at", "value", "unit_id", "load_id")
+_OUTLINE = ("kind", "model_id", "stored", "first_time", "last_time", "lowest", "highest", "form")
+# A sum depends on the order of its terms, in its last digits.
+_TOLERANCE = 1e-9
+
+
+def lining_faults(session: Session) -> Iterator[str]:
+    """Each variable is worked out again from what is stored, and from its sources as kept."""
+    if wanted_merges(session) != dict(session.rows("select alias, site from site_aliases")):
+        yield "the sites are not merged as their aliases say"
+    rules = read_rules(session)
+    for rule in rules.values():
+        lining = Lining(session, LiningQueries(session, rule, rules))
+        kinds = lining.kept_kinds()
+        if not lining.needed_kinds(None) <= kinds:
+            yield f"'{rule.name}' is not lined up as it is declared"
+        elif days := _differing_days(session, lining, kinds):
+            yield f"'{rule.name}' differs on {counted(len(days), 'day')}, from {min(days)}"
+        elif _differences(
+            session,
+            lining.outline((None, None)),
+            f"from derived_contents where variable_id = {rule.id}",
+            _OUTLINE,
+            "stored",
+            "first_time",
+        ):
+            yield f"the outline of '{rule.name}' is wrong"
+
+
+def unpaired_faults(session: Session) -> Iterator[str]:
+    key = ("model_id", "valid_time", "lead_seconds", "group_id")
+    for name, number in session.ids("variables").items():
+        kept = f"from unpaired_counts where variable_id = {number}"
+        if days := _differences(
+            session, str(unpaired_cases(number, (None, None))), kept, key, "cases"
+        ):
+            yield f"'{name}' differs on {counted(len(days), 'day')}, from {min(days)}"
+
+
+def _differing_days(session: Session, lining: Lining, kinds: set[str]) -> set[date]:
+    ours = f"from {KEPT} where variable_id = {lining.rule.id}"
+    is_kept = kinds or lining.rule.within or lining.queries.has_named_reports
+    slices = lining.all_slices() if is_kept else []
+    kept_days = session.column(f"select distinct valid_time::date {ours}")
+    days = {day for day in kept_days if not any(first <= day <= last for first, last in slices)}
+    for span in slices:
+        anew = session.scratch(f"from {KEPT} limit 0")
+        lining.insert_usable(anew, kinds, span)
+        for chain in lining.matches(span):
+            session.run(f"insert into {anew} by name {chain}")
+        kept = f"{ours} and on_days(valid_time, {literals(span)})"
+        days |= _differences(session, f"from {anew}", kept, _IDENTITY, "amount")
+        session.drop_scratch()
+    return days
+
+
+def _differences(
+    session: Session,
+    one: str,
+    other: str,
+    key: Sequence[str],
+    number: str,
+    time: str = "valid_time",
+) -> set[date]:
+    """The days on which two queries do not have the same keys with the same numbers."""
+    return set(
+        session.column(f"""
+            select distinct {time}::date from (
+                select 1 as side, * from ({one})
+                union all by name select -1 as side, * from ({other}))
+            group by {", ".join(key)}
+            having sum(side) != 0
+                or not abs(sum(side * {number})) <= {_TOLERANCE} * sum(abs({number}))""")
+    )

@@ -1,6 +1,5 @@
 """Keep the history of files that are read again."""
 
-import duckdb_sqlalchemy.datatypes
 import sqlalchemy as sa
 from alembic import op
 

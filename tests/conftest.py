@@ -146,7 +146,7 @@ def write(tmp_path):
 
 def _checked(done, status):
     assert "Traceback" not in done.stderr, done.stderr
-    assert done.returncode == status, done.stdout + done.stderr
+    assert status in (None, done.returncode), done.stdout + done.stderr
     return done
 
 
@@ -164,7 +164,7 @@ def run_process(tmp_path):
 
 @pytest.fixture
 def run(tmp_path):
-    """Run verifdb in the test's folder, and check its exit status.
+    """Run verifdb in the test's folder, and check its exit status unless that is None.
 
     It runs in this process, unless an option of `subprocess.run` needs a new one.
     """

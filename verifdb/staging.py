@@ -101,6 +101,16 @@ class Staged:
     batches: list[Batch] = field(default_factory=list)
     # Where a `position` is, in words: "line 12, column 'obs'". Asked only to report an error.
     locate: Callable[[int], str] = "line {}".format
+    # Its line and its column's header, for a value that the store sets aside.
+    place: Callable[[int], tuple[int, str]] = lambda position: (position, "")
+    # For two positions that clash: the remedy, if the file has a column that tells them apart.
+    tell_apart: Callable[[int, int], str] = lambda first, second: ""
+    # By variable: the units of its probabilities' thresholds, where the file states them.
+    threshold_units: dict[str, str] = field(default_factory=dict)
+    # By event: whether its tables are sums of weights, where the file shows it.
+    weighted_events: dict[str, bool] = field(default_factory=dict)
+    # Where a date was only assumed to be the valid time: the options that make it the issue time.
+    date_advice: str | None = None
     # Variables whose values were spelt true/false or yes/no.
     yes_no_variables: set[str] = field(default_factory=set)
     # Values that the file holds and that no batch carries, such as MET's other line types.
@@ -111,6 +121,8 @@ class Staged:
     notes: list[str] = field(default_factory=list)
     # What a person should look at: unlike notes, `--quiet` prints these.
     warnings: list[str] = field(default_factory=list)
+    # Of options that had no effect, and may be meant for other files. Warnings if there are none.
+    unused: list[str] = field(default_factory=list)
     # For `--dry-run`: each column's header, and how it was understood.
     understood: list[tuple[str, str]] = field(default_factory=list)
 

@@ -3,6 +3,7 @@
 A short table names the common ones. Any other is read as UDUNITS writes it: a factor and a
 product of powers, as in `0.1 mm` or `kg m-2 s-1`. A general library would take `C`, `F`, `kt` and
 `mb` for other things than a forecaster means, and would not take a mass of water for a depth.
+UDUNITS itself reads `0.1 degC` as tenths of a kelvin above absolute zero.
 """
 
 from __future__ import annotations

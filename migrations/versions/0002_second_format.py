@@ -79,6 +79,7 @@ def upgrade() -> None:
         sa.Column('issue_step_seconds', sa.Integer(), nullable=True, comment='The step to which its issue times are rounded down.'),
         sa.Column('issue_zone', sa.String(), nullable=True, comment='The zone in which those steps are taken.'),
         sa.Column('issue_shift', sa.Integer(), nullable=True, comment="That clock's seconds ahead of its zone: a fixed offset."),
+        sa.Column('date_advice', sa.String(), nullable=True, comment='While its date may be an issue time: how to load it as one.'),
         sa.Column('gone', sa.BigInteger(), nullable=True, comment='Values of earlier readings that it lacks. NULL in format 0001.'),
         comment='One row per load: how it stands to the other readings of its file.'
     )
@@ -130,6 +131,14 @@ def upgrade() -> None:
         sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
         comment="The other names that files give to sites. site_id is the other name's."
     )
+    op.create_table('stated_thresholds',
+        sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
+        sa.Column('variable', sa.String(), nullable=False, comment="The name of the event's variable."),
+        sa.Column('event', sa.String(), nullable=False, comment='The event of some probabilities, as the load gave it.'),
+        sa.Column('units', sa.String(), nullable=False, comment='The units of its threshold.'),
+        sa.Column('stored_event', sa.String(), nullable=False, comment="The same event in the variable's units."),
+        comment='The events of probabilities whose loads stated units.'
+    )
     op.create_table('synced_sources',
         sa.Column('id', sa.Integer(), autoincrement=False, nullable=False, comment='The number by which other tables refer to the row.'),
         sa.Column('file', sa.String(), nullable=False, comment='The absolute path of the verifdb.toml that names it.'),
@@ -153,6 +162,7 @@ def upgrade() -> None:
     op.add_column('day_label_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('forecast_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('fss_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('load_contents', sa.Column('is_weighted', sa.Boolean(), nullable=True, comment="For MET's tables: whether any is a sum of weights."))
     op.add_column('loads', sa.Column('replaced_by', sa.Integer(), nullable=True, comment='The later reading of the file that replaced this load.'))
     op.add_column('member_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('observation_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))

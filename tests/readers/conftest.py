@@ -8,6 +8,7 @@ from verifdb.errors import InputError
 from verifdb.readers.options import make_options
 from verifdb.readers.sources import find_format, open_source
 from verifdb.readers.tables.frames import stage_frame
+from verifdb.readers.unused import read_source
 from verifdb.sqltext import identifier
 from verifdb.staging import COLUMNS, Staged, Workspace
 
@@ -36,7 +37,7 @@ class Result:
 
     @property
     def said(self):
-        return "\n".join(self.staged.notes + self.staged.warnings)
+        return "\n".join(self.staged.notes + self.staged.warnings + self.staged.unused)
 
     def check_types(self):
         for batch in self.staged.batches:
@@ -60,8 +61,8 @@ def stage_any(tmp_path, workspace):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
             content = path
         if isinstance(content, Path):
-            source = open_source(content, str(content), workspace)
-            staged = find_format(source).read(source, options, workspace)
+            source = open_source(content, str(content), workspace, options)
+            staged = read_source(find_format(source), source, options, workspace)
         else:
             staged = stage_frame(content, options, workspace)
         result = Result(staged, workspace)

@@ -9,49 +9,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-import xlsxwriter
 
 from tests import remake_keywords
 from tests.cli.commands import commands
-from tests.grids.writers import axes, rain, write_netcdf
-from tests.readers.tool_files import pair_line, write_verif_netcdf
+from tests.readers.samples import TABLE, WRITERS
 from verifdb.grids.options import GridOptions, make_grid_options
-from verifdb.options import declared, stated_options, unused_flags
+from verifdb.options import declared, stated_options
 from verifdb.readers import sources
 from verifdb.readers.options import IngestOptions, make_options
 from verifdb.readers.sources import find_format, open_source
 from verifdb.readers.tables.frames import stage_frame
 from verifdb.staging import KnownSite
 
-# Some options are looked at only when a cell calls for them: a trace, a code, a bad value.
-TABLE = pd.DataFrame({
-    "model": "m", "variable": "rain", "event": "rain>=1", "site": ["a", "b", "c"],
-    "date": "2025-01-31", "observed": ["T", "999", "1 2"], "probability": "0.5",
-})  # fmt: skip
-
-
-def write_xlsx(path):
-    with xlsxwriter.Workbook(path) as book:
-        sheet = book.add_worksheet()
-        for number, row in enumerate([TABLE.columns, *TABLE.to_numpy()]):
-            sheet.write_row(number, 0, row)
-
-
-def write_grid(path):
-    lat, lon = axes((12, 16))
-    write_netcdf(path, rain(0), lat=lat, lon=lon, issue=0)
-
-
-WRITERS = {
-    "text": lambda path: TABLE.to_csv(path, index=False),
-    "JSON": lambda path: TABLE.to_json(path, orient="records"),
-    "xlsx": write_xlsx,
-    "Parquet": TABLE.to_parquet,
-    "MET": lambda path: path.write_text(pair_line()),
-    "verif text": lambda path: path.write_text("date leadtime obs fcst\n20250131 0 1 2\n"),
-    "verif NetCDF": write_verif_netcdf,
-    "grid": write_grid,
-}
 # Looked at only to refuse it, or to hand the file to the reader of text.
 NOT_USED = {"frame": {"path"}, "verif text": {"map"}}
 
@@ -83,12 +52,6 @@ def test_a_format_reads_exactly_the_options_declared_for_it(name, workspace, tmp
     options = declared(IngestOptions)
     meant = {key for key, each in options.items() if each.formats is None or name in each.formats}
     assert (read & set(options)) - NOT_USED.get(name, set()) == meant
-
-
-def test_the_options_that_a_format_would_ignore_are_found():
-    options = make_options(accumulate="24h", sheet="2", set="model=a", skip_bad=False)
-    assert unused_flags(options, "text") == ["--sheet", "--accumulate"]
-    assert unused_flags(options, "grid") == ["--sheet"]
 
 
 @pytest.mark.parametrize(("name", "options"), [("ingest", IngestOptions), ("grid", GridOptions)])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.readers.tool_files import stat_line
 from tests.rows import FORECASTS, OBSERVATIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -43,3 +44,35 @@ def test_forecasts_in_two_units_need_the_observations_units(db, write):
     rows = ("a,x,A,2025-01-01,24,5,C", "b,x,A,2025-01-01,24,41,F")
     _, said = db.ingest(seen, write("said.csv", f"{FORECASTS},units", *rows))
     assert "come in 'degC', 'degF'" in said.warnings[0]
+
+
+@pytest.mark.parametrize("units", ["", "degC"])
+def test_tenths_beside_whole_units(db, write, units):
+    seen = write("seen.csv", OBSERVATIONS, *(f"x,S{n},2025-01-01,{n * 10 - 50}" for n in range(30)))
+    said = write("said.csv", FORECASTS, *(f"m,x,S{n},2025-01-01,24,{n - 4}" for n in range(30)))
+    assert "--scale 0.1" in db.ingest(seen, said, set={"units": units})[1].warnings[0]
+    db.undo(1)
+    assert not db.ingest(seen, scale=0.1, set={"units": units})[0].warnings
+
+
+def test_a_factor_in_the_observations_units_is_in_the_thresholds_too(db, write):
+    (load,) = db.ingest(write("a.csv", OBSERVATIONS, "x,A,2025-01-01,25"), set="units=0.1 mm")
+    assert "verifdb variable set x --units mm" in load.notes[0]
+
+
+def test_two_spellings_of_a_unit_need_no_declaration(db, write):
+    rows = "x,A,2025-01-01,1,mm/h", "x,B,2025-01-01,2,mm h-1"
+    db.ingest(write("a.csv", f"{OBSERVATIONS},units", *rows))
+    assert db.sql("select observed from observations order by all").rows == [(1,), (2,)]
+
+
+def test_sums_of_weights_beside_plain_counts(db, write):
+    plain = write("a.stat", stat_line("CTC 100 20 0 0 80 0.5", fcst_lead="120000"))
+    weighted = write("b.stat", stat_line("CTC 100 0 12500 12500 37500 0.5"))
+    first, second = db.ingest(weighted, plain)
+    assert not first.warnings
+    assert "Undo load 1, and load such files with --scale-to-total" in second.warnings[0]
+    db.undo(1)
+    assert not db.ingest(weighted, scale_to_total=True)[0].warnings
+    (row,) = db.leaderboard(scores="pod")
+    assert (row["n"], row["pod"]) == (200, 0.5)

@@ -120,8 +120,11 @@ def _cut(plan: QueryPlan, target: Target) -> Cut:
     if not target.is_multiway:
         return Cut(["no", "yes"])
     if target.id is not None:
-        tracked = f"select category_names from tracked_categories where event_id = {target.id}"
-        return Cut(catalog.column(tracked)[0])
+        ((names, is_ordered),) = catalog.rows(
+            "select category_names, is_ordered from tracked_categories "
+            f"where event_id = {target.id}"
+        )
+        return Cut(names, is_ordered=is_ordered)
     ((names, words, is_ordered),) = catalog.rows(
         "select category_names, word_ids, is_ordered from word_categories "
         f"where variable_id = {target.variable_id}"
@@ -189,7 +192,9 @@ def _notes(plan: QueryPlan, target: Target, cut: Cut) -> Iterator[Note]:
 def _order_note(plan: QueryPlan, target: Target, cut: Cut) -> str:
     name = target.event.variable
     remedy = f"verifdb variable set {name} --order LOWEST,...,HIGHEST"
-    if declared := plan.catalog.variables[name].category_order:
+    if target.event.qualifier:
+        remedy = f"load the pairs with --set 'event={name} [in order: LOWEST, ..., HIGHEST]'"
+    elif declared := plan.catalog.variables[name].category_order:
         return (
             f"The declared order of '{name}' lacks {listing(cut.names[len(declared) :], 4)}. Such "
             f"words count as categories of their own, and there is no gerrity. Add them: {remedy}"

@@ -20,6 +20,7 @@ from verifdb.options import stated_options
 from verifdb.options.patterns import path_fields
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.sources import SUFFIXES, find_format, open_source
+from verifdb.readers.unused import read_source
 from verifdb.staging import Job, Staged, Workspace
 from verifdb.store.readings import Reading
 
@@ -81,7 +82,7 @@ class FileInput(Input):
         with path.open("rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
             size = file.tell()
-        source = open_source(path, self.name, workspace)
+        source = open_source(path, self.name, workspace, self.options)
         format = find_format(source)
         identity = stated_options(self.options)
         if captured := path_fields(self.options.path, self.name):
@@ -97,7 +98,7 @@ class FileInput(Input):
             os.path.abspath(self.path) if path == self.path else "<stdin>",  # noqa: PTH100
             checksum,
             identity,
-            lambda workspace: format.read(source, self.options, workspace),
+            lambda workspace: read_source(format, source, self.options, workspace),
             self.options.on_duplicate,
             size=size,
             modified_ns=self._state and self._state[1],
@@ -115,8 +116,8 @@ class FileInput(Input):
         start = workspace.new_file(self.path.suffix)
         shutil.copyfile(self.path, start)
         os.truncate(start, size or 0)
-        source = open_source(start, job.name, workspace)
-        return find_format(source).read(source, self.earlier_options, workspace)
+        source = open_source(start, job.name, workspace, self.earlier_options)
+        return read_source(find_format(source), source, self.earlier_options, workspace)
 
     def check_unchanged(self) -> None:
         if self._state and self._state != self._current_state():

@@ -23,6 +23,7 @@ from verifdb.observer import Observer
 from verifdb.output.atomic import scratch_folder
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, KnownSite, Staged, Workspace
+from verifdb.store.facts import FACTS
 from verifdb.store.loading import store_load
 from verifdb.store.moves import follow_database
 from verifdb.store.readings import Precedents, load_list, overridden_values
@@ -57,6 +58,8 @@ class _Item:
     # The loads on which its precedents were decided.
     depends_on: set[int] = field(default_factory=set)
     load: Load | None = None
+    # Whether its options were given for it alone, and not for other files too.
+    is_alone: bool = False
 
 
 @dataclass
@@ -77,7 +80,7 @@ class Loader:
 
     def load(self, inputs: Sequence[Input]) -> list[Load]:
         """One outcome for each input, in the same order."""
-        items = [_Item(each) for each in inputs]
+        items = [_Item(each, is_alone=len(inputs) == 1 and not each.keeper) for each in inputs]
         for has_sites in (False, True):
             for group in _groups([item for item in items if item.load is None]):
                 with self._workspace(has_sites) as workspace:
@@ -197,6 +200,12 @@ class Loader:
             return repeat
         self._touched |= {job.checksum, *(each.id for each in item.precedents.replaced)}
         session.warnings, session.notes = [*staged.warnings], [*staged.notes]
+        unused = session.warnings if item.is_alone else session.notes
+        unused += staged.unused
+        kinds = {batch.kind for batch in staged.batches}
+        if job.issue_step and kinds and not kinds & {"forecasts", "members", "probabilities"}:
+            said = session.warnings if any(FACTS[each].is_ready_made for each in kinds) else unused
+            said.append("--round-issue had no effect: the file has no forecasts at sites.")
         number, tally = store_load(
             session,
             job,

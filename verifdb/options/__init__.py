@@ -34,6 +34,10 @@ class Option:
     # Its spelling on the command line, where that is not the field's name with hyphens.
     flag: str = ""
     required: bool = False
+    # For a format that does not use it: the way that works there, and whether to go on without
+    # it would give a wrong result, so that the file is refused.
+    instead: str = ""
+    is_essential: bool = False
 
 
 def option(check: Check, metavar: str | None, help: str, **more: Any) -> Any:
@@ -74,10 +78,10 @@ def stated_options(options: Any) -> dict[str, object]:
     return {name: value for name, value in vars(options).items() if value != known[name].default}
 
 
-def unused_flags(options: Any, format_name: str) -> list[str]:
+def unused_options(options: Any, format_name: str) -> list[Option]:
     """The options that were given, and that this format's reader does not use."""
     given = (declared(options)[name] for name in stated_options(options))
-    return [each.flag for each in given if each.formats and format_name not in each.formats]
+    return [each for each in given if each.formats and format_name not in each.formats]
 
 
 def as_list(value: object) -> list[Any]:

@@ -14,7 +14,7 @@ LEAD_SECONDS = {"lead_hours": 3600, "lead_days": 86400, "lead_minutes": 60, "lea
 COORDINATES = ("lat", "lon", "elevation")
 # The numbers that a table is about. Each may stand in several columns of a wide table.
 MEASURES = ("forecast", "observed", "value", "probability", *CELLS)
-COLUMN_ONLY = (*MEASURES, "forecast_word", "observed_word")
+COLUMN_ONLY = (*MEASURES, "forecast_word", "observed_word", "alias")
 DATES = ("valid_time", "issue_time", "day")
 
 # Compared after `plain_header`. A column with a field's own name is preferred to a synonym.
@@ -49,6 +49,7 @@ SYNONYMS = {
     "false_alarms": "false_alarm false_positives fy_on",
     "correct_negatives": "correct_negative correct_rejections correct_nulls true_negatives fn_on",
     "region": "region_name",
+    "alias": "",
     "units": "unit uom",
     "lat": "latitude",
     "lon": "longitude long lng",
@@ -65,8 +66,13 @@ COUNT_INITIALS = {
     "false_alarms": ("fp", "fa"),
     "correct_negatives": ("tn", "cn", "cr"),
 }
+# As machine learning heads its pairs. Only where both are found, and no other values.
+PAIR_HEADERS = {"forecast": ("ypred", "yhat"), "observed": ("ytrue",)}
 # In a constant event, this stands for each row's threshold.
 THRESHOLD = "{threshold}"
+# After `plain_header`. Only the first is read, and only where it stands outside the rows.
+OFFSET_HEADER = "utcoffsetseconds"
+ZONE_HEADERS = (OFFSET_HEADER, "timezone", "tz", "utcoffset")
 # These headers give no unit, so hours are assumed, in a note.
 UNITLESS_LEADS = ("lead", "leadtime", "step")
 # Brackets in a header hold units if they convert to one of these.
@@ -76,6 +82,8 @@ _BY_SPELLING = {
     spelling.replace("_", ""): field
     for field, synonyms in SYNONYMS.items()
     for spelling in (field, *synonyms.split())
+    # A column of that name is a label, unless `--map` says otherwise.
+    if field != "alias"
 }
 
 
@@ -96,7 +104,8 @@ def field_of(header: str) -> str | None:
     name, units = split_units(header)
     field = _BY_SPELLING.get(plain_header(name))
     in_metres = field == "elevation" and units == "m"
-    return field if in_metres or field in ("forecast", "observed", "value") else None
+    in_percent = field == "probability" and conversion(units, "%") is not None
+    return field if in_metres or in_percent or field in ("forecast", "observed", "value") else None
 
 
 def split_units(header: str) -> tuple[str, str]:
@@ -110,6 +119,11 @@ def split_units(header: str) -> tuple[str, str]:
         if is_unit and any(conversion(units, base) for base in _HEADER_UNITS):
             return match[1], units
     return header, ""
+
+
+def without_brackets(header: str) -> str:
+    """`weather_code (wmo code)` as `weather_code`."""
+    return re.sub(r"(?<=\S) ?(\([^()]*\)|\[[^][]*\])$", "", header)
 
 
 def checked_field(name: str, option: str) -> str:

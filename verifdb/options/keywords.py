@@ -21,6 +21,10 @@ class IngestKeywords(TypedDict, total=False):
     set: Pairs | None
     map: Pairs | None
     path: str | PurePath | None
+    table: str | Integer | None
+    columns: Several[str] | None
+    keep: Several[str | Mapping[str, object]] | None
+    scale: str | Number | None
     missing: Several[str | Number] | None
     allow: Several[str | Number] | None
     timezone: str | None
@@ -31,6 +35,8 @@ class IngestKeywords(TypedDict, total=False):
     trace: str | Number | None
     sheet: str | Integer | None
     percent: Switch | None
+    observed_event: Switch | None
+    scale_to_total: Switch | None
     on_duplicate: str | None
     skip_bad: Switch | None
     round_issue: str | Number | None

@@ -16,6 +16,7 @@ from verifdb.options.fields import LEAD_SECONDS, checked_field
 # A bare capture of a number takes digits only, so `{site}_{lead_days}` splits `New_York_3` well.
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?"
 _USUAL = dict.fromkeys(LEAD_SECONDS, _NUMBER) | dict.fromkeys(("year", "month"), "[0-9]+")
+_PACKED = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,16 @@ def header_pattern(text: str) -> Pattern:
 @functools.lru_cache(maxsize=256)
 def path_pattern(text: str) -> Pattern:
     """A pattern for the last whole parts of a path."""
-    text = text.removesuffix(".gz").removeprefix("./")
+    text = unpacked_name(text).removeprefix("./")
     pattern = _compile(text, "--path", any_character="[^/]", start="(?:.*/)?", flags=re.NOFLAG)
     if not pattern.fields:
         raise UsageError(f"--path '{text}' captures nothing. Write it like '{{site}}.csv'.")
     return pattern
+
+
+def unpacked_name(name: str) -> str:
+    """A file's name without the extension that says how it is compressed."""
+    return _PACKED.sub("", name)
 
 
 def path_fields(pattern: str | None, name: str) -> dict[str, str]:
@@ -59,8 +65,9 @@ def path_fields(pattern: str | None, name: str) -> dict[str, str]:
     if pattern is None:
         return {}
     # Not resolved: the name of a symbolic link is the one that the user sees.
-    whole = PurePath(os.path.abspath(name.removesuffix(".gz"))).as_posix()  # noqa: PTH100
-    found = path_pattern(pattern).captures(whole)
+    whole = PurePath(os.path.abspath(name)).as_posix()  # noqa: PTH100
+    compiled = path_pattern(pattern)
+    found = compiled.captures(unpacked_name(whole)) or compiled.captures(whole)
     if found is None:
         raise InputError(
             f"the path does not end in the --path pattern '{pattern}'",

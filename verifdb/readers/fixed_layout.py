@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 import re
+import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from verifdb.errors import InputError, VerifdbError, listing
 from verifdb.events import Event, parse_event
-from verifdb.options import unused_flags
+from verifdb.options import unused_options
 from verifdb.options.patterns import path_fields
 from verifdb.readers.encodings import head_text
 from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.numbers import SENTINELS
+from verifdb.readers.unused import refusal
 from verifdb.sqltext import identifier, literal, literals
 from verifdb.staging import Rejected, Workspace
 
@@ -35,10 +37,8 @@ def given_fields(
 ) -> dict[str, str]:
     """The constants from `--path` and `--set`. Whatever the format cannot use is refused."""
     file = f"a {format_name} file"
-    if unused := unused_flags(options, format_name):
-        raise InputError(
-            f"{unused[0]} does not apply to {file}", remedy=f"Load this file without it. {hint}"
-        )
+    if unused := unused_options(options, format_name):
+        raise refusal(unused[0], file, hint)
     given = {**path_fields(options.path, source.name), **options.set}
     for name in given:
         if name not in fields:
@@ -164,11 +164,12 @@ class Rejects:
             from {table} order by line, column_name limit 1""").fetchall()[0]
         if not self.skip_bad:
             allow = f"If it is real, add --allow={content}. " if "code" in reason else ""
+            quoted = shlex.quote(content[:60])
             raise InputError(
                 f"'{content[:60]}' {reason}",
                 where=f"{place}, column '{column}'",
-                remedy=f"If it stands for a missing value, add --missing={content[:60]}. {allow}"
-                "Otherwise correct the file, or load the rest with --skip-bad.",
+                remedy=f"If it stands for a missing value, add --missing={quoted}. "
+                f"{allow}Otherwise correct the file, or load the rest with --skip-bad.",
             )
         self._queries.append(
             f"select line, column_name, 'the value ' || reason as reason, content from {table}"

@@ -14,12 +14,16 @@ from verifdb.staging import Staged, Workspace
 class SourceFile:
     """A file to read."""
 
-    # Where the bytes are: a temporary file for standard input and for gzip, which comes expanded.
+    # Where the bytes are: a temporary file for standard input and for a compressed file.
     path: Path
-    # The path that the user gave, without any `.gz`: for `--path` captures and default names.
+    # The path that the user gave, without `.gz` or the like: for `--path` and default names.
     name: str
     # The first 64 KiB.
     head: bytes
+    # Its name in a zip archive, where `--table` or `--map` chose it.
+    member: str = ""
+    # Whether `--table` named that member, and so says nothing of the tables in it.
+    is_named: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,3 +41,5 @@ class FileFormat:
     uses_name: bool = False
     # Whether `read` needs `Workspace.sites`. Such files load after the others.
     needs_sites: bool = False
+    # Whether `read` itself refuses the options that it does not use.
+    checks_options: bool = False

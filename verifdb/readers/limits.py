@@ -11,7 +11,7 @@ COLUMNS = 16_384
 NESTING = 32
 # A JSON document is parsed whole; JSON Lines has no such limit.
 JSON_BYTES = 128 * MIB
-GZIP_BYTES = 64 * GIB
+EXPANDED_BYTES = 64 * GIB
 XLSX_BYTES = GIB
 # Rows times columns, empty cells included: the whole rectangle is held in memory.
 SHEET_CELLS = 20_000_000

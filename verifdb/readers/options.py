@@ -18,7 +18,7 @@ from verifdb.readers.parsing.dates import checked_format
 from verifdb.zones import checked_zone
 
 # Formats, by `FileFormat.name`. "frame" is a pandas, Polars or Arrow table in memory.
-_TABLES = frozenset({"text", "JSON", "xlsx", "Parquet", "frame"})
+_TABLES = frozenset({"text", "JSON", "xlsx", "Parquet", "SQLite", "frame"})
 _OTHER_TOOLS = frozenset({"MET", "verif text", "verif NetCDF"})
 _FILES = (_TABLES - {"frame"}) | _OTHER_TOOLS | {"grid"}
 
@@ -70,7 +70,8 @@ def _mapped(flag: str, value: object) -> tuple[tuple[str, str], ...]:
     names = [name for name, _ in pairs]
     for name, header in pairs:
         captured = header_pattern(header).fields
-        if name not in MEASURES and (captured or names.count(name) > 1):
+        is_repeated = names.count(name) > 1 and name != "alias"
+        if name not in MEASURES and (captured or is_repeated):
             raise UsageError(
                 f"{flag} {name}= takes one header, with no captures. Only values, such as "
                 "forecast and observed, can stand in several columns."
@@ -78,6 +79,29 @@ def _mapped(flag: str, value: object) -> tuple[tuple[str, str], ...]:
         if wrong := [each for each in captured if each in COLUMN_ONLY]:
             raise UsageError(f"{flag} '{header}': a header cannot give '{wrong[0]}'.")
     return tuple(pairs)
+
+
+def _kept(flag: str, value: object) -> dict[str, tuple[str, ...]]:
+    """Only text is split at commas, so a list can give a value that has one."""
+    kept: dict[str, list[object]] = {}
+    for item in as_list(value):
+        if isinstance(item, str) and item.find("=") > 0:
+            item = dict([item.split("=", 1)])
+        if not isinstance(item, Mapping):
+            raise UsageError(f"{flag} takes a column and values, as in element=PRCP, not {item!r}.")
+        for column, values in item.items():
+            listed = values.split(",") if isinstance(values, str) else as_list(values)
+            kept.setdefault(_filled(flag, column).strip(), []).extend(listed)
+    return {column: _texts(flag, values) for column, values in sorted(kept.items())}
+
+
+def _headers(flag: str, value: object) -> tuple[str, ...]:
+    names = [name.strip() for each in as_list(value) for name in _text(flag, each).split(",")]
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise UsageError(f"{flag} gives the name '{twice[0]}' twice.")
+    if names and not any(names):
+        raise UsageError(f"{flag} is empty.")
+    return tuple(names)
 
 
 def _path(flag: str, value: object) -> str:
@@ -94,6 +118,12 @@ def _number(flag: str, value: object) -> float:
     if not abs(number) < 1e38:
         raise UsageError(f"{flag} takes a number, not '{value}'.")
     return number
+
+
+def _factor(flag: str, value: object) -> float:
+    if not abs(factor := _number(flag, value)) > 1e-38:
+        raise UsageError(f"{flag} cannot be 0.")
+    return factor
 
 
 def _numbers(flag: str, value: object) -> tuple[float, ...]:
@@ -173,10 +203,30 @@ class IngestOptions:
         _mapped, "FIELD=HEADER",
         "Name a field's column. Braces capture from headers: 'forecast={model}_rain'.",
         formats=_TABLES, default=(), takes="Pairs",
+        instead="Only a table has columns to name.",
     )
     path: str | None = option(
         _path, "PATTERN", "Capture from the path: '{site}_{lead_days}.csv'.",
         formats=_FILES, takes="str | PurePath",
+    )
+    table: str | None = option(
+        _filled, "NAME", "The table to read, of several in a document, database or archive.",
+        formats={"text", "JSON", "xlsx", "SQLite"}, takes="str | Integer",
+    )
+    columns: tuple[str, ...] = option(
+        _headers, "A,B,C", "The names of the columns, where the file has no header.",
+        formats={"text", "xlsx", "JSON"}, default=(), takes="Several[str]", is_essential=True,
+        instead="It has its own names. --map says which field a table's column holds.",
+    )
+    keep: Mapping[str, tuple[str, ...]] = option(
+        _kept, "COLUMN=VALUE[,VALUE]", "Take only the rows that have one of these values.",
+        formats=_TABLES, default={}, takes="Several[str | Mapping[str, object]]", is_essential=True,
+        instead="Load all of it, and choose with the options of `leaderboard`.",
+    )
+    scale: float | None = option(
+        _factor, "FACTOR", "Multiply the forecasts and observations by this.",
+        formats=_TABLES, takes="str | Number", is_essential=True,
+        instead="Give the factor with the units, as in --set 'units=0.1 mm'.",
     )
     missing: tuple[str, ...] = option(
         _texts, "VALUE", "A value that means missing, such as -999.",
@@ -187,7 +237,8 @@ class IngestOptions:
         formats=_TABLES | _OTHER_TOOLS, default=(), takes="Several[str | Number]",
     )
     timezone: str | None = option(
-        _timezone, "ZONE", "The zone of times that state none: UTC.", formats=_TABLES
+        _timezone, "ZONE", "The zone of times that state none: UTC.", formats=_TABLES,
+        instead="Its times are read as UTC.",
     )
     date_format: str | None = option(
         _date_format, "FORMAT", "How dates are written, such as %d/%m/%Y.", formats=_TABLES
@@ -208,10 +259,19 @@ class IngestOptions:
         formats=_TABLES, takes="str | Number",
     )
     sheet: str | None = option(
-        _filled, "NAME", "The sheet of a workbook.", formats={"xlsx"}, takes="str | Integer"
+        _filled, "NAME", "The sheet of a workbook.", formats={"xlsx"}, takes="str | Integer",
+        instead="To choose among the tables of another file, use --table.",
     )
     percent: bool = option(
         _switch, None, "Probabilities run to 100.", formats=_TABLES, default=False, takes="Switch"
+    )
+    observed_event: bool = option(
+        _switch, None, "For MET: name events by the observations' threshold alone.",
+        formats={"MET"}, default=False, takes="Switch",
+    )
+    scale_to_total: bool = option(
+        _switch, None, "For MET: scale weighted counts so that they add up to TOTAL.",
+        formats={"MET"}, default=False, takes="Switch",
     )
     on_duplicate: str = option(
         _choice("error", "first", "last"), "error|first|last",
@@ -226,7 +286,8 @@ class IngestOptions:
         takes="str | Number",
     )
     field: str | None = option(
-        _filled, "NAME", "For a grid: the variable in the file.", formats={"grid"}
+        _filled, "NAME", "For a grid: the variable in the file.", formats={"grid"},
+        instead="In a table, name the column with --map, or choose rows with --keep.",
     )
     interpolate: str | None = option(
         _choice("nearest", "bilinear"), "nearest|bilinear",
@@ -235,6 +296,8 @@ class IngestOptions:
     accumulate: str | None = option(
         _period, "PERIOD", "For a grid: the period to total, such as 12h.",
         formats={"grid"}, takes="str | Number",
+        instead="Load the values as they are, and total them with `verifdb variable set NAME "
+        "--period LENGTH` and `verifdb variable derive TOTAL --from NAME --sum LENGTH`.",
     )
     # fmt: on
 
@@ -243,6 +306,8 @@ def make_options(**given: object) -> IngestOptions:
     """Check options as the command line, verifdb.toml or Python give them. None is the default."""
     options = IngestOptions(**checked_values(IngestOptions, "ingest", given))
     _check_one_origin(options)
+    if options.sheet and options.table:
+        raise UsageError("--sheet and --table both choose a table. Keep one.")
     return options
 
 

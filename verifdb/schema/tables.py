@@ -212,6 +212,7 @@ Table(
     optional("issue_step_seconds", Integer, "The step to which its issue times are rounded down."),
     optional("issue_zone", String, "The zone in which those steps are taken."),
     optional("issue_shift", Integer, "That clock's seconds ahead of its zone: a fixed offset."),
+    optional("date_advice", String, "While its date may be an issue time: how to load it as one."),
     optional("gone", BigInteger, "Values of earlier readings that it lacks. NULL in format 0001."),
     comment="One row per load: how it stands to the other readings of its file.",
 )
@@ -223,7 +224,18 @@ Table(
     *(optional(f"{name}_id", Integer) for name in ("model", "variable", "event", "unit")),
     *outline(),
     optional("magnitude", Double, "The mean of the numbers' absolute values."),
+    optional("is_weighted", Boolean, "For MET's tables: whether any is a sum of weights."),
     comment="A summary of each load, which spares a pass over the values.",
+)
+Table(
+    "stated_thresholds",
+    metadata,
+    *references("load"),
+    required("variable", String, "The name of the event's variable."),
+    required("event", String, "The event of some probabilities, as the load gave it."),
+    required("units", String, "The units of its threshold."),
+    required("stored_event", String, "The same event in the variable's units."),
+    comment="The events of probabilities whose loads stated units.",
 )
 Table(
     "rejected_rows",

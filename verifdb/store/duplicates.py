@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import NamedTuple
 
 from verifdb.errors import InputError, counted
+from verifdb.staging import Staged
 from verifdb.store.facts import Fact
 from verifdb.store.session import Session
 
@@ -30,7 +31,7 @@ def repeated_keys(fact: Fact, rows: str, constants: Collection[str] = ()) -> str
 
 
 def without_duplicates(
-    session: Session, fact: Fact, rows: str, on_duplicate: str, locate: Callable[[int], str]
+    session: Session, fact: Fact, rows: str, on_duplicate: str, staged: Staged
 ) -> Unique:
     pick = "arg_max_null" if on_duplicate == "last" else "arg_min_null"
     values = "".join(f"{pick}({each}, position) as {each}, " for each in fact.values)
@@ -48,7 +49,7 @@ def without_duplicates(
         f"where kept.conflicts and {compared} is distinct from {fact.comparable('kept')}"
     )
     if conflicts and on_duplicate == "error":
-        raise _conflict(session, fact, losers, conflicts, locate)
+        raise _conflict(session, fact, losers, conflicts, staged)
     dropped = session.column(f"select count(*) {losers}")[0] if conflicts else 0
     # Stored in the order of time, a day's values can be read without the rest.
     order = " order by valid_time" if "valid_time" in fact.key else ""
@@ -57,7 +58,7 @@ def without_duplicates(
 
 
 def _conflict(
-    session: Session, fact: Fact, losers: str, conflicts: int, locate: Callable[[int], str]
+    session: Session, fact: Fact, losers: str, conflicts: int, staged: Staged
 ) -> InputError:
     shown = fact.values[:1] if fact.is_measurement else fact.values
     kept, given = (", ".join(f"{row}.{each}" for each in shown) for row in ("kept", "given"))
@@ -74,10 +75,10 @@ def _conflict(
     values = " and ".join(", ".join(map(str, each)) for each in (one, other))
     more = f" The file has {counted(conflicts - 1, 'more such conflict')}." if conflicts > 1 else ""
     return InputError(
-        f"{locate(first)} and {locate(second)} give different values ({values}) "
+        f"{staged.locate(first)} and {staged.locate(second)} give different values ({values}) "
         f"for {_describe(session, named)}.{more}",
-        remedy="If a column tells them apart, name it with --map; "
-        "else choose with --on-duplicate first or last.",
+        remedy=staged.tell_apart(first, second)
+        or "No other column tells them apart. Choose with --on-duplicate first or last.",
     )
 
 

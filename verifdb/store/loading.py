@@ -17,10 +17,12 @@ from verifdb.store.holdings import Variable
 from verifdb.store.readings import Precedents, options_text
 from verifdb.store.rereading import add_reread, settle_earlier_readings
 from verifdb.store.reruns import rerun_warnings
-from verifdb.store.scales import change_warnings, scale_warnings, too_few_yet
+from verifdb.store.scales import change_warnings, scale_warnings, too_few_yet, weight_warnings
 from verifdb.store.session import Session
 from verifdb.store.staying_out import keep_undone_out
 from verifdb.store.survey import Content, Survey, first_place, record_contents, survey
+from verifdb.store.thresholds import in_variable_units, threshold_warnings
+from verifdb.store.unfit import without_unfit_values
 from verifdb.store.values import add_latest, mark_all_days
 from verifdb.store.variables import check_values, settle_variable
 from verifdb.zones import zone_and_shift
@@ -38,6 +40,9 @@ def store_load(
     """Store a file's values, and give the load's number and its tally."""
     (number,) = session.column("select coalesce(max(id), 0) + 1 from loads")
     progress("checking")
+    if job.options.get("skip_bad"):
+        whole = without_unfit_values(session, whole)
+    whole = in_variable_units(session, number, whole)
     staged = keep_undone_out(session, number, job, whole, earlier)
     tally = Counter(missing=staged.missing, skipped=staged.skipped)
     surveys = [survey(session, batch, staged) for batch in staged.batches]
@@ -55,6 +60,11 @@ def store_load(
         session.run(f"insert into rejected_rows select {number}, * from ({staged.rejected.sql})")
     gone = settle_earlier_readings(session, number, job, whole, earlier)
     _record(session, number, job, earlier, tally, gone)
+    if staged.date_advice:
+        advice = literal(staged.date_advice)
+        session.run(f"update readings set date_advice = {advice} where load_id = {number}")
+    session.warnings += weight_warnings(session, number, staged.weighted_events)
+    session.warnings += threshold_warnings(session, variables)
     if session.stale.aliases:
         merge_sites(session)
     for each in surveys:
@@ -142,7 +152,7 @@ def _store_batch(
     on_duplicate = job.on_duplicate if surveyed.batch.tallied else "last"
     unique = Unique(surveyed.rows(variables))
     if session.rows(repeated_keys(fact, unique.rows, surveyed.constants)):
-        unique = without_duplicates(session, fact, unique.rows, on_duplicate, staged.locate)
+        unique = without_duplicates(session, fact, unique.rows, on_duplicate, staged)
     tally.update(unchanged=unique.repeated, skipped=unique.dropped)
     if earlier.standing and earlier.keeps_places:
         tally.update(add_reread(session, number, job, surveyed, unique.rows, earlier))

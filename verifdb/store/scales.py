@@ -1,18 +1,23 @@
-"""Notices forecasts and observations that state no units and are plainly on different scales."""
+"""Notices values that are compared or pooled, and are plainly on different scales."""
 
 from __future__ import annotations
 
 import shlex
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from verifdb.errors import listing
+from verifdb.sqltext import literals
 from verifdb.staging import Kind
 from verifdb.store.holdings import Holding, Variable
+from verifdb.store.readings import load_list
 from verifdb.store.session import FeedRanges, Range, Session
 from verifdb.store.survey import Content
+from verifdb.units import conversion, split_factor
 
 # Inches against millimetres is 25. A wet or dry bias is far less.
 _PLAIN_RATIO = 10
+# Tenths against whole units, give or take a bias.
+_ABOUT_TEN = (7, 14)
 _FEWEST_VALUES = 30
 # A wet night can be ten times a dry one: a feed's scale is known only from many such loads.
 _FEWEST_LOADS = 20
@@ -32,16 +37,23 @@ def scale_warnings(session: Session, variable: Variable, models: Collection[int]
             "they are, since the observations state no units. Declare the observations' units: "
             f"verifdb variable set {shlex.quote(variable.name)} --units ..."
         )
+    factor, unit = split_factor(variable.units or "")
+    if factor != 1 and unit and not models and variable.units in stated:
+        session.notes.append(
+            f"Thresholds of '{variable.name}' are in '{variable.units}'. For '{unit}', run: "
+            f"verifdb variable set {shlex.quote(variable.name)} --units {shlex.quote(unit)}"
+        )
     seen = max(observed, key=lambda each: each.stored)
     for said in numbers:
         if said.model_id is None or (models and said.model_id not in models):
             continue
-        if not (said.units and seen.units) and _differ(said, seen):
+        if _differ(said, seen):
             yield (
                 f"The forecasts of '{variable.name}' by "
                 f"'{session.name_of('models', said.model_id)}' run from {said.lowest:g} to "
                 f"{said.highest:g} and the observations from {seen.lowest:g} to {seen.highest:g}. "
-                "If their units differ, undo the loads and state both with --set units=..."
+                "If their units differ, undo the loads and state both with --set units=... For "
+                "values in tenths, add --scale 0.1."
             )
 
 
@@ -111,13 +123,46 @@ def _is_kelvin_against_degrees(warm: Range, cool: Range) -> bool:
 
 
 def _differ(one: Holding, other: Holding) -> bool:
-    low, high = sorted(
-        (each.magnitude or 0, each.lowest or 0, each.highest or 0) for each in (one, other)
-    )
-    (low_size, low_from, low_to), (high_size, high_from, high_to) = low, high
-    if _is_kelvin_against_degrees((high_from, high_to), (low_from, low_to)):
+    are_stated = bool(one.units and other.units)
+    scale, shift = conversion(one.units or "", other.units or "") or (1.0, 0.0)
+    sides = [
+        (one.magnitude or 0, one.lowest or 0, one.highest or 0),
+        (other.magnitude or 0, other.lowest or 0, other.highest or 0),
+    ]
+    if are_stated:
+        size, lowest, highest = sides[0]
+        # A shift leaves the mean size unknown, and its conversion is the nearest guess.
+        sides[0] = (abs(size * scale + shift), lowest * scale + shift, highest * scale + shift)
+    (low_size, low_from, low_to), (high_size, high_from, high_to) = sorted(sides)
+    if not are_stated and _is_kelvin_against_degrees((high_from, high_to), (low_from, low_to)):
         return True
     if min(one.stored, other.stored) < _FEWEST_VALUES or not low_size:
         return False
-    reach = max(-high_from, high_to) / max(-low_from, low_to)
-    return min(high_size / low_size, reach) > _PLAIN_RATIO
+    ratios = high_size / low_size, max(-high_from, high_to) / max(-low_from, low_to)
+    # Stated units are believed, unless the values look like tenths of them.
+    return min(ratios) > _ABOUT_TEN[0] and not (are_stated and max(ratios) > _ABOUT_TEN[1])
+
+
+def weight_warnings(
+    session: Session, number: int, weighted_events: Mapping[str, bool]
+) -> list[str]:
+    """Record which of a load's tables are sums of weights. Warn where they meet plain counts."""
+    if not weighted_events:
+        return []
+    ids = {session.ids("events").get(name): each for name, each in weighted_events.items()}
+    weighted = literals(event for event, is_weighted in ids.items() if event and is_weighted)
+    session.run(
+        f"update load_contents set is_weighted = coalesce(event_id in ({weighted}), false) "
+        f"where load_id = {number} and kind in ('counts', 'binned_counts', 'category_counts')"
+    )
+    mixed = session.rows(f"""
+        select model_id, event_id, list(distinct load_id) filter (is_weighted) from load_contents
+        where is_weighted is not null group by all
+        having count(distinct is_weighted) = 2 and bool_or(load_id = {number}) order by all""")
+    return [
+        f"Some tables of '{session.name_of('models', model)}' for "
+        f"'{session.name_of('events', event)}' are sums of weights and others are plain counts, "
+        f"so they do not pool. Undo {load_list(sorted(loads))}, and load such files with "
+        "--scale-to-total."
+        for model, event, loads in mixed[:1]
+    ]

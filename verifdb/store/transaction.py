@@ -10,8 +10,10 @@ import duckdb
 from verifdb.observer import Observer
 from verifdb.store.aliases import merge_sites
 from verifdb.store.counts import refresh_counts
+from verifdb.store.misdating import misdating_warnings
 from verifdb.store.names import drop_unused_names
 from verifdb.store.session import Session
+from verifdb.store.thresholds import follow_units
 from verifdb.store.variables import settle_variable
 
 
@@ -27,7 +29,10 @@ def transaction(
             merge_sites(session, refuses_disagreement=False)
         if session.stale.names:
             _tidy_names(session)
+        if follow_units(session):
+            _tidy_names(session)
         refresh_counts(session, observer.progress)
+        session.findings += misdating_warnings(session, session.stale.days)
         session.drop_scratch()
         session.run("commit")
     except BaseException:

@@ -180,7 +180,8 @@ def _check_one_kind_per_model(session: Session, name: str, holdings: list[Holdin
             raise VerifdbError(
                 f"The model '{model}' would have both {' and '.join(dict.fromkeys(found))} for "
                 f"'{name}', and their scores differ widely. Give each kind a model name of its "
-                f"own, as in --set model={model}:ens or --set model={model}:prob."
+                f"own, as in --set {shlex.quote(f'model={model}:ens')} or "
+                f"--set {shlex.quote(f'model={model}:prob')}."
             )
 
 

@@ -1,6 +1,7 @@
 -- Internal: one row per tracked cut into categories, and per variable of words.
 --
 -- A cut that only another tool can make has no edges, and its categories go by their numbers.
+-- A ready-made table of words lists them in its name: `risk [in order: low, high]`.
 create or replace view tracked_categories as
 with sizes as (
     select
@@ -19,9 +20,11 @@ select
     events.edges as category_edges,
     case
         when events.kind = 'categories' then edge_categories(events.operator, events.edges)
+        when regexp_matches(events.name, ' \[(words|in order): ')
+            then regexp_extract(events.name, ' \[(words|in order): (.*)\]$', 2).string_split(', ')
         else range(1, sizes.category_count + 1)::varchar[]
     end as category_names,
-    true as is_ordered
+    not contains(events.name, ' [words: ') as is_ordered
 from events
 left join sizes on events.id = sizes.event_id
 where events.kind = 'categories' or sizes.event_id is not null

@@ -30,7 +30,11 @@ def test_the_usual_shapes(stage_any, shape):
 
 
 def test_fields_beside_the_rows_hold_for_all(stage_any):
-    document = {"site": "a", "timezone": "CET", "daily": {"time": ["2025-01-01"], "obs": [True]}}
+    document = {
+        "site": "a",
+        "timezone": "CET",
+        "data": {"time": ["2025-01-01T06:00"], "obs": [True]},
+    }
     result = stage_any(json.dumps(document))
     assert result.rows("observations", "site, value") == [("a", 1)]
     assert "--timezone" in result.staged.warnings[0]

@@ -184,3 +184,10 @@ def test_any_file_gives_values_or_a_clear_error(read, changes):
         return
     values = [value for kind in result.batches for value in result.column(kind, "value")]
     assert all(value is None or abs(value) <= 1e30 for value in values)
+
+
+def test_places_may_be_headed_in_full(stage_any):
+    result = stage_any(
+        "date leadtime Latitude longitude obs\n20250131 0 61 9 1\n20250131 0 62 8 2\n"
+    )
+    assert result.rows("observations", "site, value") == [("61.0,9.0", 1), ("62.0,8.0", 2)]

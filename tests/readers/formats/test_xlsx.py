@@ -83,5 +83,5 @@ def test_what_is_no_whole_workbook(refusal):
     assert "cut short or damaged" in refusal(workbook(a=[HEAD, ROW]).replace(b"xl/theme", b"", 1))
     assert "is empty" in refusal(workbook(a=[]))
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr("a.csv", "site")
-    assert "zip archive" in refusal(content.getvalue())
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    assert "no .xlsx workbook" in refusal(content.getvalue())

@@ -65,13 +65,6 @@ def test_what_changes_from_file_to_file_is_no_part_of_a_name(read, one, other):
     assert read(stat_line(**one)).rows("counts") == read(stat_line(**other)).rows("counts")
 
 
-def test_tables_that_differ_only_in_the_observations_window_are_not_merged(read):
-    lines = stat_line(), stat_line("CTC 11 2 2 3 4 0.5", obs_valid_beg="20250131_100000")
-    with pytest.raises(InputError, match=r"lines 1 and 2: .* own desc"):
-        read(*lines)
-    assert read(*lines, on_duplicate="last").column("counts", "hits") == [1, 2]
-
-
 def test_a_mask_named_all_is_not_the_region_all(read):
     masks = "all", "NA", "FULL"
     regions = read(*(stat_line(vx_mask=mask) for mask in masks)).column("counts", "region")

@@ -118,3 +118,14 @@ def test_the_real_files_4330_lines_are_3893_pairs(workspace, reference):
     for kind in ("forecasts", "observations"):
         assert len(set(result.rows(kind, f"variable, {CASE}"))) == 3893
         assert len(set(result.rows(kind))) == 3893
+
+
+@pytest.mark.parametrize("name", ["APCP_24_ENS_FREQ_gt5", "APCP_A6_ENS_NMEP_gt1_NBRHD9", "POP12"])
+def test_probabilities_are_told_by_their_name_where_no_table_stands_beside(read, name):
+    result = read(pair_line(fcst=0.9, obs=12, fcst_var=name))
+    assert (result.batches, result.staged.skipped) == ({}, 2)
+
+
+def test_other_forecasts_that_look_like_probabilities_are_warned_of(read):
+    assert "between 0 and 1" in read(pair_line(fcst=0.9, obs=12, fcst_var="X")).staged.warnings[0]
+    assert not read(pair_line(fcst=0.9, obs=12)).staged.warnings

@@ -4,6 +4,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests.readers.tool_files import Read, five_digits, reader, stat_line, stat_lines
+from verifdb.errors import InputError
 from verifdb.readers.formats.met import FORMAT
 
 CELLS = "hits, misses, false_alarms, correct_negatives"
@@ -143,3 +144,16 @@ def test_real_sums_give_mets_fractions_skill_score(workspace, reference):
     for error, total, base_rate, scores in tables:
         assert 1 - error / total == five_digits(scores[4])
         assert 0.5 + base_rate / 2 == pytest.approx(float(scores[10]), abs=1e-5)
+
+
+def test_an_ensembles_bins_are_centred_on_its_shares(read):
+    line = stat_line("PCT 10 5 -0.16667 0 4 0.16667 1 2 0.5 1 0 0.83333 2 0 1.16667")
+    ((model, chances),) = read(line).rows("binned_counts", "model, probabilities")
+    assert (model, chances) == ("GFS:prob-ens3", pytest.approx([0, 1 / 3, 2 / 3, 1], abs=1e-9))
+
+
+def test_an_event_can_be_given_to_a_file_of_one(read):
+    lines = stat_line(fcst_thresh=">0"), stat_line(model="NAM")
+    assert read(*lines, set="event=t>273").column("counts", "event") == ["t>273"] * 2
+    with pytest.raises(InputError, match="would merge"):
+        read(*lines, stat_line(thresh=">280"), set="event=t>273")

@@ -136,3 +136,27 @@ def test_hours_stay_hours_where_the_clocks_change(stage_any, text, valid, hours)
     text = "\n".join(map(",".join, zip(text.splitlines(), ["forecast", "1"], strict=True)))
     result = stage_any(text, set="model=m", timezone="Europe/Oslo")
     assert result.rows("forecasts", "valid_time::varchar, lead_seconds // 3600") == [(valid, hours)]
+
+
+@pytest.mark.parametrize(
+    ("headers", "row", "joined"),
+    [
+        ("Day,Month,Year,Hour", "30,Jan,2025,0", "Day,Month,Year,Hour"),
+        ("JJ,MM,AAAA", "30.0,1.0,2025.0", "AAAA,MM,JJ"),
+        ("y,mo,d,h,mi", "2025,1,29,24,0", "y, mo, d, h, mi"),
+        ("run,at", "20250130,0000", "run,at"),
+    ],
+)
+def test_an_issue_time_from_several_columns(stage_any, headers, row, joined):
+    result = stage_any(forecasts(f"{headers},lead_hours", f"{row},36"), map=f"issue_time={joined}")
+    assert result.rows("forecasts", "valid_time, lead_seconds") == [(NOON, 36 * 3600)]
+    assert "Ignored" not in result.said
+
+
+def test_a_period_that_began_before_its_issue_time_is_skipped(stage_any):
+    content = "valid,fcst,obs\n2025-01-31 12:00,1,5\n2025-01-31 13:00,2,6\n"
+    result = stage_any(content, set=["model=m", "issue_time=2025-01-31 12:20"])
+    assert result.rows("forecasts", "lead_seconds, value") == [(2400, 2)]
+    assert result.rows("observations", "value") == [5, 6]
+    assert (result.staged.skipped, result.staged.warnings) == (1, [])
+    assert "began before its issue time, first on line 2" in result.said

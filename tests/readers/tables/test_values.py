@@ -179,3 +179,35 @@ def test_any_cells_are_staged_missing_or_rejected(stage_any, rows):
     rejected = result.staged.rejected.values if result.staged.rejected else 0
     assert len(staged) + result.staged.missing + rejected == 2 * len(rows)
     assert all(value is None or -999 < value < 1e20 for value in staged)
+
+
+def test_a_factor_scales_amounts_and_not_codes_or_yes_and_no(stage_any):
+    content = "variable,date,obs\nrain,2025-01-30,3\nrain,2025-01-31,-9999\nfog,2025-01-31,yes\n"
+    result = stage_any(content, scale=0.1, missing=-9999)
+    assert result.rows("observations", "value") == [0.3, None, 1]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "options", "chance"),
+    [
+        ("prob (%)", "1", {}, 0.01),
+        ("prob [percent]", "30%", {}, 0.3),
+        ("prob (%)", "30", {"percent": True, "set": "units=mm"}, 0.3),
+        ("prob,units", "1,%", {}, 0.01),
+        ("p.value,p.unitCode", "1,wmoUnit:percent", {"map": "probability=p.value"}, 0.01),
+        ("prob,obs,variable,units", "1,95,rh,%", {}, 1),
+        ("prob,units", "0.3,%", {}, 0.3),
+    ],
+)
+def test_a_stated_percent_is_used(stage_any, headers, cells, options, chance):
+    result = stage_any(f"model,event,date,{headers}\nm,rh>=90,2025-01-31,{cells}\n", **options)
+    assert result.rows("probabilities", "value") == [chance]
+    assert not result.staged.warnings
+
+
+def test_a_system_of_units_is_no_unit(stage_any):
+    result = stage_any("units,date,obs\nus,2025-01-31,55\n")
+    assert result.rows("observations", "units") == [""]
+    assert "--set units=" in result.staged.warnings[0]
+    result = stage_any("units,date,obs,obsUnit\nus,2025-01-31,55,F\n")
+    assert (result.rows("observations", "units"), result.staged.warnings) == (["F"], [])

@@ -17,27 +17,27 @@ import duckdb
 from verifdb.errors import InputError, counted
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
-from verifdb.readers.format import FileFormat, SourceFile
+from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables import loading
-from verifdb.readers.tables.header import clean_headers, title_notes
+from verifdb.readers.tables.blocks import Block, with_block
+from verifdb.readers.tables.choice import chosen_table, numbered, table_format
+from verifdb.readers.tables.header import clean_headers, given_headers, title_notes
 from verifdb.readers.tables.lines import (
     BLANK,
     COMMENT,
     SPACE,
     TextHeader,
-    find_header,
+    empty_header,
+    find_headers,
     split_records,
 )
-from verifdb.readers.tables.stage import stage_table
 from verifdb.readers.tables.table import BrokenLine, RawTable, Rows, WantedColumns
 from verifdb.sqltext import literal
-from verifdb.staging import Staged, Workspace
+from verifdb.staging import Workspace
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Excel file, or one with a password. Save it as plain .xlsx",
-    b"BZh9": "compressed with bzip2. Expand it first",
-    b"\xfd7zXZ": "compressed with xz. Expand it first",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Expand it first",
     b"%PDF": "a PDF document, and no table",
     b"<!doctype html": "a web page, and no table. Did its download fail?",
@@ -56,13 +56,15 @@ class _Text:
     broken: list[BrokenLine] = field(default_factory=list)
     # Lines that begin with '#' but have as many cells as a row.
     commented_rows: list[int] = field(default_factory=list)
+    # Remembered, because a later fetch may be within a transaction, which a failure would end.
+    is_irregular: bool = False
 
     def fetch(self, wanted: WantedColumns) -> Rows:
-        if self.header.delimiter != SPACE:
+        if self.header.delimiter != SPACE and not self.header.end and not self.is_irregular:
             with contextlib.suppress(duckdb.InvalidInputException, duckdb.NotImplementedException):
                 if regular := self._fetch_regular(wanted):
                     return regular
-        self.broken, self.commented_rows = [], []
+        self.broken, self.commented_rows, self.is_irregular = [], [], True
         rows = loading.load_records(self._records(), wanted, self.workspace)
         warnings = [
             f"Passed over {counted(len(self.commented_rows), 'row')} beginning with '#', first on "
@@ -121,7 +123,8 @@ class _Text:
         header = self.header
         width = len(header.cells)
         named = max((i + 1 for i, name in enumerate(header.cells) if name), default=0)
-        body = itertools.islice(numbered_lines(self.path), header.last_line, None)
+        end = header.end and header.end - 1
+        body = itertools.islice(numbered_lines(self.path), header.last_line, end)
         for line, text, cells in split_records(body, header.delimiter):
             if cells is None:
                 self._refuse(line, "has a quote that is never closed", text)
@@ -134,10 +137,15 @@ class _Text:
                 if re.search("[\r\n]", "".join(cells)):
                     # Setting it aside would take good lines with it, uncounted.
                     raise InputError("a quote is not closed on its line", where=f"line {line}")
-                cause = f"has {counted(len(cells), 'field')}, but the header has {width}"
+                cause = f"has {counted(len(cells), 'field')}, but {self._widths}"
                 self._refuse(line, cause, text)
             elif cells[0] != header.cells[0] or clean_headers(cells) != header.cells:
                 yield line, cells + [""] * (width - len(cells))
+
+    @property
+    def _widths(self) -> str:
+        whose = "other rows have" if self.options.columns else "the header has"
+        return f"{whose} {len(self.header.cells)}"
 
     def _refuse(self, line: int, cause: str, text: str) -> None:
         text = text.rstrip("\r\n")
@@ -175,20 +183,29 @@ def _check_is_text(source: SourceFile) -> None:
     if len(re.findall("[\0-\x08\x0e-\x19]", text)) > len(text) / 20:
         raise InputError(
             "the file is neither text nor in a format that verifdb reads",
-            remedy="It reads CSV, JSON, Parquet, xlsx, MET, verif, NetCDF and GRIB files.",
+            remedy="It reads CSV, JSON, Parquet, xlsx, SQLite, MET, verif, NetCDF and GRIB files.",
         )
 
 
-def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
+def _table(source: SourceFile, options: IngestOptions, workspace: Workspace) -> RawTable:
     if not options.encoding:
         _check_is_text(source)
     path, notes = as_utf8(source, options.encoding, workspace)
-    header = find_header(path, options)
-    notes += title_notes(header.titles, "line")
-    table = RawTable(
-        header.cells, _Text(path, header, options, workspace).fetch, {}, True, notes=notes
-    )
-    return stage_table(table, source.name, options, workspace)
+    warnings: list[str] = []
+    if options.columns:
+        block, header = Block(), empty_header(path, options)
+        cells, warnings = given_headers(options.columns, len(header.cells))
+        headers = [replace(header, cells=cells)]
+    else:
+        block, headers = find_headers(path, options)
+
+    def table(header: TextHeader) -> RawTable:
+        fetch = _Text(path, header, options, workspace).fetch
+        said = notes + title_notes(len(header.titles), "line")
+        found = RawTable(header.cells, fetch, all_text=True, notes=said, warnings=warnings)
+        return with_block(found, block, options)
+
+    return chosen_table(numbered(table, headers), source.name, options)
 
 
-FORMAT = FileFormat("text", lambda source: True, _read, order=100)
+FORMAT = table_format("text", lambda source: True, _table, order=100)

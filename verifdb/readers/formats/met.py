@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
 from collections import Counter
 
 from verifdb.readers.encodings import as_utf8, numbered_lines
 from verifdb.readers.fixed_layout import BadCell, Missing, Rejects, given_fields, head_lines
 from verifdb.readers.format import FileFormat, SourceFile
+from verifdb.readers.met.clashes import tell_apart
 from verifdb.readers.met.header import layout_of
 from verifdb.readers.met.names import SETTABLE, Names
 from verifdb.readers.met.pairs import Pairs
@@ -38,11 +40,14 @@ def recognises(source: SourceFile) -> bool:
 
 
 def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
-    names = Names(given_fields(source, options, FORMAT.name, SETTABLE))
+    given = given_fields(source, options, FORMAT.name, SETTABLE)
+    names = Names(given, observed_event=options.observed_event)
     missing, rejects = Missing(options, code=-9999.0), Rejects(workspace, options.skip_bad)
     path, notes = as_utf8(source, options.encoding, workspace)
     staged = Staged(notes=notes, understood=[*_UNDERSTOOD])
-    tables, skipped = Tables(names, missing, staged), Counter[str]()
+    staged.tell_apart = functools.partial(tell_apart, path, given)
+    tables = Tables(names, missing, staged, scale_to_total=options.scale_to_total)
+    skipped = Counter[str]()
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
         for number, line in numbered_lines(path):
             cells = line.split()
@@ -71,13 +76,25 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
             except BadCell as bad:
                 rejects.add_line(number, line, bad, values=2 if line_type == "MPR" else 1)
 
-    staged.batches = tables.batches(workspace, options.on_duplicate)
+    staged.batches = tables.batches(workspace)
     skipped.update(tables.skipped)
     staged.skipped = skipped.total()
     pairs.stage(staged, rejects)
     staged.rejected = rejects.collected()
     if skipped:
         staged.notes.append(f"Skipped these MET line types: {', '.join(sorted(skipped))}.")
+    if names.has_own_thresholds:
+        staged.notes.append(
+            "A forecast's own threshold is part of its event's name. To rank such models beside "
+            "others, undo the load and add --observed-event."
+        )
+    if not names.events:
+        for flag, is_given in (
+            ("--set event=", "event" in given),
+            ("--observed-event", options.observed_event),
+            ("--scale-to-total", options.scale_to_total),
+        ):
+            staged.unused += [f"{flag} had no effect: the file has no tables."] * is_given
     if names.assumed_lead:
         staged.notes.append("Where FCST_LEAD is NA the lead is 0. --set lead_hours gives another.")
     if not staged.batches and not staged.rejected:
@@ -86,4 +103,4 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     return staged
 
 
-FORMAT = FileFormat("MET", recognises, read, order=10)
+FORMAT = FileFormat("MET", recognises, read, order=10, checks_options=True)

@@ -47,4 +47,4 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
         ) from error
 
 
-FORMAT = FileFormat("verif NetCDF", recognises, read, order=20, uses_name=True)
+FORMAT = FileFormat("verif NetCDF", recognises, read, order=20, uses_name=True, checks_options=True)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from pathlib import Path
 
 from verifdb.errors import InputError
 from verifdb.options.fields import LEAD_SECONDS, field_of
@@ -21,6 +23,7 @@ from verifdb.readers.fixed_layout import (
 from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.formats import delimited
 from verifdb.readers.options import IngestOptions
+from verifdb.readers.unused import read_source
 from verifdb.readers.verif.cases import (
     MISSING_CODE,
     SETTABLE,
@@ -39,11 +42,13 @@ _KEYS = {
     "date": "issue_time", "unixtime": "issue_time", "hour": "issue_hour", "time": "issue_hour",
     "leadtime": "lead_hours", "offset": "lead_hours", "location": "site", "id": "site",
     "lat": "lat", "lon": "lon", "altitude": "elevation", "elev": "elevation",
+    "latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon",
 }  # fmt: skip
 # A column for one of these, under a header that verif does not have, makes an ordinary table.
 _TABLE_FIELDS = {"model", "variable", "site", "valid_time", "issue_time", "member", *LEAD_SECONDS}
 _PLAIN_TABLE_FIELDS = {"region", "units", "event", "probability", "forecast", "observed", "value"}
-_AS_TABLE = "To read it as an ordinary table, add --map valid_time=date or --map issue_time=date."
+_AS_TABLE = "To read it as an ordinary table, name its time, as with --map issue_time=date."
+_AS_VALID = "If they are valid times, undo the load and add --map valid_time=date --set model=NAME."
 _COMMENT = re.compile(r"#\s*(variable|units):(.*)")
 _DATE = re.compile(r"[0-9]{8}")
 
@@ -163,16 +168,32 @@ def _content(lines: Iterator[tuple[int, str]], stated: dict[str, str]) -> Iterat
                 )
 
 
+def _tell_apart(path: Path, headers: list[str], ignored: list[str], numbers: list[int]) -> str:
+    rows = [line.split() for number, line in numbered_lines(path) if number in numbers]
+    one, other = (dict(zip(headers, row, strict=False)) for row in (rows[0], rows[-1]))
+    # Quantiles and `pit` belong to the values.
+    names = (name for name in ignored if not re.fullmatch(r"pit|q[0-9.]+", name))
+    for name in (name for name in names if one.get(name) != other.get(name)):
+        time = ",".join(each for each in ("date", "hour") if each in headers) or "unixtime"
+        return (
+            f"The lines differ in '{name}' ('{one.get(name)}', '{other.get(name)}'). Read the file "
+            f"as an ordinary table, with --map issue_time={time} --set model=NAME, and take some "
+            f"of its rows with --keep {shlex.quote(f'{name}=VALUE')}."
+        )
+    return ""
+
+
 def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     if {"valid_time", "issue_time"} & {field for field, _ in options.map}:
-        return delimited.FORMAT.read(source, options, workspace)
+        return read_source(delimited.FORMAT, source, options, workspace)
     given = given_fields(source, options, FORMAT.name, SETTABLE, _AS_TABLE)
     missing, rejects = Missing(options, code=MISSING_CODE), Rejects(workspace, options.skip_bad)
     stated: dict[str, str] = {}
     text, notes = as_utf8(source, options.encoding, workspace)
     lines = _content(numbered_lines(text), stated)
     number, line = next(lines, (1, ""))
-    headers, sites = line.split(), Sites(given)
+    headers = [each.lower() if field_of(each) in ("lat", "lon") else each for each in line.split()]
+    header_row, sites = line.split(), Sites(given)
     keys = _Keys(headers, missing, sites)
     columns = {at: column for at, each in enumerate(headers) if (column := _value_column(each))}
     if "issue_time" not in keys.headers or not columns:
@@ -191,7 +212,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
                 if len(row) != len(headers):
                     reason = f"the line has {len(row)} columns and the header {len(headers)}"
                     raise BadCell("", reason)
-                if row != headers:
+                if row != header_row:
                     values = "\t".join([row[at] for at in columns])
                     file.write(f"{number}\t{keys.cells(row)}\t{values}\n")
                     count += 1
@@ -208,13 +229,16 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     staged.notes += notes
     staged.skipped = count * len(ignored)
     staged.locate = lambda position: "line {}, column '{}'".format(*cases.split(position))
+    staged.tell_apart = lambda *positions: _tell_apart(
+        text, headers, ignored, [cases.split(each)[0] for each in positions]
+    )
     staged.understood[:0] = [(header, field) for field, header in keys.headers.items()]
     if "lead_hours" not in keys.headers:
         staged.notes.append("The file has no leadtime column, so the lead is 0.")
-    elif not stated:
-        staged.notes.append(f"Read as a verif file, whose times are issue times. {_AS_TABLE}")
+    elif not stated and "date" in headers:
+        staged.notes.append(f"Read as a verif file, whose times are issue times. {_AS_VALID}")
     sites.stage(staged, workspace)
     return staged
 
 
-FORMAT = FileFormat("verif text", recognises, read, order=12, uses_name=True)
+FORMAT = FileFormat("verif text", recognises, read, order=12, uses_name=True, checks_options=True)

@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 from verifdb.durations import LONGEST_LEAD_SECONDS
 from verifdb.errors import InputError, UsageError, listing
-from verifdb.events import format_threshold
+from verifdb.events import Event, format_threshold, parse_event
 from verifdb.options.fields import LEAD_SECONDS
 from verifdb.readers.fixed_layout import BadCell, event_text, finite_number, variable_name
 from verifdb.readers.met.header import NA, Header, parse_lead, parse_time
 from verifdb.readers.met.thresholds import canonical_threshold, event_of
 from verifdb.staging import DEFAULT_VARIABLE
 
-SETTABLE = ("model", "variable", "units", "region", *LEAD_SECONDS)
+SETTABLE = ("model", "variable", "units", "region", "event", *LEAD_SECONDS)
 
 _USUAL_INTERPOLATION = {("NEAREST", "1"), ("NEAREST", NA), (NA, NA), (NA, "1")}
 _TIME_INDEX = re.compile(r"@?[0-9]{8}_[0-9]{2,6}")
@@ -40,8 +40,13 @@ class TableKey(NamedTuple):
 class Names:
     """Names one file's lines, under the constants of `--set` and `--path`."""
 
-    def __init__(self, given: Mapping[str, str]) -> None:
+    def __init__(self, given: Mapping[str, str], *, observed_event: bool = False) -> None:
         self.given = given
+        self._observed_event = observed_event or "event" in given
+        self._given_event = parse_event(given["event"]) if "event" in given else None
+        # The events of the observations, and whether any table's forecast has another threshold.
+        self.events: set[str] = set()
+        self.has_own_thresholds = False
         self.assumed_lead = False
         self._given_lead = _given_lead(given)
         self._renamed: set[str] = set()
@@ -99,9 +104,24 @@ class Names:
         first, last = valid_period(header)
         if first and last and first != last:
             others.append(f"over {_length(int((last - first).total_seconds()))}")
+        forecast = observed if self._observed_event else forecast
+        self.has_own_thresholds |= forecast != observed and not re.search("[A-Z]", forecast)
         event = event_of(self.variable(header), forecast, observed, others, categories=categories)
-        lead = self.lead_seconds(header)
-        return TableKey(model, event_text(event), self.region(header), last or first, lead)
+        name, lead = self._event_name(event), self.lead_seconds(header)
+        return TableKey(model, name, self.region(header), last or first, lead)
+
+    def _event_name(self, own: Event) -> str:
+        self.events.add(own.name)
+        given = self._given_event
+        if given and len(self.events) > 1:
+            raise InputError(
+                f"one name for the event would merge {listing(sorted(self.events))}",
+                remedy="Load this file without giving 'event'. To leave the forecasts' "
+                "thresholds out of the events' names, add --observed-event.",
+            )
+        if given and max(len(given.thresholds), 1) != max(len(own.thresholds), 1):
+            raise InputError(f"the event '{given.name}' has not as many edges as '{own.name}'")
+        return event_text(given or own)
 
 
 def valid_period(header: Header) -> tuple[datetime | None, datetime | None]:
@@ -132,7 +152,17 @@ def _bins(bin_edges: Sequence[float]) -> str:
     count = len(bin_edges) - 1
     if all(abs(edge - index / count) < 1e-4 for index, edge in enumerate(bin_edges)):
         return ":prob" if count == 10 else f":prob{count}"
+    if centres := ensemble_shares(bin_edges):
+        return f":prob-ens{len(centres) - 1}"
     return ":prob-" + "-".join(map(format_threshold, bin_edges))
+
+
+def ensemble_shares(bin_edges: Sequence[float]) -> list[float] | None:
+    """0, 1/N ... 1, if the bins are centred on these, as MET makes them for N members."""
+    members = len(bin_edges) - 2
+    if members < 1 or any(abs(e - (at - 0.5) / members) > 1e-4 for at, e in enumerate(bin_edges)):
+        return None
+    return [round(at / members, 12) for at in range(members + 1)]
 
 
 def _length(seconds: int) -> str:

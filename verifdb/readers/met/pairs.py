@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from datetime import datetime
 from typing import NamedTuple, TextIO
 
@@ -17,6 +18,8 @@ _COLUMNS = ("obs_sid", "obs_lat", "obs_lon", "obs_lvl", "obs_elv", "fcst", "obs"
 _END = 2 + len(_COLUMNS)
 _CELLS = {"line": "bigint", "block": "integer"} | dict.fromkeys(("obs_time", *_COLUMNS), "varchar")
 _BLOCK_TYPES = {"block": "integer", "valid_time": "timestamp", "lead_seconds": "integer"}
+# As Gen-Ens-Prod, the Short-Range Ensemble and the National Blend name their probabilities.
+_CHANCE = re.compile(r"(^|_)(ENS_FREQ|NEP|NMEP|POP[0-9]*|PROB|PROBABILITY)(_|\(|$)", re.IGNORECASE)
 
 
 class _Block(NamedTuple):
@@ -90,6 +93,7 @@ class Pairs:
                 f"false as probability from {cells} where isnan({self._missing.number_sql(column)})"
                 for column in ("fcst", "obs")
             ))  # fmt: skip
+        self._warn_of_chances(pairs)
         types = {name: _BLOCK_TYPES.get(name, "varchar") for name in _Block._fields}
         shared = self._workspace.table_from_rows(types, blocks)
         staged.batches += _batches(pairs, shared)
@@ -104,7 +108,29 @@ class Pairs:
     def _is_probability(self, header: Header) -> bool:
         hira = header.interp_mthd.startswith("NBRHD") and header.fcst_thresh != NA
         known = _field(header) in self._probability_fields
-        return hira or header.fcst_var.startswith("PROB(") or known
+        # MET's text files of one line type keep the pairs apart from the lines that would tell.
+        is_named = header.fcst_var != header.obs_var and bool(_CHANCE.search(header.fcst_var))
+        return hira or header.fcst_var.startswith("PROB(") or known or is_named
+
+    def _warn_of_chances(self, pairs: str) -> None:
+        """For forecasts of another variable than the observed one that never leave 0 to 1."""
+        others = {b.block: h for h, b in self._blocks if h.fcst_var != h.obs_var}
+        if not others:
+            return
+        ranges: dict[str, list[tuple[float, ...]]] = {}
+        for block, *found in self._workspace.connection.execute(
+            f"select block, min(fcst), max(fcst), max(abs(obs)) from {pairs} "
+            f"where block in ({literals(others)}) and isfinite(fcst + obs) group by block"
+        ).fetchall():
+            ranges.setdefault(others[block].fcst_var, []).append(tuple(found))
+        for name, found in sorted(ranges.items()):
+            lows, highs, observed = zip(*found, strict=True)
+            if min(lows) >= 0 and 0 < max(highs) <= 1 and max(observed) > 5:
+                self._warnings.append(
+                    f"The forecasts of '{name}' all lie between 0 and 1, and were read as amounts. "
+                    "If they are probabilities, undo the load, and load the .stat file that has "
+                    "their PCT lines too."
+                )
 
     def _new_block(self, header: Header) -> int:
         names = self._names
@@ -133,7 +159,7 @@ class Pairs:
             return observed, observed
         self._warnings.append(
             f"{labels}, so the pairs are converted. If MET has already converted them, "
-            "load the file with --set units=UNITS."
+            "undo the load and add --set units=UNITS."
         )
         return forecast, observed
 

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from verifdb.errors import InputError
 from verifdb.readers.fixed_layout import BadCell, Missing, finite_number
 from verifdb.readers.met.header import Header, layout_of
-from verifdb.readers.met.names import Names, TableKey
+from verifdb.readers.met.names import Names, TableKey, ensemble_shares
 from verifdb.staging import Batch, Kind, Staged, Workspace
 
 LINE_TYPES = ("CTC", "FHO", "MCTC", "PCT", "NBRCNT")
@@ -27,13 +26,22 @@ class _Row(NamedTuple):
     kind: Kind
     key: TableKey
     values: Sequence[object]
+    is_weighted: bool
 
 
 class _Cells:
     """The columns after LINE_TYPE."""
 
-    def __init__(self, cells: Sequence[str], missing: Missing) -> None:
-        self.cells, self.missing = cells, missing
+    def __init__(self, cells: Sequence[str], missing: Missing, *, scale_to_total: bool) -> None:
+        self.cells, self.missing, self._scale_to_total = cells, missing, scale_to_total
+        # Whether `counts` gave sums of weights, on another scale than the number of cases.
+        self.is_weighted = False
+
+    def edge(self, index: int, column: str) -> float:
+        """An ensemble's bins are centred on 0 and 1, and so reach past them."""
+        number = finite_number(self.cells[index]) if index < len(self.cells) else None
+        is_outside = number is not None and (-0.5 <= number < 0 or 1 < number <= 1.5)
+        return number if number and is_outside else self.required(index, column, 1)
 
     def number(self, index: int, column: str, most: float = 1e30) -> float | None:
         if index >= len(self.cells):
@@ -67,19 +75,26 @@ class _Cells:
         total = self.required(0, "TOTAL")
         if not weighted and all(count.is_integer() for count in counts) and sum(counts) != total:
             raise BadCell("TOTAL", f"the cells add up to {sum(counts):.0f}, not to {total:.0f}")
+        weight = sum(counts)
+        if self._scale_to_total and weight:
+            return [count * total / weight for count in counts]
+        self.is_weighted = abs(weight - total) > 0.01 * total
         return counts
 
 
 class Tables:
     """Collects a file's tables."""
 
-    def __init__(self, names: Names, missing: Missing, staged: Staged) -> None:
+    def __init__(
+        self, names: Names, missing: Missing, staged: Staged, *, scale_to_total: bool
+    ) -> None:
         self._names, self._missing, self._staged = names, missing, staged
+        self._scale_to_total = scale_to_total
         self._rows: list[_Row] = []
         self.skipped: list[str] = []
 
     def add(self, line: int, header: Header, after_header: Sequence[str]) -> None:
-        cells = _Cells(after_header, self._missing)
+        cells = _Cells(after_header, self._missing, scale_to_total=self._scale_to_total)
         weighted = layout_of(header.version).release >= (12, 0)
         values: Sequence[object] | None
         kind: Kind = "counts"
@@ -105,9 +120,9 @@ class Tables:
         if values is None:
             self._staged.missing += 1
         else:
-            self._rows.append(_Row(line, header, kind, key, values))
+            self._rows.append(_Row(line, header, kind, key, values, cells.is_weighted))
 
-    def batches(self, workspace: Workspace, on_duplicate: str) -> list[Batch]:
+    def batches(self, workspace: Workspace) -> list[Batch]:
         exact = {row.key for row in self._rows if row.header.line_type == "CTC"}
         by_kind: dict[Kind, list[_Row]] = {}
         for row in self._rows:
@@ -115,10 +130,8 @@ class Tables:
                 self.skipped.append("FHO that a CTC line repeats")
             else:
                 by_kind.setdefault(row.kind, []).append(row)
-        counts = by_kind.get("counts", [])
-        if on_duplicate == "error":
-            _refuse_two_time_windows(counts)
-        if any(map(_is_rounded, counts)):
+        self._find_weights([row for rows in by_kind.values() for row in rows])
+        if any(map(_is_rounded, by_kind.get("counts", []))):
             self._staged.notes.append(
                 "Counts worked out from the rounded rates of FHO lines are not exact above "
                 f"{_EXACT_FROM_RATES:,} cases. CTC lines are."
@@ -128,25 +141,26 @@ class Tables:
             for kind, rows in by_kind.items()
         ]
 
+    def _find_weights(self, rows: Sequence[_Row]) -> None:
+        sorts = {
+            (row.key.model, row.key.event, row.is_weighted)
+            for row in rows
+            if row.kind != "fss_sums"
+        }
+        for model, event, is_weighted in sorted(sorts):
+            self._staged.weighted_events[event] = is_weighted or self._staged.weighted_events.get(
+                event, False
+            )
+            if is_weighted and (model, event, False) in sorts:
+                self._staged.warnings.append(
+                    f"Some tables of '{model}' for '{event}' are sums of weights and others are "
+                    "plain counts, so they do not pool. Undo the load, and add --scale-to-total."
+                )
+
 
 def _is_rounded(row: _Row) -> bool:
     total = sum(value for value in row.values if isinstance(value, int))
     return row.header.line_type == "FHO" and total > _EXACT_FROM_RATES
-
-
-def _refuse_two_time_windows(rows: Sequence[_Row]) -> None:
-    """The store would refuse these too, but could not say what tells them apart."""
-    seen: dict[TableKey, _Row] = {}
-    for row in rows:
-        first = seen.setdefault(row.key, row)
-        windows = {(each.header.obs_valid_beg, each.header.obs_valid_end) for each in (first, row)}
-        if len(windows) > 1 and list(first.values) != list(row.values):
-            raise InputError(
-                f"two tables for '{row.key.event}' differ only in their observations' time window",
-                where=f"lines {first.line} and {row.line}",
-                remedy="Give each window its own desc in MET's configuration, "
-                "or keep one with --on-duplicate first or last.",
-            )
 
 
 def _ctc(cells: _Cells, *, weighted: bool) -> list[float] | None:
@@ -187,7 +201,7 @@ def _mctc(cells: _Cells, header: Header, *, weighted: bool) -> tuple[Kind, Seque
 
 def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float]] | None]:
     size = cells.size("N_THRESH")
-    bin_edges = [cells.required(2 + 3 * at, f"THRESH_{at + 1}", 1) for at in range(size)]
+    bin_edges = [cells.edge(2 + 3 * at, f"THRESH_{at + 1}") for at in range(size)]
     if any(low >= high for low, high in pairwise(bin_edges)):
         raise BadCell("THRESH_1", "the edges of the bins do not rise")
     columns = {
@@ -197,6 +211,9 @@ def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float
     }
     counts = cells.counts(columns, weighted=weighted)
     midpoints = [round((low + high) / 2, 12) for low, high in pairwise(bin_edges)]
+    midpoints = ensemble_shares(bin_edges) or midpoints
+    if not 0 <= midpoints[0] <= midpoints[-1] <= 1:
+        raise BadCell("THRESH_1", "the middle of a bin is not a probability from 0 to 1")
     return bin_edges, None if counts is None else [midpoints, counts[0::2], counts[1::2]]
 
 

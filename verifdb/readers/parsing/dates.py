@@ -25,6 +25,9 @@ _EPOCH_FORMATS = {
     "epoch_ms": (datetime(1970, 1, 1), 0.001),
     "excel": (datetime(1899, 12, 30), 86400.0),
 }
+# For ISO periods such as 2025-01-31T06:00Z/PT6H: which end dates the value.
+_PERIOD_FORMATS = ("period_start", "period_end")
+_PERIOD = re.compile(r"(\d{4}-\d\d-\d\dT[^/]+)/(P[0-9DTHMS]+|\d{4}-\d\d-\d\dT[^/]+)")
 _MONTH_NAMES = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september",
     "october", "november", "december",
@@ -70,7 +73,7 @@ _DURATIONS = (
 
 
 def checked_format(date_format: str) -> str:
-    if date_format.lower() in _EPOCH_FORMATS:
+    if date_format.lower() in (*_EPOCH_FORMATS, *_PERIOD_FORMATS):
         return date_format.lower()
     moment = datetime.fromisoformat("2025-01-31T12:00+00:00")
     try:
@@ -80,7 +83,7 @@ def checked_format(date_format: str) -> str:
     if not whole or "%Z" in date_format:
         raise UsageError(
             f"--date-format '{date_format}' cannot read a date. Write it like '%d/%m/%Y' or "
-            "'%m/%d/%y %H:%M', or give epoch, epoch_ms or excel."
+            "'%m/%d/%y %H:%M', or give epoch, epoch_ms, excel, period_start or period_end."
         )
     return date_format
 
@@ -119,6 +122,9 @@ def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
 
 def parse_moment(text: str, date_format: str | None, day_first: bool) -> tuple[datetime, bool]:
     """A time, and whether it states its offset. If it does, it is given in UTC."""
+    if "/" in text and (period := _PERIOD.fullmatch(text.strip())):
+        return _period_moment(period[1], period[2], date_format)
+    date_format = None if date_format in _PERIOD_FORMATS else date_format
     try:
         moment, stated = _by_format(text, date_format) or _usual_moment(text, day_first)
     except (ValueError, KeyError, OverflowError):
@@ -137,6 +143,21 @@ def parse_moment(text: str, date_format: str | None, day_first: bool) -> tuple[d
     if not EARLIEST <= moment < LATEST:
         raise OUT_OF_RANGE
     return moment, stated
+
+
+def _period_moment(start: str, end: str, date_format: str | None) -> tuple[datetime, bool]:
+    if date_format not in _PERIOD_FORMATS:
+        raise Unreadable(
+            "is a period",
+            "For a total or an extreme over it, add --date-format period_end. For a value that "
+            "holds throughout, add --date-format period_start.",
+        )
+    moment, stated = parse_moment(start, None, False)
+    if date_format == "period_start":
+        return moment, stated
+    if end.startswith("P"):
+        return moment + timedelta(seconds=parse_lead(end, 1, None)), stated
+    return parse_moment(end, None, False)
 
 
 def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | None:

@@ -17,6 +17,11 @@ def to_utc(local: datetime, zone: tzinfo) -> datetime:
             if first > second
             else f"never occurs in {zone}, as the clocks go forward",
             "Write the times with their UTC offsets or, if the clock keeps standard time all "
-            "year, give a fixed offset such as --timezone=+01:00.",
+            f"year, give --timezone={offset_text(int(min(first, second).total_seconds()))}.",
         )
     return local - first
+
+
+def offset_text(seconds: int) -> str:
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"

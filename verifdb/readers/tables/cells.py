@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from verifdb.readers.tables.checks import Checks
 from verifdb.readers.tables.layout import Part
-from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.reading import TableReading
 from verifdb.readers.tables.summary import Extent
 from verifdb.sqltext import literal, literals
 
@@ -21,7 +21,7 @@ class Cells:
     those columns a row came from.
     """
 
-    def __init__(self, reading: Reading, part: Part) -> None:
+    def __init__(self, reading: TableReading, part: Part) -> None:
         self.reading, self.part = reading, part
         # The staged columns, as SQL.
         self.columns: dict[str, str] = {}
@@ -29,6 +29,8 @@ class Cells:
         self.sometimes_empty: set[str] = set()
         # SQL that is true where the row has no value.
         self.absent = "false"
+        # Whether it has times of day that state no offset.
+        self.has_local_clock = False
         self.checks = Checks(self._header_and_content)
         self._joins: list[str] = []
         given = [origin for origin in part.origins.values() if isinstance(origin, tuple)]

@@ -9,6 +9,8 @@ from verifdb.readers.parsing import Unreadable
 
 # The code of a row that has neither a value nor a usable key. It counts as missing, not as faulty.
 EMPTY_ROW = 0
+# The code of a forecast for a time before it was made. It is skipped.
+PAST_ROW = -1
 
 
 @dataclass(frozen=True)

@@ -5,22 +5,29 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from verifdb.errors import counted, listing
-from verifdb.options.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
-from verifdb.readers.options import IngestOptions
-from verifdb.readers.tables.advice import likely_header, map_option
-from verifdb.readers.tables.columns import Columns
+from verifdb.options.fields import (
+    LEAD_SECONDS,
+    UNITLESS_LEADS,
+    ZONE_HEADERS,
+    field_of,
+    plain_header,
+)
+from verifdb.readers.tables.advice import likely_header
+from verifdb.readers.tables.columns import UNNAMED, Columns, map_option, quoted_map
 from verifdb.readers.tables.layout import Part
 from verifdb.staging import DEFAULT_SITE, Staged
 
 _VALUE_KINDS = ("forecasts", "observations", "probabilities")
-_ZONE_HEADERS = ("timezone", "tz", "utcoffset", "utcoffsetseconds")
+_VAGUE_TIMES = ("date", "time", "datetime", "timestamp")
 
 
-def explain(
-    columns: Columns, parts: Sequence[Part], options: IngestOptions, staged: Staged
-) -> None:
+def explain(columns: Columns, parts: Sequence[Part], staged: Staged) -> None:
     """Fill in `understood`, and note what was assumed or passed over."""
     meanings = _meanings(parts)
+    for index, name in columns.joined.items():
+        meanings.setdefault(index, {f"part of {name}": None})
+    for index in columns.kept:
+        meanings.setdefault(index, {})["chooses the rows"] = None
     ignored = []
     for index, header in enumerate(columns.headers):
         name = field_of(header) or ""
@@ -31,23 +38,34 @@ def explain(
             staged.notes.append(f"Took {name} '{columns.constants[name]}' in place of '{header}'.")
         else:
             staged.understood.append((header, "ignored"))
-            ignored += [header] if header else []
+            ignored += [header] if header and not header.startswith(UNNAMED) else []
     if ignored:
         staged.notes.append(f"Ignored {counted(len(ignored), 'column')}: {listing(ignored)}.")
-    zones = [header for header in ignored if plain_header(header) in _ZONE_HEADERS]
-    if zones and not options.timezone and parts[0].measures:
-        staged.warnings.append(
-            f"'{zones[0]}' is ignored: times with no offset were read as UTC. See --timezone."
+    dated = [part for part in parts if not part.is_timeless]
+    staged.notes += dict.fromkeys(note for part in dated for note in _assumptions(columns, part))
+    if doubtful := _doubtful_date(columns, parts):
+        header, staged.date_advice = doubtful
+        staged.notes.append(
+            f"Read '{header}' as the valid time. If it is when the forecast was made, undo the "
+            f"load and add {staged.date_advice}."
         )
-    staged.notes += dict.fromkeys(note for part in parts for note in _assumptions(columns, part))
     if labels := [part.label for part in parts if part.kind in ("site_labels", "day_labels")]:
         whose = "sites" if "site" in parts[0].origins else "days"
         staged.notes.append(f"Read {listing(labels)} as labels of {whose}.")
         if whose == "sites" and (time := likely_header(columns, "valid_time")):
             staged.notes.append(
-                f"If the table holds values instead, add {map_option('valid_time', time)} and "
-                "--map observed=HEADER or --map forecast=HEADER."
+                "If the table holds values instead, undo the load and add "
+                f"{map_option('valid_time', time)} and --map observed=HEADER or --map "
+                "forecast=HEADER."
             )
+
+
+def zone_warning(columns: Columns) -> str | None:
+    """For times of day that were read as UTC, beside a column that may say otherwise."""
+    for index, header in enumerate(columns.headers):
+        if plain_header(header) in ZONE_HEADERS and index not in {*columns.taken, *columns.kept}:
+            return f"'{header}' is ignored: times with no offset were read as UTC. See --timezone."
+    return None
 
 
 def _meanings(parts: Sequence[Part]) -> dict[int, dict[str, None]]:
@@ -74,16 +92,30 @@ def _assumptions(columns: Columns, part: Part) -> list[str]:
     has_lead = origins.keys() & LEAD_SECONDS.keys()
     if part.kind in ("forecasts", "probabilities") and not has_lead and "issue_time" not in origins:
         notes.append("There is no lead or issue time, so the lead is 0.")
-    lead, valid = _guessed(columns, part, "lead_hours"), _guessed(columns, part, "valid_time")
-    if plain_header(lead) in UNITLESS_LEADS:
-        notes.append(f"Read '{lead}' as hours. For days, add --map 'lead_days={lead}'.")
-    vague = plain_header(valid) in ("date", "time", "datetime", "timestamp")
-    if vague and has_lead and "issue_time" not in origins:
-        notes.append(
-            f"Read '{valid}' as the valid time. If it is when the forecast was made, add "
-            f"--map 'issue_time={valid}'."
-        )
+    if plain_header(lead := _guessed(columns, part, "lead_hours")) in UNITLESS_LEADS:
+        option = quoted_map("lead_days", lead)
+        notes.append(f"Read '{lead}' as hours. For days, undo the load and add {option}.")
     return notes
+
+
+def _doubtful_date(columns: Columns, parts: Sequence[Part]) -> tuple[str, str] | None:
+    """A date beside a lead that nothing says is the valid one, and how to make it the issue's."""
+    led = [part for part in parts if part.origins.keys() & LEAD_SECONDS.keys()]
+    if not led or "issue_time" in led[0].origins:
+        return None
+    names = [name for name in ("year", "month", "day") if name in led[0].origins]
+    if not names and plain_header(_guessed(columns, led[0], "valid_time")) not in _VAGUE_TIMES:
+        return None
+    names = [*(names or ["valid_time"]), *({"valid_hour"} & led[0].origins.keys())]
+    indices = [origin for name in names if isinstance(origin := led[0].origins[name], int)]
+    if len(indices) < len(names) or not columns.mapped.isdisjoint(names):
+        return None
+    header = ",".join(columns.headers[i] for i in indices)
+    advice = quoted_map("issue_time", header)
+    has_observations = any(part.kind == "observations" for part in parts)
+    if has_observations and not any(map(columns.has, LEAD_SECONDS)):
+        advice += " --map observed=, and load the observations by themselves"
+    return header, advice
 
 
 def _guessed(columns: Columns, part: Part, name: str) -> str:

@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from verifdb.errors import InputError, counted
 from verifdb.readers.tables.cells import Cells
-from verifdb.readers.tables.checks import EMPTY_ROW
-from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.checks import EMPTY_ROW, PAST_ROW
+from verifdb.readers.tables.reading import TableReading
 from verifdb.sqltext import literal
 from verifdb.staging import Rejected
 
 _SHOWN_CHARACTERS = 60
 
 
-def resolve_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
+def resolve_faults(reading: TableReading, parts: Sequence[Cells]) -> list[Cells]:
     """Raise at the first fault, or tally the bad and empty rows. Returns their parts."""
     dropping, faulty, rejected = [], [], 0
     for cells in parts:
         if cells.fault_code is None:
             continue
         codes = cells.select(f"{cells.fault_code} as fault_code, {cells.position} as position")
-        ((empty, bad, first),) = reading.ask(f"""
+        ((empty, past, bad, first),) = reading.ask(f"""
             select count(*) filter (fault_code = {EMPTY_ROW}),
-                count(*) filter (fault_code != {EMPTY_ROW}),
-                min(position) filter (fault_code != {EMPTY_ROW})
+                count(*) filter (fault_code = {PAST_ROW}),
+                count(*) filter (fault_code > {EMPTY_ROW}),
+                min(position) filter (fault_code > {EMPTY_ROW})
             from ({codes})
         """)
-        if empty or bad:
+        if past:
+            _skip_past(reading, cells, past, may_refuse=not bad)
+        if empty or past or bad:
             dropping.append(cells)
         if bad:
             faulty.append((first, cells))
@@ -45,16 +48,42 @@ def resolve_faults(reading: Reading, parts: Sequence[Cells]) -> list[Cells]:
     return dropping
 
 
-def locator(reading: Reading, *, with_column: bool) -> Callable[[int], str]:
-    """A function that describes a staged position, as in "line 12, column 'obs'"."""
+def _skip_past(reading: TableReading, cells: Cells, past: int, *, may_refuse: bool) -> None:
+    """A few periods may have begun when a forecast is made. If all have, a time is misread."""
+    rows = cells.select(f"record, {cells.fault_code} as code, {cells.absent} as is_absent")
+    ((first, rest),) = reading.ask(
+        f"select min(record) filter (code = {PAST_ROW}), "
+        f"count(*) filter (code is null and not is_absent) from ({rows})"
+    )
+    where = f"{reading.table.line_noun} {reading.rows.lines([first])[0]}"
+    remedy = "Are the two times the right way round?"
+    if not any(":" in text for text in cells.texts("valid_time")):
+        remedy += " A valid time with no hour is 00:00; --set valid_hour= gives another."
+    if not rest and may_refuse and not reading.options.skip_bad:
+        cause = "the issue time is after the valid time, here and in every other row"
+        raise InputError(cause, remedy=remedy, where=where)
+    reading.staged.skipped += past
+    values = counted(past, "value")
+    text = f"Skipped {values} whose period began before its issue time, first on {where}."
+    if past > rest:
+        reading.warn(f"{text} {remedy}")
+    else:
+        reading.note(text)
+
+
+def set_places(reading: TableReading, *, with_column: bool) -> None:
+    """Let the store say where a staged position is, as in "line 12, column 'obs'"."""
     table, lines = reading.table, reading.rows.lines
 
-    def locate(position: int) -> str:
+    def place(position: int) -> tuple[int, str]:
         record, column = divmod(position, len(table.headers))
-        place = f"{table.line_noun} {lines([record])[0]}"
-        return f"{place}, column '{table.headers[column]}'" if with_column else place
+        return lines([record])[0], table.headers[column]
 
-    return locate
+    def locate(position: int) -> str:
+        line, header = place(position)
+        return f"{table.line_noun} {line}" + (f", column '{header}'" if with_column else "")
+
+    reading.staged.place, reading.staged.locate = place, locate
 
 
 def _faulty_rows(cells: Cells) -> str:
@@ -67,10 +96,10 @@ def _faulty_rows(cells: Cells) -> str:
         {by_code(fault.header for fault in cells.checks.faults)} as column_name,
         coalesce({by_code(fault.content for fault in cells.checks.faults)}, '') as content
     """)
-    return f"({described} where {cells.fault_code} != {EMPTY_ROW})"
+    return f"({described} where {cells.fault_code} > {EMPTY_ROW})"
 
 
-def _error(reading: Reading, position: int, cells: Cells, total: int) -> InputError:
+def _error(reading: TableReading, position: int, cells: Cells, total: int) -> InputError:
     ((record, code, header, content),) = reading.ask(
         f"select record, fault_code, column_name, content from {_faulty_rows(cells)} "
         f"where position = {position} limit 1"
@@ -87,7 +116,7 @@ def _error(reading: Reading, position: int, cells: Cells, total: int) -> InputEr
     )
 
 
-def _rejected_rows(reading: Reading, faulty: Sequence[Cells]) -> str:
+def _rejected_rows(reading: TableReading, faulty: Sequence[Cells]) -> str:
     queries = []
     if faulty:
         cells = " union ".join(

@@ -6,6 +6,7 @@ Each is copied to a Parquet file, which keeps the rows in order and as they are 
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.loading import copy_to_parquet
 from verifdb.readers.tables.stage import stage_table
 from verifdb.readers.tables.typed import parquet_table
+from verifdb.readers.unused import unused_warnings
 from verifdb.staging import Staged, Workspace
 
 _VIEW = "verifdb_frame"
@@ -24,6 +26,7 @@ _VIEW = "verifdb_frame"
 def stage_frame(frame: Any, options: IngestOptions, workspace: Workspace) -> Staged:
     if options.path:
         raise UsageError("A data frame has no path to capture fields from. Give them with `set`.")
+    warnings = unused_warnings(options, "frame")
     pandas, polars = sys.modules.get("pandas"), sys.modules.get("polars")
     if pandas and isinstance(frame, pandas.DataFrame):
         headers, path = _from_pandas(frame, workspace)
@@ -37,7 +40,8 @@ def stage_frame(frame: Any, options: IngestOptions, workspace: Workspace) -> Sta
             f"A {type(frame).__name__} cannot be loaded. Give a path, or a pandas, Polars or Arrow "
             "table."
         )
-    return stage_table(parquet_table(path, workspace, headers), "", options, workspace)
+    table = replace(parquet_table(path, workspace, headers), warnings=warnings)
+    return stage_table(table, "", options, workspace)
 
 
 def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:

@@ -9,9 +9,21 @@ from dataclasses import dataclass, field, replace
 
 from verifdb.errors import InputError, listing
 from verifdb.events import CELLS
-from verifdb.options.fields import COORDINATES, LEAD_SECONDS, THRESHOLD, field_of, plain_header
-from verifdb.readers.tables.advice import error_with_headers, no_field_error, no_values_error
-from verifdb.readers.tables.columns import Columns
+from verifdb.options.fields import (
+    COORDINATES,
+    DATES,
+    LEAD_SECONDS,
+    THRESHOLD,
+    field_of,
+    plain_header,
+)
+from verifdb.readers.tables.advice import (
+    error_with_headers,
+    likely_header,
+    no_field_error,
+    no_values_error,
+)
+from verifdb.readers.tables.columns import Columns, map_option
 from verifdb.staging import Kind
 
 # Where a field comes from: a column's index, or one text for each of the part's columns.
@@ -20,7 +32,7 @@ Origin = int | tuple[str, ...]
 _NAMES: dict[Kind, tuple[str, ...]] = {
     "forecasts": ("model", "variable", "site", "report", "units", "member", "forecast_word"),
     "observations": ("variable", "site", "report", "units", "observed_word"),
-    "probabilities": ("model", "event", "site", "report"),
+    "probabilities": ("model", "event", "site", "report", "units", "probability_units"),
     "counts": ("model", "event", "region"),
 }
 _TIMES = ("valid_time", "valid_hour", "issue_time", "issue_hour", "day", *LEAD_SECONDS)
@@ -38,6 +50,12 @@ class Part:
     label: str = ""
     tallied: bool = True
 
+    @property
+    def is_timeless(self) -> bool:
+        """Whether it is one side of pairs that have no time, and are counted into a table."""
+        is_side = self.kind in ("forecasts", "observations")
+        return is_side and not self.origins.keys() & {*DATES, "year"}
+
 
 def lay_out(columns: Columns) -> list[Part]:
     """The table's parts, or an error that says which field it lacks."""
@@ -50,6 +68,13 @@ def lay_out(columns: Columns) -> list[Part]:
     ]
     if not parts:
         return _label_parts(columns)
+    if columns.aliases:
+        raise InputError(
+            "--map alias= is for a table of sites, and this one holds values",
+            remedy="Load it without that, and give the other names in a table of their own.",
+        )
+    if any(part.is_timeless for part in parts) and not all(part.is_timeless for part in parts):
+        raise no_field_error(columns, next(p.kind for p in parts if p.is_timeless), "valid_time")
     # Regions and coordinates that stand beside the values are staged once, not once per part.
     site_parts: list[Part] = []
     for part in (part for part in parts if part.kind != "counts"):
@@ -93,24 +118,34 @@ def _measure_parts(columns: Columns, kind: Kind, names: Sequence[str]) -> list[P
         for index, captured in columns.measures[name].items():
             slot = slots.setdefault(tuple(sorted(captured.items())), {})
             if slot.setdefault(name, index) != index:
-                both = listing(columns.headers[i] for i in (slot[name], index))
-                raise InputError(
-                    f"nothing tells apart the columns {both}, which are both '{name}'",
-                    remedy=f"Capture what differs, as in --map '{name}={{model:hres|ctr}}'.",
-                )
-    groups: dict[tuple[str, ...], list[tuple[dict[str, str], dict[str, int]]]] = {}
+                raise _alike_error(name, [columns.headers[i] for i in (slot[name], index)])
+    groups: dict[
+        tuple[tuple[str, ...], int | None], list[tuple[dict[str, str], dict[str, int]]]
+    ] = {}
     for key, slot in slots.items():
         if absent := [name for name in names if name not in slot]:
             advice = f"Name the column with --map {absent[0]}=HEADER."
             raise error_with_headers(columns, f"the counts have no {listing(absent)}", advice)
-        groups.setdefault(tuple(dict(key)), []).append((dict(key), slot))
+        unit_column = columns.unit_columns.get(slot[names[0]])
+        groups.setdefault((tuple(dict(key)), unit_column), []).append((dict(key), slot))
     parts = []
-    for fields, group in groups.items():
+    for (fields, unit_column), group in groups.items():
         origins = _origins(columns, len(group))
+        if unit_column is not None:
+            origins["probability_units" if kind == "probabilities" else "units"] = unit_column
         origins |= {name: tuple(captured[name] for captured, _ in group) for name in fields}
         measures = {name: tuple(slot[name] for _, slot in group) for name in names}
         parts.append(Part(kind, _used_origins(columns, kind, origins), measures))
     return parts
+
+
+def _alike_error(name: str, headers: Sequence[str]) -> InputError:
+    field = "variable" if name == "observed" else "model"
+    option = map_option(name, f"{{{field}:{'|'.join(map(re.escape, headers))}}}")
+    return InputError(
+        f"nothing tells apart the columns {listing(headers)}, which are both '{name}'",
+        remedy=f"Capture what differs: if it is the {field}, give {option} in their place.",
+    )
 
 
 def _origins(columns: Columns, width: int) -> dict[str, Origin]:
@@ -122,20 +157,34 @@ def _used_origins(columns: Columns, kind: Kind, origins: dict[str, Origin]) -> d
     for name in required:
         if name not in origins:
             raise no_field_error(columns, kind, name)
-    names = [*_NAMES[kind], *_time_fields(columns, kind, origins)]
-    if "variable" in names and "variable" not in origins:
+    is_timeless = _has_pairs_without_time(columns, kind, origins)
+    if is_timeless:
+        names = [name for name in _NAMES[kind] if name not in ("site", "report", "units")]
+        names += LEAD_SECONDS if kind == "forecasts" else []
+    else:
+        names = [*_NAMES[kind], *_time_fields(columns, kind, origins), "utc_offset"]
+    if is_timeless or ("variable" in names and "variable" not in origins):
         names.append("event")
     if "event" in names and THRESHOLD in columns.constants.get("event", ""):
         if "threshold" not in origins:
             raise no_field_error(columns, kind, "threshold")
         names.append("threshold")
-    if kind != "counts":
+    if kind != "counts" and not is_timeless:
         names += ["region", *COORDINATES]
     needed = {name: origins[name] for name in names if name in origins}
     for name, origin in needed.items():
         if isinstance(origin, int):
             columns.check_unambiguous(name)
     return needed
+
+
+def _has_pairs_without_time(columns: Columns, kind: Kind, origins: Mapping[str, Origin]) -> bool:
+    has_time = origins.keys() & {*DATES, "year", "valid_hour", "issue_hour", "member"}
+    if has_time or kind == "counts" or columns.measures.keys() != {"forecast", "observed"}:
+        return False
+    # `--map valid_time=` says that no column is a time, whatever it looks like.
+    seeming = likely_header(columns, "valid_time") or likely_header(columns, "issue_time")
+    return not seeming or "valid_time" in columns.mapped
 
 
 def _time_fields(columns: Columns, kind: Kind, origins: Mapping[str, Origin]) -> list[str]:
@@ -194,11 +243,18 @@ def _label_parts(columns: Columns) -> list[Part]:
     key, used = "", {"site", "region", *COORDINATES}
     if "site" in origins and not value_keys:
         key, parts = "site", _site_parts(origins)
+        parts += [
+            Part("site_aliases", {"site": origins["site"], "value": index}, label="alias")
+            for index in columns.aliases
+        ]
+    elif columns.aliases:
+        advice = "Name the column of the sites with --map site=HEADER."
+        raise error_with_headers(columns, "--map alias= needs a table of sites alone", advice)
     elif "site" not in origins and value_keys == {"day"}:
         key, used = "day", {"day"}
     for name in used:
         columns.check_unambiguous(name)
-    taken = {origins.get(name) for name in (*used, "units")}
+    taken = {origins.get(name) for name in (*used, "units")} | {*columns.aliases, *columns.joined}
     for index, header in enumerate(columns.headers):
         label = re.sub(r"\s+", "_", header.lower())
         if key and index not in taken and label and not label.startswith("unnamed:"):

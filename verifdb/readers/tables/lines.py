@@ -13,6 +13,7 @@ from verifdb.errors import InputError
 from verifdb.readers import limits
 from verifdb.readers.encodings import numbered_lines
 from verifdb.readers.options import IngestOptions
+from verifdb.readers.tables.blocks import Block, Row, block_of_titles, find_sections
 from verifdb.readers.tables.header import (
     MIN_HEADER_SCORE,
     SEARCHED_ROWS,
@@ -41,7 +42,10 @@ class TextHeader:
     line: int
     last_line: int
     score: int
-    titles: int = 0
+    # The cells of the lines above it.
+    titles: Sequence[Sequence[str]] = ()
+    # The line on which the next table begins.
+    end: int | None = None
 
 
 def split_records(
@@ -88,18 +92,80 @@ def _cells(texts: Iterable[str], delimiter: str) -> list[str]:
     return next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True), [])
 
 
-def find_header(path: Path, options: IngestOptions) -> TextHeader:
-    """The row of a UTF-8 file, and the delimiter, that name the most fields."""
+def _first_lines(path: Path) -> tuple[list[Line], Line | None]:
+    """The first lines that hold anything, and the last comment above them."""
     lines: list[Line] = []
     comment, size = None, 0
     for number, text in numbered_lines(path):
-        if COMMENT.match(text) and not re.match("#[,;\t|]", text):
+        if _is_comment(text):
             comment = comment if lines else (number, text.lstrip("# "))
         elif text.strip(BLANK):
             lines.append((number, text))
             size += len(text)
             if len(lines) == SEARCHED_ROWS or size > limits.LINE_CHARACTERS:
                 break
+    return lines, comment
+
+
+def _is_comment(text: str) -> bool:
+    return bool(COMMENT.match(text)) and not re.match("#[,;\t|]", text)
+
+
+def find_headers(path: Path, options: IngestOptions) -> tuple[Block, list[TextHeader]]:
+    """The header of each table in a UTF-8 file, and what stands above them and holds for all."""
+    lines, comment = _first_lines(path)
+    top = "".join(text for _, text in lines[:5])
+    for delimiter in [options.delimiter] if options.delimiter else _DELIMITERS:
+        if delimiter not in top:
+            continue
+        block, sections = find_sections(_rows(path, delimiter), options)
+        if sections:
+            return block, [
+                TextHeader(cells, delimiter, line, line, MIN_HEADER_SCORE, end=end)
+                for cells, line, end in sections
+            ]
+    header = _find_header(lines, comment, options)
+    titles = [[SPACE.join(each)] if header.delimiter == SPACE else each for each in header.titles]
+    return block_of_titles(titles), [header]
+
+
+def _rows(path: Path, delimiter: str) -> Iterator[Row]:
+    for number, text in numbered_lines(path):
+        if text.strip(BLANK + delimiter) and not _is_comment(text):
+            is_plain = '"' not in text and delimiter != SPACE
+            yield (
+                number,
+                text.rstrip("\r\n").split(delimiter) if is_plain else _cells([text], delimiter),
+            )
+
+
+def empty_header(path: Path, options: IngestOptions) -> TextHeader:
+    """For a file with no header: one that is as wide as its rows, and takes up no line."""
+    lines, _ = _first_lines(path)
+    if not lines:
+        raise InputError("the file holds no table")
+
+    def rows_with(delimiter: str) -> list[list[str]]:
+        return [_cells([text], delimiter) for _, text in lines]
+
+    def usual_width(delimiter: str) -> int:
+        return sorted(map(len, rows_with(delimiter)))[len(lines) // 2]
+
+    def merit(delimiter: str) -> tuple[bool, bool, int]:
+        # A comma may be a decimal mark, and a space may stand within a time.
+        width = usual_width(delimiter)
+        is_sure = delimiter not in (",", SPACE) and width > 1
+        return is_sure, width >= len(options.columns), -abs(width - len(options.columns))
+
+    delimiter = options.delimiter or max((*_DELIMITERS, SPACE), key=merit)
+    rows, width = rows_with(delimiter), usual_width(delimiter)
+    titles = [*itertools.takewhile(lambda row: len([*filter(None, row)]) < min(2, width), rows)]
+    last = lines[len(titles) - 1][0] if titles else 0
+    return TextHeader([""] * width, delimiter, last, last, 0, titles)
+
+
+def _find_header(lines: Sequence[Line], comment: Line | None, options: IngestOptions) -> TextHeader:
+    """The row, and the delimiter, that name the most fields."""
     header = _header_among(lines, options) if lines else None
     if comment and (header is None or header.score < MIN_HEADER_SCORE):
         # The last comment above the rows may be the header, as NumPy writes it.
@@ -146,7 +212,7 @@ def _header_with(lines: Sequence[Line], delimiter: str, options: IngestOptions) 
         cells = ["", *cells]
     line, breaks = starts[index]
     score = header_score(cells, options)
-    return TextHeader(clean_headers(cells), delimiter, line, line + breaks, score, index)
+    return TextHeader(clean_headers(cells), delimiter, line, line + breaks, score, rows[:index])
 
 
 def _line_breaks(cells: Sequence[str]) -> int:

@@ -21,6 +21,7 @@ from verifdb.staging import COLUMNS, DEFAULT_SITE, DEFAULT_VARIABLE
 
 _PADDING = " \t\r\n\0\ufeff\u200b\u3000"
 _TOTAL_NAMES = ("total", "totals", "sum", "grand total")
+_UNIT_SYSTEMS = ("us", "si", "metric", "imperial", "standard", "english", "uk", "uk2", "ca")
 
 
 def clean_name(text: str) -> str:
@@ -40,11 +41,16 @@ def read_names(cells: Cells) -> None:
             _warn_of_total_rows(cells, field, key)
     if "site" in wanted:
         cells.columns.setdefault("site", literal(DEFAULT_SITE))
-    if "variable" in wanted and "variable" not in origins:
+    if cells.part.is_timeless and "event" in origins:
+        # Such pairs become a table of counts, which is named by its event.
+        key = _read_event(cells)
+        require_key(cells, "event", key)
+        cells.columns["variable"] = key.sql[0]
+    elif "variable" in wanted and "variable" not in origins:
         cells.columns["variable"] = _implied_variable(cells)
     for field in ("report", "units", "region", "member"):
         if field in origins and (field in wanted or field == "member"):
-            key = read_name(cells, field)
+            key = read_units(cells, field) if field == "units" else read_name(cells, field)
             cells.columns[field] = key.sql[0]
             if key.may_be_empty:
                 cells.columns[field] = f"coalesce({key.sql[0]}, '')"
@@ -73,6 +79,20 @@ def read_name(cells: Cells, field: str, convert: Callable[[str], str] = str) -> 
     return read_key(cells, field, parse, ["varchar"], shortcut)
 
 
+def read_units(cells: Cells, field: str) -> Key:
+    def units(text: str) -> str:
+        if text.lower() not in _UNIT_SYSTEMS:
+            return text
+        if cells.part.kind != "probabilities":
+            cells.reading.warn(
+                f"'{text}' is a system of units and no unit, so the values have none. "
+                "Give them with --set units=UNITS."
+            )
+        return ""
+
+    return read_name(cells, field, units)
+
+
 def _read_event(cells: Cells) -> Key:
     if "threshold" not in cells.part.origins:
         return read_name(cells, "event", _checked_event)
@@ -97,11 +117,15 @@ def _checked_event(text: str) -> str:
     if numbers.is_number(text.lstrip("<>=≥≤")):
         raise Unreadable("is a threshold, and no event", THRESHOLD_ADVICE)
     try:
-        parse_event(text)
+        kind = parse_event(text).kind
     except VerifdbError:
         raise Unreadable(
             "is not an event", "Write it like 'precip>=1' or, for yes/no, 'tornado'."
         ) from None
+    if kind == "categories":
+        raise Unreadable(
+            "has several thresholds, so it is no yes/no event", "Decimals take a point."
+        )
     return text
 
 

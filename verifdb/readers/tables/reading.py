@@ -12,7 +12,7 @@ from verifdb.staging import Staged, Workspace
 
 
 @dataclass(frozen=True)
-class Reading:
+class TableReading:
     table: RawTable
     rows: Rows
     summary: TableSummary

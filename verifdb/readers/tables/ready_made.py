@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 from verifdb.errors import InputError, VerifdbError
 from verifdb.events import parse_event
-from verifdb.sqltext import identifier
+from verifdb.options import declared, stated_options
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.unused import unused_warning
+from verifdb.sqltext import identifier, literal
 from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
 
 
@@ -22,6 +25,7 @@ def _finite(*columns: str) -> str:
     return " and ".join(f"coalesce(isfinite({each}) and {each} >= 0, true)" for each in columns)
 
 
+_NAMES = ("model", "event", "region")
 _COMMON = {
     "a model and an event": "trim(model) != '' and trim(event) != ''",
     "a finite time and no negative lead": "coalesce(isfinite(valid_time), true) "
@@ -50,11 +54,27 @@ def ready_made_kind(headers: Sequence[str]) -> Kind | None:
     return next((kind for kind in _RULES if sorted(headers) == sorted(COLUMNS[kind])), None)
 
 
-def stage_ready_made(kind: Kind, source: str, workspace: Workspace) -> Staged:
+def _unused_warnings(options: IngestOptions) -> list[str]:
+    """Of the options for other Parquet files, and of the constants that are no column here."""
+    what, known = "a backup of ready-made tables", declared(options)
+    given = (known[name] for name in stated_options(options))
+    warnings = [unused_warning(each, what) for each in given if "Parquet" in (each.formats or ())]
+    return warnings + [
+        f"--set gives '{name}', which had no effect on {what}."
+        for name in options.set
+        if name not in _NAMES
+    ]
+
+
+def stage_ready_made(
+    kind: Kind, source: str, options: IngestOptions, workspace: Workspace
+) -> Staged:
+    warnings = _unused_warnings(options)
     columns = {name: f"{identifier(name)}::{type_}" for name, type_ in COLUMNS[kind].items()}
     columns["region"] = f"coalesce({columns['region']}, '')"
-    for name in ("model", "event", "region"):
-        columns[name] = f"trim({columns[name]})"
+    for name in _NAMES:
+        given = options.set.get(name)
+        columns[name] = f"trim({columns[name] if given is None else literal(given)})"
     named = ", ".join(f"{sql} as {identifier(name)}" for name, sql in columns.items())
     table = workspace.new_table(f"select file_row_number + 1 as position, {named} from {source}")
     for needed, condition in (_COMMON | _RULES[kind]).items():
@@ -70,5 +90,6 @@ def stage_ready_made(kind: Kind, source: str, workspace: Workspace) -> Staged:
     return Staged(
         [Batch(kind, f"select * from {table}")],
         locate="row {}".format,
+        warnings=warnings,
         understood=[(name, name) for name in COLUMNS[kind]],
     )

@@ -17,7 +17,7 @@ from verifdb.readers import limits
 from verifdb.readers.parsing import Unreadable, numbers
 from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.names import clean_name
-from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.reading import TableReading
 from verifdb.sqltext import literal, literals
 
 Meaning = float | str | Unreadable | None
@@ -48,6 +48,8 @@ class VariableCells:
     has_amounts: bool = False
     # The numbers found that look like codes for missing. They are left out of `extremes`.
     special: set[float] = field(default_factory=set)
+    # How many more of its cells are yes or no than are numbers other than 0 and 1.
+    yes_no_majority: int = 0
 
 
 @dataclass
@@ -75,7 +77,7 @@ def is_among(number: str, listed: Sequence[float]) -> str:
     return f"coalesce({' or '.join(tests)}, false)"
 
 
-def read_spellings(reading: Reading, parts: Sequence[Cells], fetched_mark: str) -> Spellings:
+def read_spellings(reading: TableReading, parts: Sequence[Cells], fetched_mark: str) -> Spellings:
     stated = reading.options.decimal or (fetched_mark if fetched_mark == "," else None)
     measures = [(cells, name) for cells in parts for name in cells.part.measures]
     extents = [(name, cells.extent(name)) for cells, name in measures]
@@ -104,7 +106,7 @@ def read_spellings(reading: Reading, parts: Sequence[Cells], fetched_mark: str) 
     return spellings
 
 
-def _warn_of_doubtful_thousands(reading: Reading, texts: set[str], mark: str) -> None:
+def _warn_of_doubtful_thousands(reading: TableReading, texts: set[str], mark: str) -> None:
     """Where no number has both marks, `1,234` may also be one cell typed in another locale."""
     separator = "," if mark == "." else "."
     grouped = [text for text in texts if separator in text and numbers.is_number(text)]
@@ -129,7 +131,7 @@ def _without_text_rows(cells: Cells) -> str:
 
 
 def _gather(
-    reading: Reading, measures: Sequence[tuple[Cells, str]]
+    reading: TableReading, measures: Sequence[tuple[Cells, str]]
 ) -> tuple[dict[str, VariableCells], bool]:
     """A summary of each variable's cells, and whether any number proves a decimal point."""
     declared = numbers.declared_numbers(reading.options.missing)
@@ -144,6 +146,7 @@ def _gather(
     special = f"abs(n) >= 99 and (abs(n) >= {numbers.FILL_VALUES} or {is_among('n', listed)})"
     found = reading.ask(f"""
         select s, t, case when {special} then n end, min(n), max(n), bool_or(n not in (0, 1)),
+            count(*) filter (t is not null or n not in (0, 1)),
             bool_or(n != trunc(n) and (abs(n) not between 1 and 1000
                 or round(n, 2) = n or round(n, 3) != n))
         from ({cells}) {f"where not {is_among('n', declared)}" if declared else ""}
@@ -158,8 +161,10 @@ def _gather(
             f"numbers, such as {listing(texts[:2])}"
         )
     variables: dict[str, VariableCells] = defaultdict(VariableCells)
-    for name, text, code, low, high, has_amounts, _ in found:
+    for name, text, code, low, high, has_amounts, size, _ in found:
         variable = variables[name]
+        if text is None or clean_name(text).lower() in _YES_NO:
+            variable.yes_no_majority += -size if text is None else size
         if text is not None:
             variable.texts.add(text)
         elif code is not None:
@@ -170,7 +175,7 @@ def _gather(
 
 
 def _meanings(
-    reading: Reading, name: str, variable: VariableCells, mark: str | None
+    reading: TableReading, name: str, variable: VariableCells, mark: str | None
 ) -> dict[str, Meaning]:
     meanings: dict[str, Meaning] = {}
     words: dict[str, str] = {}
@@ -181,7 +186,7 @@ def _meanings(
             meanings[text] = None
             if word in _MISSING_OR_WORD and text.strip() not in declared:
                 words[text] = word
-        elif (number := _number(reading, name, text, mark)) is not None:
+        elif (number := _number(name, text, mark)) is not None:
             meanings[text] = number
         else:
             meanings[text] = _NO_NUMBER
@@ -191,22 +196,28 @@ def _meanings(
         parsed = [each for each in meanings.values() if each not in (None, _NO_NUMBER)]
         has_numbers = bool(parsed or variable.extremes or variable.special)
         has_amounts = variable.has_amounts or any(each not in (0, 1) for each in parsed)
+        if reading.options.skip_bad and variable.yes_no_majority > 0:
+            # The few amounts are the bad values then, and the store sets them aside.
+            has_amounts = False
         meanings |= _word_meanings(reading, name[1:], words, has_numbers, has_amounts)
     return meanings
 
 
-def _number(reading: Reading, name: str, text: str, mark: str | None) -> float | Unreadable | None:
+def _number(name: str, text: str, mark: str | None) -> float | Unreadable | None:
+    """A probability's `30%` is 30 here: what it comes to depends on its column."""
     plain = numbers.plain_text(text)
-    in_percent = name == "probability" and plain.endswith("%")
     try:
-        number = numbers.parse_number(plain[:-1] if in_percent else plain, mark)
+        return numbers.parse_number(plain.removesuffix("%" * (name == "probability")), mark)
     except Unreadable as fault:
         return fault
-    return number / 100 if number and in_percent and not reading.options.percent else number
 
 
 def _word_meanings(
-    reading: Reading, variable: str, words: dict[str, str], has_numbers: bool, has_amounts: bool
+    reading: TableReading,
+    variable: str,
+    words: dict[str, str],
+    has_numbers: bool,
+    has_amounts: bool,
 ) -> dict[str, Meaning]:
     certain = set(words.values()) - set(_MISSING_OR_WORD)
     yes_no = next((each for each in _INITIALS if certain == each.keys()), _YES_NO)
@@ -233,7 +244,7 @@ def _word_meanings(
 
 
 def _sentinels(
-    reading: Reading, name: str, variable: VariableCells, meanings: dict[str, Meaning]
+    reading: TableReading, name: str, variable: VariableCells, meanings: dict[str, Meaning]
 ) -> list[float]:
     def near(number: float, listed: Sequence[float]) -> bool:
         return any(abs(number - each) <= 5e-6 * abs(each) for each in listed)

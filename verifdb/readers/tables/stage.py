@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
+from dataclasses import replace
 
 from verifdb.errors import InputError
 from verifdb.events import parse_event
-from verifdb.options.fields import DATES
+from verifdb.options import stated_options
+from verifdb.options.fields import DATES, LEAD_SECONDS
 from verifdb.options.patterns import path_fields
 from verifdb.readers import limits
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.dates import is_day_first
+from verifdb.readers.tables.advice import check_has_header
 from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.clashes import tell_apart
 from verifdb.readers.tables.columns import Columns, find_columns
-from verifdb.readers.tables.explain import explain
-from verifdb.readers.tables.faults import locator, resolve_faults
+from verifdb.readers.tables.effects import find_unused, refuse_parts_of_totals
+from verifdb.readers.tables.explain import explain, zone_warning
+from verifdb.readers.tables.faults import resolve_faults, set_places
+from verifdb.readers.tables.joined import join_columns
 from verifdb.readers.tables.layout import Part, lay_out
 from verifdb.readers.tables.names import read_names
-from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.pooling import pool_pairs
+from verifdb.readers.tables.reading import TableReading
+from verifdb.readers.tables.reshaping import with_rows
 from verifdb.readers.tables.spellings import DecimalComma, read_spellings
 from verifdb.readers.tables.summary import summarise
 from verifdb.readers.tables.table import RawTable, WantedColumns
@@ -31,14 +40,31 @@ _MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabi
 
 def stage_table(table: RawTable, name: str, options: IngestOptions, workspace: Workspace) -> Staged:
     """Read and check a table. `name` is its file's path, for `--path`."""
-    constants = {**options.set, **path_fields(options.path, name)}
-    limits.check_columns(len(table.headers))
-    columns = find_columns(table.headers, options, constants, table.units)
-    parts = lay_out(columns)
+    headers = table.headers[: min(table.block, default=len(table.headers))]
+    check_has_header(headers, options, is_unfit=False)
+    try:
+        table, columns = understand(table, name, options)
+        parts = lay_out(columns)
+    except InputError:
+        check_has_header(headers, options, is_unfit=True)
+        raise
+    table = with_rows(table, columns.kept, workspace)
     try:
         return _stage(table, columns, parts, options, workspace, options.decimal or ".")
     except DecimalComma:
         return _stage(table, columns, parts, options, workspace, ",")
+
+
+def understand(table: RawTable, name: str, options: IngestOptions) -> tuple[RawTable, Columns]:
+    """The table with the columns that `--map` joins, and which field each column holds."""
+    constants = {**options.set, **path_fields(options.path, name)}
+    limits.check_columns(len(table.headers))
+    if options.timezone:
+        table = replace(table, offset=None)
+    joined = join_columns(table, options.map)
+    columns = find_columns(joined.table, joined.mapped, constants, options.keep)
+    columns.joined = joined.parts
+    return joined.table, columns
 
 
 def _stage(
@@ -55,38 +81,53 @@ def _stage(
     mark_is_unknown = decimal_mark == "." and not options.decimal
     text_counts = [i for i in counts if mark_is_unknown and i not in table.types]
     rows = table.fetch(WantedColumns(sorted({*keys, *text_counts}), groups, decimal_mark))
-    staged = Staged(notes=list(table.notes), warnings=list(rows.warnings))
-    explain(columns, parts, options, staged)
+    staged = Staged(notes=list(table.notes), warnings=[*table.warnings, *rows.warnings])
+    explain(columns, parts, staged)
+    find_unused(columns, parts, options, staged)
     summary = summarise(table, rows, parts, groups, workspace)
-    reading = Reading(table, rows, summary, options, workspace, staged)
-    if not summary.rows:
+    reading = TableReading(table, rows, summary, options, workspace, staged)
+    if not summary.rows and not rows.left_out:
         reading.warn("The table has a header but no rows.")
 
     all_cells = [Cells(reading, part) for part in parts]
+    staged.skipped = rows.left_out * sum(each.width for each in all_cells if each.part.tallied)
     for cells in all_cells:
         read_names(cells)
     spellings = read_spellings(reading, all_cells, decimal_mark)
     if text_counts:
         check_points_in_counts(reading, text_counts)
     dates = {text for cells in all_cells for field in DATES for text in cells.texts(field)}
-    conventions = Conventions(is_day_first(dates, options.date_format), spellings.decimal_mark)
+    day_first = is_day_first(dates, options.date_format)
+    conventions = Conventions(day_first, spellings.decimal_mark, options.date_format)
     for cells in all_cells:
         if cells.part.measures:
             read_times(cells, conventions)
         elif cells.part.kind == "day_labels":
             read_day(cells, conventions)
         read_values(cells, spellings)
+    if any(cells.has_local_clock for cells in all_cells) and (text := zone_warning(columns)):
+        reading.warn(text)
 
     dropping = resolve_faults(reading, all_cells)
     _check_yes_no_events(reading, all_cells)
     # Four counts are one value, so an error names their row but no column.
     is_row = len(parts) == 1 and parts[0].kind == "counts" and all_cells[0].width == 1
-    staged.locate = locator(reading, with_column=not is_row)
+    set_places(reading, with_column=not is_row)
     staged.batches = _separate_models_by_kind(reading, _batches(reading, all_cells, dropping))
+    if parts[0].is_timeless:
+        has_lead = any(part.origins.keys() & LEAD_SECONDS.keys() for part in parts)
+        staged.batches = pool_pairs(reading, columns, has_lead=has_lead)
+        staged.locate = lambda position: "the table of the pairs"
+    else:
+        staged.tell_apart = functools.partial(tell_apart, reading, columns, parts)
+    if period := stated_options(options).get("accumulate"):
+        refuse_parts_of_totals(reading, str(period))
     return staged
 
 
-def _batches(reading: Reading, parts: Sequence[Cells], dropping: Sequence[Cells]) -> list[Batch]:
+def _batches(
+    reading: TableReading, parts: Sequence[Cells], dropping: Sequence[Cells]
+) -> list[Batch]:
     queries: dict[tuple[Kind, bool], list[str]] = {}
     for cells in parts:
         for kind, conditions in _kinds(cells):
@@ -119,7 +160,7 @@ def _kinds(cells: Cells) -> list[tuple[Kind, list[str]]]:
     return [("forecasts", [f"{member} = ''"]), ("members", [f"{member} != ''"])]
 
 
-def _separate_models_by_kind(reading: Reading, batches: list[Batch]) -> list[Batch]:
+def _separate_models_by_kind(reading: TableReading, batches: list[Batch]) -> list[Batch]:
     """Where one model forecasts a variable in several ways, add ':ens' or ':prob' to its name."""
     by_kind = {batch.kind: batch for batch in batches if batch.kind in _MODEL_SUFFIXES}
     if len(by_kind) < 2:
@@ -144,7 +185,7 @@ def _separate_models_by_kind(reading: Reading, batches: list[Batch]) -> list[Bat
     return [by_kind.get(batch.kind, batch) for batch in batches]
 
 
-def _check_yes_no_events(reading: Reading, parts: Sequence[Cells]) -> None:
+def _check_yes_no_events(reading: TableReading, parts: Sequence[Cells]) -> None:
     """`precip>=5` is never true of an observation that says only "yes"."""
     if not reading.staged.yes_no_variables:
         return

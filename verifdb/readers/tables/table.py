@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 _NUMERIC_TYPES = ("DOUBLE", "FLOAT", "DECIMAL", "INT", "UINT", "TINYINT", "UTINYINT", "SMALLINT",
@@ -84,6 +84,8 @@ class Rows:
     lines: Callable[[Sequence[int]], Sequence[int]] = list
     broken: Sequence[BrokenLine] = ()
     warnings: Sequence[str] = ()
+    # How many rows `--keep` left out.
+    left_out: int = 0
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,15 @@ class RawTable:
     notes: Sequence[str] = ()
     # The units that the file states for a column, apart from its header.
     units: Mapping[int, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    # The columns that stand for a block above the header. They hold no measure.
+    block: Collection[int] = ()
+    # Whether brackets at the end of a header are never part of the name that a pattern captures.
+    units_in_headers: bool = False
+    # The columns that hold a field only if `--map` says so.
+    spare: Collection[int] = ()
+    # The column that says how many seconds each row's clock is ahead of UTC.
+    offset: int | None = None
 
 
 def is_numeric(type_: str) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -13,6 +13,8 @@ from verifdb.options.fields import LEAD_SECONDS
 from verifdb.readers.parsing import Unreadable, dates, zones
 from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, plain_text
 from verifdb.readers.tables.cells import Cells
+from verifdb.readers.tables.checks import PAST_ROW
+from verifdb.readers.tables.columns import map_option
 from verifdb.readers.tables.keys import Key, read_key, require_key
 from verifdb.readers.tables.summary import typed_date
 from verifdb.sqltext import literal
@@ -28,6 +30,7 @@ class Conventions:
 
     day_first: bool
     decimal_mark: str | None
+    date_format: str | None
 
 
 @dataclass(frozen=True)
@@ -57,18 +60,14 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
                 lead_field,
                 Unreadable(
                     "is not the time from the issue time to the valid time",
-                    f"Pass over the column that is wrong, as in --map {lead_field}=.",
+                    f"Any two will do. If the lead is wrong, {_drop(cells, lead_field)}.",
                 ),
             )
         else:
-            cells.checks.refuse_key(
-                f"{span} not between 0 and {LONGEST_LEAD_SECONDS}",
-                "issue_time",
-                Unreadable(
-                    "is after the valid time, or over 68 years before it",
-                    "A valid time with no hour is 00:00; --set valid_hour= gives another.",
-                ),
-            )
+            began = _seconds_between(issue.utc, _period_start(cells, conventions) or valid.utc)
+            cells.checks.refuse_coded_key(f"{began} < 0", PAST_ROW)
+            fault = Unreadable("is over 68 years before the valid time")
+            cells.checks.refuse_key(f"{span} > {LONGEST_LEAD_SECONDS}", "issue_time", fault)
             lead = f"try_cast({calendar_span} as integer)"
     elif issue:
         valid_time = f"({issue.utc} + to_seconds({lead}))"
@@ -79,6 +78,19 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
         lead = lead or (valid_time and f"case when {valid_time} is not null then 0 end") or "null"
     cells.columns["valid_time"] = valid_time or "null::timestamp"
     cells.columns["lead_seconds"] = f"({lead or 0})::integer"
+
+
+def _drop(cells: Cells, field: str) -> str:
+    is_column = isinstance(cells.part.origins[field], int)
+    return f"pass over it with --map {field}=" if is_column else f"do not give {field}"
+
+
+def _period_start(cells: Cells, conventions: Conventions) -> str | None:
+    """Where periods are dated by their end."""
+    if cells.reading.options.date_format != "period_end" or "valid_time" not in cells.part.origins:
+        return None
+    start = _moment(cells, "valid", replace(conventions, date_format="period_start"))
+    return start.utc if start else None
 
 
 def _seconds_between(start: str, end: str) -> str:
@@ -110,9 +122,40 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> _Moment | Non
     zone = cells.reading.options.timezone
     if zone and offsets != {True}:
         return _from_local(cells, field, moment, stated, zone)
+    if False in offsets and _has_clock(cells):
+        if "utc_offset" in origins:
+            return _Moment(_less_offset(cells, moment, stated))
+        cells.has_local_clock = True
     if len(offsets) > 1:
         cells.reading.warn("Some times state a UTC offset, and those that do not were read as UTC.")
     return _Moment(moment)
+
+
+def _has_clock(cells: Cells) -> bool:
+    """Whether the rows have a time of day. A day's values stay with their date, in any zone."""
+    origins = cells.part.origins
+    which = "valid" if origins.keys() & {"valid_time", "year", "day"} else "issue"
+    origin = origins.get(f"{which}_time")
+    if isinstance(origin, int) and origin in cells.reading.summary.dates:
+        return cells.reading.table.types[origin] != "DATE" or f"{which}_hour" in origins
+    clock = re.compile(r"[0-9](:|T| +)[0-9]{1,2}(?![0-9/.-])|[0-9][T_]?[0-9]{9}|[0-9]{8}[T_][0-9]")
+    return f"{which}_hour" in origins or any(map(clock.search, cells.texts(f"{which}_time")))
+
+
+def _less_offset(cells: Cells, moment: str, stated: str) -> str:
+    """The offset that the file states stays fixed when the clocks change."""
+
+    def parse(text: str) -> tuple[int]:
+        if not re.fullmatch(r"[-+]?[0-9]{1,5}(\.0+)?", text.strip()) or abs(float(text)) > 50_400:
+            raise Unreadable("is not a UTC offset in seconds", "--timezone gives the times' zone.")
+        return (int(float(text)),)
+
+    key = read_key(cells, "utc_offset", parse, ["integer"], lambda *_: None)
+    require_key(cells, "utc_offset", key)
+    if any(seconds for (seconds,) in key.parsed):
+        shown = ", ".join(zones.offset_text(seconds) for (seconds,) in sorted(key.parsed)[:8])
+        cells.reading.note(f"Read the times as {shown}, by 'utc_offset_seconds'. See --timezone.")
+    return f"(case when {stated} then {moment} else {moment} - to_seconds({key.sql[0]}) end)"
 
 
 def _require(cells: Cells, field: str, key: Key) -> None:
@@ -139,7 +182,7 @@ def _date(cells: Cells, field: str, conventions: Conventions) -> Key:
             cells.checks.refuse(f"not ({usable})", field, dates.OUT_OF_RANGE)
             sql = f"(case when {usable} then {sql} end)"
         return Key([sql, literal(stated)], [(None, stated)], may_be_empty)
-    date_format = reading.options.date_format
+    date_format = conventions.date_format
 
     def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> Sequence[str] | None:
         formats = set(map(dates.plain_format, found))
@@ -172,9 +215,10 @@ def _calendar_part(cells: Cells, field: str) -> str:
         except (KeyError, ValueError):
             number = 0
         if number not in _CALENDAR[field] or (field != "month" and text.strip().isalpha()):
-            raise Unreadable(
-                f"is not a {field}", "If it is a date, name it with --map valid_time=."
-            )
+            origin = cells.part.origins[field]
+            header = cells.reading.table.headers[origin] if isinstance(origin, int) else "HEADER"
+            remedy = f"If it is a whole date, name it with {map_option('valid_time', header)}."
+            raise Unreadable(f"is not a {field}", remedy)
         return (number,)
 
     key = read_key(cells, field, _unless_missing(cells, parse), ["integer"], lambda *_: None)
@@ -193,7 +237,7 @@ def _with_clock(cells: Cells, date: str, field: str) -> tuple[str, Key]:
     cells.checks.refuse_key(
         f"{date} != {midnight} and {joined} not in ({date}, date_trunc('hour', {date}))",
         field,
-        Unreadable("differs from the hour in the date", f"Pass over it with --map {field}=."),
+        Unreadable("differs from the hour in the date", f"If it is wrong, {_drop(cells, field)}."),
     )
     return f"(case when {date} = {midnight} then {joined} else {date} end)", clock
 
@@ -237,7 +281,7 @@ def _lead(cells: Cells, conventions: Conventions) -> tuple[str, str | None]:
         return "", None
     finest = min(fields, key=LEAD_SECONDS.__getitem__)
     for field in (field for field in fields if field != finest):
-        fault = Unreadable(f"differs from {finest}", f"Pass over one, as in --map {field}=.")
+        fault = Unreadable(f"differs from {finest}", f"If it is wrong, {_drop(cells, field)}.")
         cells.checks.refuse_key(f"{leads[field]} != {leads[finest]}", field, fault)
     return finest, leads[finest]
 

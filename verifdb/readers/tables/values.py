@@ -7,15 +7,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from verifdb.errors import InputError
-from verifdb.events import CELLS
+from verifdb.events import CELLS, parse_event
 from verifdb.readers.parsing import Unreadable, numbers
 from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.keys import read_key, require_key
-from verifdb.readers.tables.names import read_name
-from verifdb.readers.tables.reading import Reading
+from verifdb.readers.tables.names import read_name, read_units
+from verifdb.readers.tables.reading import TableReading
 from verifdb.readers.tables.spellings import Spellings, is_among, variable_key
-from verifdb.sqltext import literal
+from verifdb.sqltext import literal, literals
 from verifdb.staging import LARGEST_VALUE
+from verifdb.units import are_same, canonical_units, has_dimension
 
 _COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 
@@ -34,14 +35,18 @@ def read_values(cells: Cells, spellings: Spellings) -> None:
         _read_amount(cells, spellings)
 
 
-def _read_measure(cells: Cells, measure: str, spellings: Spellings) -> tuple[str, str | None]:
-    """A measure's number and, if it has any, its word."""
+def _read_measure(
+    cells: Cells, measure: str, spellings: Spellings, per_percent: int = 1
+) -> tuple[str, str | None]:
+    """A measure's number and, if it has any, its word. `30%` is divided by `per_percent`."""
     number, word, about = cells.number(measure), None, variable_key(cells, measure)
     extent = cells.extent(measure)
     own = "=" if measure in ("forecast", "observed") else "counts" if measure in CELLS else measure
     meanings = {
         f"{name}\x1f{text}": (
-            meaning if isinstance(meaning, float) and math.isfinite(meaning) else None,
+            meaning / (per_percent if numbers.plain_text(text).endswith("%") else 1)
+            if isinstance(meaning, float) and math.isfinite(meaning)
+            else None,
             meaning if isinstance(meaning, str) else None,
             _code(cells, measure, meaning),
         )
@@ -100,23 +105,85 @@ def _read_amount(cells: Cells, spellings: Spellings) -> None:
             cells.checks.refuse(
                 both, field, Unreadable("stands beside a number", "Keep one of the two.")
             )
+    if scale := cells.reading.options.scale:
+        number = _scaled(cells, measure, number, scale)
     cells.columns |= {"value": number, "word": word or "null::varchar"}
     cells.absent = f"{number} is null" + (f" and {word} is null" if word else "")
 
 
+def _scaled(cells: Cells, measure: str, number: str, scale: float) -> str:
+    # 3 / 10 is the number that 0.3 spells, and 3 * 0.1 is not.
+    is_fraction = abs(scale) < 1 and 1 / round(1 / scale) == scale
+    divisor = float(round(1 / scale))
+    scaled = f"({number} / {literal(divisor)})" if is_fraction else f"({number} * {literal(scale)})"
+    if abs(scale) > 1:
+        cells.checks.refuse(f"abs({scaled}) > {LARGEST_VALUE}", measure, _infinite())
+    if yes_no := cells.reading.staged.yes_no_variables:
+        return f"if({cells.columns['variable']} in ({literals(yes_no)}), {number}, {scaled})"
+    return scaled
+
+
 def _read_probability(cells: Cells, spellings: Spellings) -> None:
-    number, _ = _read_measure(cells, "probability", spellings)
-    reading = cells.reading
-    extent = cells.extent("probability")
-    top = 100 if reading.options.percent else 1
+    reading, extent = cells.reading, cells.extent("probability")
+    is_stated = _states_percent(cells)
+    top = 100 if reading.options.percent or is_stated else 1
+    number, _ = _read_measure(cells, "probability", spellings, per_percent=100 // top)
     if extent.low < 0 or extent.high > top or extent.has_text:
         remedy = "If the probabilities are percentages, add --percent." if top == 1 else ""
         fault = Unreadable(f"is not a probability from 0 to {top}", remedy)
         cells.checks.refuse(f"{number} not between 0 and {top}", "probability", fault)
-    elif top == 100 and 0 < extent.high <= 1:
+    elif reading.options.percent and not is_stated and 0 < extent.high <= 1:
         reading.warn("No probability is above 1%. If they run from 0 to 1, leave out --percent.")
+    elif is_stated and _are_fractions(cells):
+        reading.warn(
+            "The probabilities are stated in percent, and none is above 1%. If they run from 0 "
+            "to 1, add --set units=fraction."
+        )
     cells.columns["value"] = f"{number} / 100" if top == 100 else number
     cells.absent = f"{number} is null"
+    _read_threshold_units(cells)
+
+
+def _states_percent(cells: Cells) -> bool:
+    def are_all(field: str, units: str) -> bool:
+        texts = [each for text in cells.texts(field) if (each := canonical_units(text))]
+        return bool(texts) and all(are_same(each, units) for each in texts)
+
+    if are_all("units", "1"):
+        return False
+    if are_all("probability_units", "%"):
+        return True
+    # The units of a table that has amounts, or those of a threshold, say nothing of its chances.
+    has_amounts = len(cells.reading.summary.extents) > 1 and cells.extent("probability").high <= 1
+    return are_all("units", "%") and not has_amounts and not _are_fractions(cells)
+
+
+def _are_fractions(cells: Cells) -> bool:
+    number = cells.number("probability")
+    between = cells.select("1") + f" where {number} > 0 and {number} < 1 limit 1"
+    return cells.extent("probability").high <= 1 and bool(cells.reading.ask(between))
+
+
+def _read_threshold_units(cells: Cells) -> None:
+    """Units beside a probability are those of its event's threshold."""
+    if not any(map(has_dimension, cells.texts("units"))):
+        return
+    units, stated = read_units(cells, "units").sql[0], cells.reading.staged.threshold_units
+    for name, text in cells.reading.ask(
+        cells.select(f"distinct {cells.columns['event']}, {units}")
+    ):
+        if (
+            name
+            and text
+            and has_dimension(text)
+            and (event := parse_event(name)).kind == "threshold"
+        ):
+            first = stated.setdefault(event.variable, canonical_units(text))
+            if not are_same(first, text):
+                raise InputError(
+                    f"the thresholds of '{event.variable}' come in '{first}' and '{text}'",
+                    remedy="Load those of one unit at a time, with --keep or --map.",
+                )
 
 
 def _read_counts(cells: Cells, spellings: Spellings) -> None:
@@ -129,7 +196,7 @@ def _read_counts(cells: Cells, spellings: Spellings) -> None:
     cells.columns |= counts
 
 
-def check_points_in_counts(reading: Reading, columns: Sequence[int]) -> None:
+def check_points_in_counts(reading: TableReading, columns: Sequence[int]) -> None:
     """2.680 may be a weighted count or thousands, unless another count shows which."""
     cells = ", ".join(f"(c{i}, {i})" for i in columns)
     ((proved, first),) = reading.ask(f"""
@@ -187,5 +254,9 @@ def _read_label(cells: Cells) -> None:
     if cells.part.kind == "site_regions":
         require_key(cells, "value", key)
         cells.columns["region"] = key.sql[0]
+    elif cells.part.kind == "site_aliases":
+        site, alias = cells.columns["site"], key.sql[0]
+        cells.columns["site"] = f"coalesce({alias}, {site})"
+        cells.columns["alias_of"] = f"case when {alias} is not null then {site} end"
     else:
         cells.columns |= {"label": literal(cells.part.label), "value": key.sql[0]}

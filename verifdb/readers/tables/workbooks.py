@@ -27,8 +27,8 @@ def inspect_workbook(path: Path) -> dict[str, BadCells]:
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError(
-                    "the file is a zip archive, but no .xlsx workbook",
-                    remedy="Unpack it or, if it is a spreadsheet, save it as .xlsx.",
+                    "the file is an office document, but no .xlsx workbook",
+                    remedy="If it is a spreadsheet, save it as .xlsx.",
                 )
             expanded = sum(member.file_size for member in archive.infolist())
             limits.check_expansion(path.stat().st_size, expanded, limits.XLSX_BYTES, _AS_CSV)

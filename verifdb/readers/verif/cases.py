@@ -13,6 +13,7 @@ from verifdb.events import Event, format_threshold
 from verifdb.readers.fixed_layout import Missing, Rejects, event_text, variable_name
 from verifdb.sqltext import literal, literals
 from verifdb.staging import COLUMNS, DEFAULT_SITE, DEFAULT_VARIABLE, Batch, Kind, Staged, Workspace
+from verifdb.units import canonical_units, has_dimension
 
 SETTABLE = ("model", "variable", "units", "site", "region")
 MISSING_CODE = -999.0
@@ -168,6 +169,9 @@ class Cases:
             staged.notes.append(f"Skipped what verifdb does not score: {unused}.")
         if not self._tables:
             staged.notes.append("The file holds nothing to load.")
+        if "probabilities" in kinds and has_dimension(naming.units):
+            staged.threshold_units[naming.variable] = canonical_units(naming.units)
+        staged.place = self.split
         staged.rejected = self._rejects.collected()
         return staged
 

@@ -1,0 +1,177 @@
+"""Blocks above the header, files with no header, some of the rows, and one table of several."""
+
+import json
+from datetime import datetime
+
+import pytest
+
+from tests.readers.formats.test_xlsx import workbook
+
+BLOCK = "latitude,longitude,elevation,utc_offset_seconds,timezone\n36.1,138.2,NaN,32400,Japan\n"
+HOURLY = "time,t (°C),t_day1 (°C),code (wmo code)\n2024-05-02T09:00,15.1,15.6,3\n"
+DAILY = "time,t_max (°F)\n2024-05-02,70\n"
+SEEN = "site, valid_time, units, value"
+MIDNIGHT = datetime(2024, 5, 2)
+
+
+def as_sheet(text):
+    return workbook(a=[line.split(",") for line in text.splitlines()])
+
+
+def padded(text):
+    return "".join(f"{line}{',' * (4 - line.count(','))}\r\n" for line in text.splitlines())
+
+
+@pytest.mark.parametrize("save", [str, as_sheet, padded, lambda text: text.replace(",", "\t")])
+def test_a_block_holds_for_every_row_of_each_table(stage_any, save):
+    content = save(f"{BLOCK}\n{HOURLY}\n{DAILY}")
+    hourly = stage_any(content, set="model=m", map=["observed=t", "forecast=t_day{lead_days}"])
+    assert hourly.rows("observations", SEEN) == [("default", MIDNIGHT, "degC", 15.1)]
+    assert hourly.rows("forecasts", "valid_time, lead_seconds") == [(MIDNIGHT, 86400)]
+    assert sorted(hourly.rows("site_coordinates", "value")) == [36.1, 138.2]
+    daily = stage_any(content, map="observed=t_max")
+    assert daily.rows("observations", SEEN) == [("default", MIDNIGHT, "degF", 70)]
+    assert not hourly.staged.warnings + daily.staged.warnings
+
+
+def test_a_capture_below_a_block_leaves_out_the_units(stage_any):
+    result = stage_any(f"{BLOCK}\n{DAILY}", map="forecast=t_{model}")
+    assert result.rows("forecasts", "model, units") == [("max", "degF")]
+
+
+@pytest.mark.parametrize(
+    ("above", "site", "units"),
+    [
+        ("station,unit,owner\nA,mm,me\n", "A", "mm"),
+        ("Gauges\nStation:,A\nUnits,inch\nDate,2020-01-01\n\n", "A", "inch"),
+        ("Station: A\n", "default", ""),
+        ("Report,Gauges\nUnit,Hydrology\n\n", "default", ""),
+    ],
+)
+def test_other_blocks_and_titles(stage_any, above, site, units):
+    result = stage_any(f"{above}date,obs\n2024-05-02,1\n")
+    assert result.rows("observations", f"{SEEN}, report") == [(site, MIDNIGHT, units, 1, "")]
+
+
+def test_the_tables_own_column_goes_before_the_block(stage_any):
+    result = stage_any("station,A\n\nsite,date,obs\nB,2024-05-02,1\n")
+    assert result.rows("observations", "site") == ["B"]
+
+
+def place(number, offset):
+    hourly = {"time": ["2024-05-02T09:00"], "t": [number]}
+    named = {"location_id": number} if number else {}
+    return {"latitude": 40 + number, "longitude": 5, "utc_offset_seconds": offset, **named,
+            "hourly_units": {"t": "degC"}, "hourly": hourly}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        json.dumps([place(0, 32400), place(1, 0)]),
+        "location_id,latitude,longitude,utc_offset_seconds\n0,40,5,32400\n1,41,5,0\n\n"
+        "location_id,time,t (°C)\n0,2024-05-02T09:00,0\n1,2024-05-02T09:00,1\n",
+    ],
+)
+def test_each_place_has_its_own_offset(stage_any, content):
+    result = stage_any(content, map="observed=t")
+    assert result.rows("observations", SEEN) == [
+        ("0", MIDNIGHT, "degC", 0),
+        ("1", datetime(2024, 5, 2, 9), "degC", 1),
+    ]
+
+
+def test_places_with_no_names_go_by_their_coordinates(stage_any):
+    places = [place(0, 0), place(0, 0) | {"latitude": 41.5}]
+    result = stage_any(json.dumps(places), map="observed=t")
+    assert result.rows("observations", "site") == ["40,5", "41.5,5"]
+
+
+def test_a_report_that_holds_lists_is_one_record(stage_any):
+    report = {"report": {"at": "2024-05-02", "t": 3, "clouds": [{"base": 1}]}}
+    result = stage_any(json.dumps(report), map=["valid_time=report.at", "observed=report.t"])
+    assert result.rows("observations", "value") == [3]
+
+
+def test_a_table_is_chosen_by_name_or_by_fit(stage_any, refusal):
+    tables = {
+        "a": [["date", "rain"], ["2024-05-02", 1]],
+        "b": [["date", "snow"], ["2024-05-02", 2]],
+    }
+    records = {name: [dict(zip(*rows, strict=True))] for name, rows in tables.items()}
+    sheets = {name: [["site", *rows[0]], ["x", *rows[1]]] for name, rows in tables.items()}
+    for content in (json.dumps({"result": records}), workbook(**sheets)):
+        assert stage_any(content, map="observed=snow").rows("observations", "value") == [2]
+        assert stage_any(content, map="observed=*", table="A").rows("observations", "value") == [1]
+        assert "at a time" in refusal(content, map="observed=*")
+        assert "there is no" in refusal(content, table="c")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "007,2024-05-02,1.5,x\n007,2024-05-03,2,y\n",
+        "\ufeff007;2024-05-02;1,5;x\n007;2024-05-03;2;y\n",
+        "Gauges\n# remark\n007,2024-05-02,1.5,\n\n007,2024-05-03,2,\n",
+        "007  2024-05-02  1.5 x\n007  2024-05-03  2   y\n",
+        '[["007", "2024-05-02", 1.5, 0], ["007", "2024-05-03", 2, 0]]',
+        as_sheet("007,2024-05-02,1.5,x\n007,2024-05-03,2,y"),
+    ],
+    ids=["commas", "semicolons", "title", "spaces", "JSON", "xlsx"],
+)
+def test_a_file_with_no_header_loses_no_row(stage_any, refusal, content):
+    result = stage_any(content, columns="site,date,obs,")
+    assert result.rows("observations", "site, value") == [("007", 1.5), ("007", 2)]
+    assert not result.staged.warnings
+    assert "--columns" in refusal(content)
+
+
+def test_the_names_must_fit_the_rows(stage_any, refusal):
+    assert "3 names, and the rows 2 cells" in refusal("2024-05-02,1\n", columns="site,date,obs")
+    assert "2 names" in stage_any("2024-05-02,1,2\n", columns="date,obs").staged.warnings[0]
+    assert "--columns does not apply" in refusal('[{"a": 1}]', columns="obs")
+
+
+LEVELS = """site,level,flag,date,obs,a,b
+07,850.0,,2024-05-01,1,1,1
+07,500,,2024-05-02,2,2,2
+7,850,,2024-05-03,3,3,3
+07,850,X,2024-05-04,broken,4,4
+"""
+
+
+@pytest.mark.parametrize(
+    ("keep", "values"),
+    [
+        (["level=850", "flag="], [1, 3]),
+        (["Level=850,500", "flag=", "site=07"], [1, 2]),
+        ({"site": 7}, [3]),
+        (["obs=1", "obs=2"], [1, 2]),
+        ("valid_time=2024-05-02", [2]),
+    ],
+)
+def test_only_the_kept_rows_are_read_and_the_rest_are_tallied(stage_any, keep, values):
+    result = stage_any(LEVELS, keep=keep, map="forecast={model:a|b}")
+    assert result.rows("observations", "value") == values
+    assert result.staged.skipped == 3 * (4 - len(values))
+    assert not result.staged.warnings
+
+
+def test_a_value_or_a_column_that_is_not_there(stage_any, refusal):
+    (warning,) = stage_any(LEVELS, keep="flag=x").staged.warnings
+    assert "no row has 'x' in 'flag', only 'X'" in warning
+    assert "Did you mean 'level'" in refusal(LEVELS, keep="levels=850")
+
+
+def test_other_names_of_sites(stage_any, refusal):
+    content = "site,wmo,alias,lat,terrain\nOslo,01492,,59.9,flat\nBergen,01317,ENBR,60.4,\n"
+    result = stage_any(content, map=["alias=wmo", "alias=alias"])
+    assert result.rows("site_aliases") == [
+        ("01492", "Oslo"), ("Oslo", None), ("01317", "Bergen"), ("ENBR", "Bergen"),
+    ]  # fmt: skip
+    assert set(result.rows("site_labels", "label")) == {"terrain"}
+    assert "alias" in stage_any(content).rows("site_labels", "label")
+    assert stage_any("a,b\nx,y\n", map=["site=a", "alias=b"]).everything == {
+        "site_aliases": [("y", "x")]
+    }
+    assert "table of sites" in refusal("site,id,date,obs\n", map="alias=id")

@@ -1,0 +1,226 @@
+"""Each test takes a remedy from a message, follows it, and looks at what is then stored."""
+
+import re
+import shlex
+
+import pytest
+
+from tests.readers.tool_files import pair_line, stat_line
+
+HUB = (
+    "location,reference_date,target_end_date,output_type,output_type_id,value\n"
+    "07,2024-01-06,2024-01-13,quantile,0.05,40\n07,2024-01-06,2024-01-13,quantile,0.95,180\n"
+    "07,2024-01-06,2024-01-13,median,NA,100\n"
+)
+HUB_OPTIONS = "--set model=m --map valid_time=target_end_date"
+SEEN = "select site, valid_time::varchar, observed from observations"
+SAID = "select model, valid_time::varchar, lead_hours, forecast from forecasts"
+VALUES = "select observed from observations"
+CHANCES = "select event, probability from probabilities"
+DAY, NEXT = "2025-01-31 00:00:00", "2025-02-01 00:00:00"
+
+# The file, the first options, the advice, what the user fills in, and a query with its rows.
+CASES = {
+    "an issue date is no valid time": (
+        HUB, "--set model=m --keep output_type=median",
+        ["--map valid_time=target_end_date", "--map issue_time=reference_date"], {},
+        SAID, [("m", "2024-01-13 00:00:00", 168, 100)],
+    ),
+    "nor is a bare date beside a target date": (
+        "date,target_date,obs\n2025-01-30,2025-01-31,1", "", ["--map 'valid_time=target_date'"], {},
+        SEEN, [("default", DAY, 1)],
+    ),
+    "rows of several kinds": (
+        HUB, HUB_OPTIONS, ["--keep output_type=VALUE"], {"VALUE": "median"},
+        "select forecast from forecasts", [(100,)],
+    ),
+    "levels": (
+        "date,rh,level,obs\n2025-01-31,50,850,1\n2025-01-31,60,500,2", "",
+        ["--keep level=VALUE"], {"VALUE": "500"}, VALUES, [(2,)],
+    ),
+    "runs": (
+        "model,date,fetched_at,fcst\nm,2025-01-31,2025-01-30,1\nm,2025-01-31,2025-01-29,2", "",
+        ["--map issue_time=fetched_at"], {}, SAID, [("m", DAY, 24, 1), ("m", DAY, 48, 2)],
+    ),
+    "places": (
+        "lat,lon,date,obs\n60,10,2025-01-31,1\n61,10,2025-01-31,2", "", ["--map site=lat,lon"], {},
+        SEEN, [("60,10", DAY, 1), ("61,10", DAY, 2)],
+    ),
+    "minutes": (
+        "year,month,day,hour,minute,obs\n2025,1,31,0,0,1\n2025,1,31,0,5,2", "",
+        ["--map valid_time=year,month,day,hour,minute"], {},
+        SEEN, [("default", DAY, 1), ("default", "2025-01-31 00:05:00", 2)],
+    ),
+    "true duplicates": (
+        "date,flag,obs\n2025-01-31,a,1\n2025-01-31,a,2", "", ["--on-duplicate first"], {},
+        VALUES, [(1,)],
+    ),
+    "no header": (
+        "a,2025-01-31,61\na,2025-02-01,63", "", ["--columns site,date,observed"], {},
+        SEEN, [("a", DAY, 61), ("a", NEXT, 63)],
+    ),
+    "a column for each lead": (
+        "model,issued,D+1,D+2\nm,2025-01-30,1,2", "",
+        ["--map 'forecast=D+{lead_days}'"], {}, SAID, [("m", DAY, 24, 1), ("m", NEXT, 48, 2)],
+    ),
+    "a column for each model": (
+        "date,rain_a,rain_b\n2025-01-31,1,2", "", ["--map 'forecast=rain_{model}'"], {},
+        SAID, [("a", DAY, 0, 1), ("b", DAY, 0, 2)],
+    ),
+    "one column of values": ("date,rain\n2025-01-31,1", "", ["--map observed=rain"], {},
+        VALUES, [(1,)]),
+    "labels of days": (
+        "date,regime\n2025-01-31,calm", "", ["--map day=date"], {},
+        "select value from day_labels", [("calm",)],
+    ),
+    "values with a lead": (
+        "valid,lead_hours,value\n2025-01-31,6,1", "", ["--set model=NAME"], {},
+        SAID, [("NAME", DAY, 6, 1)],
+    ),
+    "a wrong lead": (
+        "model,issued,valid,lead,fcst\nm,2025-01-30,2025-01-31,1,5", "", ["--map lead_hours="], {},
+        SAID, [("m", DAY, 24, 5)],
+    ),
+    "a date headed day": (
+        "year,month,day,obs\n2025,1,2025-01-31,1", "", ["--map valid_time=day"], {},
+        SEEN, [("default", DAY, 1)],
+    ),
+    "a date that reads both ways": (
+        "date,obs\n01/02/2025,1", "", ["--date-format '%d/%m/%Y'"], {},
+        SEEN, [("default", NEXT, 1)],
+    ),
+    "a spreadsheet's day": (
+        "date,obs\n45688,1", "", ["--date-format excel"], {}, SEEN, [("default", DAY, 1)],
+    ),
+    "a period": (
+        "time,obs\n2025-01-31T00:00Z/P1D,1", "", ["--date-format period_end"], {},
+        SEEN, [("default", NEXT, 1)],
+    ),
+    "standard time": (
+        "time,obs\n2025-03-09 02:30,1", "--timezone America/Chicago", ["--timezone=-06:00"], {},
+        SEEN, [("default", "2025-03-09 08:30:00", 1)],
+    ),
+    "a code": (
+        "date,obs\n2025-01-31,-999\n2025-02-01,1", "", ["--missing=-999"], {}, VALUES, [(1,)],
+    ),
+    "a real code": ("date,obs\n2025-01-31,-999", "", ["--allow=-999"], {}, VALUES, [(-999,)]),
+    "a comma": ("date;obs\n2025-01-31;1,234", "", ["--decimal comma"], {}, VALUES, [(1.234,)]),
+    "thousands": (
+        "model,event,tp,fn,fp,tn\nm,hail,1,2,3,2.680", "", ["--decimal comma"], {},
+        "select correct_negatives from count_values", [(2680,)],
+    ),
+    "a short line": ("date,obs\n2025-01-31,1\n2025-02-01", "", ["--skip-bad"], {}, VALUES, [(1,)]),
+    "percent": (
+        "model,event,date,prob\nm,fog,2025-01-31,30", "", ["--percent"], {},
+        CHANCES, [("fog", 0.3)],
+    ),
+    "thresholds": (
+        "model,threshold,date,prob\nm,5,2025-01-31,0.3", "",
+        ["--set 'event=precip>={threshold}'"], {}, CHANCES, [("precip>=5", 0.3)],
+    ),
+    "an event beside amounts": (
+        "event,date,obs\nrain>=1,2025-01-31,3", "", ["--set 'variable=rain'"], {}, VALUES, [(3,)],
+    ),
+    "several tables": (
+        '{"a": [{"date": "2025-01-31", "obs": 1}], "b": [{"date": "2025-01-31", "obs": 2}]}', "",
+        ["--table a"], {}, VALUES, [(1,)],
+    ),
+    "levels in a verif file": (
+        "date leadtime height fcst\n20250130 24 2 1\n20250130 24 10 5", "",
+        ["--map issue_time=date", "--set model=NAME", "--keep height=VALUE"], {"VALUE": "10"},
+        SAID, [("NAME", DAY, 24, 5)],
+    ),
+    "a code in a MET file": (
+        pair_line(obs=-999) + pair_line("B"), "", ["--missing=-999"], {}, VALUES, [(275,)],
+    ),
+    # These load at first, with a note or a warning.
+    "a date in parts": (
+        "model,Day,Month,Year,lead_days,fcst\nm,30,January,2025,1,5", "",
+        ["--map 'issue_time=Year,Month,Day'"], {}, SAID, [("m", DAY, 24, 5)],
+    ),
+    "a date and an hour": (
+        "model,date,hour,lead_hours,fcst\nm,2025-01-30,12,12,5", "",
+        ["--map 'issue_time=date,hour'"], {}, SAID, [("m", DAY, 12, 5)],
+    ),
+    "a date beside observations": (
+        "model,date,obs,d1\nm,2025-01-30,0,5", "--map 'forecast=d{lead_days}'",
+        ["--map 'issue_time=date' --map observed="], {}, SAID, [("m", DAY, 24, 5)],
+    ),
+    "a lead in days": (
+        "model,issued,lead,fcst\nm,2025-01-30,1,5", "", ["--map 'lead_days=lead'"], {},
+        SAID, [("m", DAY, 24, 5)],
+    ),
+    "units in a title": (
+        "Units: inch\ndate,obs\n2025-01-31,1", "", ["--map units=Units"], {},
+        "select units from observations", [("inch",)],
+    ),
+    "fractions headed percent": (
+        "model,event,date,prob (%)\nm,fog,2025-01-31,0.3", "", ["--set units=fraction"], {},
+        CHANCES, [("fog", 0.3)],
+    ),
+    "a table with verif's headers": (
+        "date leadtime fcst\n20250131 24 5", "", ["--map valid_time=date --set model=NAME"], {},
+        SAID, [("NAME", DAY, 24, 5)],
+    ),
+    "forecast thresholds": (
+        stat_line(fcst_thresh=">0") + stat_line(model="NAM"), "", ["--observed-event"], {},
+        "select name from events", [("TMP/Z2/ADPSFC>273",)],
+    ),
+    "weights": (
+        stat_line() + stat_line("CTC 10 100 200 300 400 0.5", fcst_lead="120000"), "",
+        ["--scale-to-total"], {}, "select hits from count_values", [(1,), (1,)],
+    ),
+}  # fmt: skip
+
+
+@pytest.fixture
+def first_try(run, db, tmp_path):
+    """Gives what `ingest` says of a file, and leaves none of it stored."""
+
+    def first_try(content, options=""):
+        (path := tmp_path / "table.txt").write_text(content + "\n")
+        done = run("ingest", path, "--db", db.path, *shlex.split(options), status=None)
+        if done.returncode == 0:
+            db.undo(1)
+        return " ".join(done.stderr.split())
+
+    return first_try
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_remedy_leads_to_the_right_result(name, first_try, run, db):
+    content, options, advice, filled, query, rows = CASES[name]
+    said = first_try(content, options)
+    assert all(each in said for each in advice), said
+    assert ("--on-duplicate" in said) == (name == "true duplicates")
+    followed = re.sub("VALUE", lambda match: filled[match[0]], " ".join([options, *advice]))
+    run("ingest", "table.txt", "--db", db.path, *shlex.split(followed))
+    assert db.sql(f"{query} order by all").rows == rows
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "harmful", "said"),
+    [
+        (HUB, "", "valid_time=reference_date", "valid_time=target_end_date"),
+        ("run_dttm,obs\n2025-01-31,1", "", "valid_time=run_dttm", "issue_time=run_dttm"),
+        ("2024-06-01,61,83\n2024-06-02,63,85", "", "lead_days", "no header"),
+        ("Oslo,61,83\nBergen,63,85", "", "lead_days", "no header"),
+        ("date,t_2m,t_80m\n2025-01-31,1,2", "", "lead_days", "--map forecast=HEADER"),
+        ("2024-06-01,61\n2024-06-02,63", "--map valid_time=2024-06-01 --map observed=61", "new",
+         "no header"),
+        ("fcst,obs\n1.5,2\n3,4", "--set model=m", "--set valid_time", "no 'valid_time'"),
+        ("site,date,obs\na,2025-01-31,1\nb,2025-01-31,2", "--set site=x", "--on-dup",
+         "Do not give 'site'"),
+        (stat_line() + stat_line("CTC 9 0 2 3 4 0.5", obs_valid_beg="20250131_100000"), "",
+         "--on-dup", "OBS_VALID_BEG"),
+        (stat_line() + stat_line("CTC 9 0 2 3 4 0.5", model="NAM"), "--set model=m", "--on-dup",
+         "in MODEL"),
+        (stat_line() + stat_line("CTC 9 0 2 3 4 0.5", fcst_thresh=">1"), "--observed-event",
+         "--on-dup", "FCST_THRESH"),
+        ("date leadtime obs\n20250131 0 1", "--timezone CET", "valid_time=date", "issue_time=date"),
+    ],
+)  # fmt: skip
+def test_harmful_advice_is_not_given(first_try, content, options, harmful, said):
+    message = first_try(content, options)
+    assert said in message
+    assert harmful not in message

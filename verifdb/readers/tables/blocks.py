@@ -1,0 +1,176 @@
+"""A block of names and values above a table's header, which hold for every row."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import shlex
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from verifdb.options.fields import (
+    COORDINATES,
+    LEAD_SECONDS,
+    MEASURES,
+    OFFSET_HEADER,
+    ZONE_HEADERS,
+    field_of,
+    plain_header,
+)
+from verifdb.readers.options import IngestOptions
+from verifdb.readers.parsing.numbers import is_missing, is_number
+from verifdb.readers.tables.header import clean_headers, fields_named
+from verifdb.readers.tables.reshaping import NewColumn, cell_text, with_columns
+from verifdb.readers.tables.table import RawTable
+from verifdb.sqltext import literal, values_clause
+from verifdb.units import conversion, has_dimension
+
+# A line's number and its cells. Empty lines are left out, and show as gaps in the numbers.
+Row = tuple[int, Sequence[str]]
+
+_MAX_BLOCK_ROWS = 2000
+_VALID = {"valid_time", "year", "day"}
+_TIMES = {*_VALID, "issue_time"}
+_NAMES = ("site", "model", "variable", "member", "event")
+
+
+@dataclass(frozen=True)
+class Block:
+    names: Sequence[str] = ()
+    # One row for the whole table, or one for each value of a column that the table has too.
+    rows: Sequence[Sequence[str]] = ()
+    # Names from titles such as "Station: Oslo", which may be meant only for people.
+    titles: Collection[str] = ()
+
+
+class Section(NamedTuple):
+    """A table below a block."""
+
+    headers: list[str]
+    line: int
+    # The line on which the next one begins.
+    end: int | None
+
+
+def find_sections(rows: Iterable[Row], options: IngestOptions) -> tuple[Block, list[Section]]:
+    """A row of names with its values under it, and the tables below. Else no sections."""
+    rows = itertools.dropwhile(lambda row: len(_filled(row[1])) < 2, rows)
+    last, cells = next(rows, (0, ()))
+    names = clean_headers(_filled(cells))
+    fields = fields_named(names, options)
+    if not all(names) or any(map(is_number, names)) or fields & {*MEASURES}:
+        return Block(), []
+    values: list[list[str]] = []
+    for line, cells in itertools.islice(rows, 2 if fields & _VALID else _MAX_BLOCK_ROWS):
+        stands_apart, last = line > last + 1 or len(_filled(cells)) != len(names), line
+        if values and stands_apart and _is_header(cells, options):
+            headers = clean_headers(cells)
+            if not _is_block(names, values, headers, options):
+                break
+            return Block(names, values), _sections((line, cells), rows, options)
+        if len(_filled(cells)) > len(names):
+            break
+        values.append([*clean_headers(cells), *[""] * len(names)][: len(names)])
+    return Block(), []
+
+
+def _filled(cells: Sequence[str]) -> Sequence[str]:
+    """Without the empty cells with which a spreadsheet pads a row."""
+    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell.strip()), default=0)]
+
+
+def _is_header(cells: Sequence[str], options: IngestOptions) -> bool:
+    return len(_filled(cells)) > 1 and bool(fields_named(cells, options) & {*_TIMES, *MEASURES})
+
+
+def _is_block(
+    names: list[str], values: list[list[str]], headers: list[str], options: IngestOptions
+) -> bool:
+    def score(cells: Sequence[str]) -> int:
+        return len(fields_named(cells, options)) + (OFFSET_HEADER in map(plain_header, cells))
+
+    # Two columns may as well be a name and a value on each line.
+    down = score([names[0], *(row[0] for row in values)]) if len(names) == 2 else 0
+    is_keyed = names[0] in headers and len({row[0] for row in values}) == len(values)
+    return names != _filled(headers) and score(names) > down and (len(values) == 1 or is_keyed)
+
+
+def _sections(first: Row, rest: Iterable[Row], options: IngestOptions) -> list[Section]:
+    starts, last = [first], first[0]
+    for line, cells in rest:
+        if line > last + 1 and cells != starts[-1][1] and _is_header(cells, options):
+            starts.append((line, cells))
+        last = line
+    ends = [*(line for line, _ in starts[1:]), None]
+    return [
+        Section(clean_headers(cells), line, end)
+        for (line, cells), end in zip(starts, ends, strict=True)
+    ]
+
+
+def block_of_titles(titles: Iterable[Sequence[str]]) -> Block:
+    """From the lines above a header that are a name and a value."""
+    pairs: dict[str, str] = {}
+    worded = set()
+    for cells in (clean_headers(_filled(each)) for each in titles):
+        if len(cells) == 2 and not re.search("[:=].", cells[0]):
+            pairs[cells[0].rstrip(":= ")] = cells[1]
+        elif cells and (match := re.fullmatch(r"([^:=]{1,40}?) ?[:=] ?(.+)", ", ".join(cells))):
+            pairs[match[1]] = match[2]
+            worded.add(match[1])
+    pairs.pop("", None)
+    return Block([*pairs], [[*pairs.values()]], worded)
+
+
+def with_block(table: RawTable, block: Block, options: IngestOptions) -> RawTable:
+    """The table with a column for each name of the block. Its own columns go first."""
+    own = fields_named(table.headers, options)
+    mapped = {plain_header(part) for _, text in options.map for part in [text, *text.split(",")]}
+    wanted = {*mapped, *ZONE_HEADERS, *map(plain_header, options.keep)}
+    said = {
+        name: [row[at] for row in block.rows]
+        for at, name in enumerate(block.names)
+        if field_of(name) or plain_header(name) in wanted
+        if plain_header(name) not in map(plain_header, table.headers)
+    }
+    indices = {name: index for index, name in enumerate(said, len(table.headers))}
+    usable = [name for name, values in said.items() if _is_usable(field_of(name), values, own)]
+    warnings = [
+        f"The title '{name}: {said[name][0]}' is not taken for the units. If it gives them, undo "
+        f"the load and add --map units={shlex.quote(name)}."
+        for name in usable
+        if name in block.titles and field_of(name) == "units"
+        if "units" not in {*options.set, *dict(options.map)}
+    ]
+    return replace(
+        with_columns(table, [_column(table, block, *each) for each in said.items()]),
+        block=set(indices.values()),
+        units_in_headers=OFFSET_HEADER in map(plain_header, said),
+        spare={at for name, at in indices.items() if name in block.titles or name not in usable},
+        offset=next((at for n, at in indices.items() if plain_header(n) == OFFSET_HEADER), None),
+        warnings=[*table.warnings, *warnings],
+    )
+
+
+def _is_usable(field: str | None, values: Sequence[str], own: set[str]) -> bool:
+    """Whether the table lacks this field. A `date` above a table of dates is when it was saved."""
+    if field in own:
+        return False
+    if field in COORDINATES:
+        return all(is_missing(each, ()) or is_number(each) for each in values)
+    if field == "units":
+        return all(has_dimension(each) or conversion(each, "%") for each in values)
+    times = [bool(own & _VALID), "issue_time" in own, bool(own & LEAD_SECONDS.keys())]
+    if field == "valid_time":
+        return not any(times[:2])
+    return sum(times) < 2 if field in ("issue_time", *LEAD_SECONDS) else field in _NAMES
+
+
+def _column(table: RawTable, block: Block, name: str, values: Sequence[str]) -> NewColumn:
+    if len(values) == 1 or block.names[0] not in table.headers:
+        return NewColumn(name, literal(values[0] or None if len(set(values)) == 1 else None))
+    key = table.headers.index(block.names[0])
+    listed = values_clause(zip((row[0] for row in block.rows), values, strict=True))
+    lookup = f"select said from ({listed}) as block (name, said) where name = {cell_text(key)}"
+    return NewColumn(name, lookup, [key])

@@ -28,3 +28,12 @@ class Note(str):
 
     def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
         return type(self), (self.code, str(self), self.about, self.gist, self.level)
+
+
+def is_warning(note: str) -> bool:
+    return isinstance(note, Note) and note.level == "warning"
+
+
+def heading(note: str) -> str:
+    """The word that is printed before a note."""
+    return "Warning" if is_warning(note) else "Note"

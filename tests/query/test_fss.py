@@ -57,6 +57,14 @@ def test_cases_pool_by_their_sums_on_the_common_sample(database):
     assert database.leaderboard(score="fss").rows == table.rows
 
 
+def test_the_last_days_and_the_hours_are_those_of_the_selected_sums(database):
+    for model, forecasts, last in (("good", GOOD, 2), ("poor", POOR, 1)):
+        table = database.leaderboard(score="fss", model=model, last=1, hour=12)
+        sums = pair_sums(forecasts[last] >= 1, OBSERVED[last] >= 1, [1]).by_window[0]
+        assert table.column("fss")[0] == pytest.approx(1 - sums.squared_error / sums.squared_sum)
+    assert database.leaderboard(score="fss", hour=0).rows == []
+
+
 def test_the_view_is_the_own_sample_and_the_printed_query_gives_the_same_rows(database):
     table = database.leaderboard(score="fss", sample="own")
     assert scores_by(table, "model", "window")["good", 5] == pytest.approx(pooled(GOOD, 5))

@@ -7,6 +7,7 @@ from verifdb.cli.console import print_title, say
 from verifdb.cli.options import OpenDatabase, Show
 from verifdb.cli.selection import Intervals, Selected
 from verifdb.errors import VerifdbError, counted
+from verifdb.note import heading
 from verifdb.output.scorecard import has_several_groups, scorecard
 from verifdb.table import Table
 
@@ -42,7 +43,7 @@ def command(
         print_title(table)
         sys.stdout.write(scorecard(table))
         for note in table.notes:
-            say("Note", note)
+            say(heading(note), note)
     else:
         show(table)
     if fail_if_worse:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from verifdb.errors import counted
 from verifdb.loads import TALLIES, Load
+from verifdb.note import heading
 from verifdb.observer import Observer
 from verifdb.output import export, plain, render
 from verifdb.table import Table
@@ -34,7 +35,7 @@ def show(table: Table, format: str | None = None, output: Path | None = None) ->
             table = _less_titled_event(table)
         sys.stdout.write(render(table, format or "table"))
     for note in table.notes:
-        say("Note", note)
+        say(heading(note), note)
 
 
 def _less_titled_event(table: Table) -> Table:

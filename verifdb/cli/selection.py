@@ -30,7 +30,7 @@ def _options(**declared: tuple[type, str, str]) -> Callable[..., dict[str, Any]]
 
 
 _SCORES = f"There are {', '.join(scores_by_name())}."
-_GROUPS = "region, site, lead, day, month, season, year, hour, window or label"
+_GROUPS = "region, site, lead, day, month, season, year, hour, issue_hour, window or label"
 selection_options = _options(
     event=(Several, "EVENT", "An event, such as 'precip>=1'. Else every tracked one."),
     categories=(Several, "EDGES", "Score categories: 'precip>=0.2,5', or a variable of words."),
@@ -41,6 +41,8 @@ selection_options = _options(
     model=(Several, "NAME", "Only this model."),
     region=(Several, "NAME", "Only this region's sites."),
     lead=(Several, "HOURS", "Only these leads: 24,48 or 0-72 or 30min."),
+    hour=(Several, "HOURS", "Only these hours of the valid time, in UTC: 0,12 or 6-18."),
+    issue_hour=(Several, "HOURS", "Only the runs issued in these hours, in UTC: 0,12."),
     start=(str, "DAY", "The first day of valid time."),
     end=(str, "DAY", "The last day of valid time."),
     last=(str, "DAYS", "Only the latest days with data, such as 30d."),

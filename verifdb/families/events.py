@@ -76,7 +76,12 @@ class EventFamily(Family):
         return ""
 
 
-def event_plan(catalog: Catalog, selection: Selection, for_categories: bool = False) -> QueryPlan:
+def event_plan(
+    catalog: Catalog,
+    selection: Selection,
+    for_categories: bool = False,
+    family: type[EventFamily] = EventFamily,
+) -> QueryPlan:
     """A plan is of yes/no events or of categories. Where both are tracked, the caller chooses."""
     targets = sorted(find_targets(catalog, selection), key=lambda each: each.event.sort_key)
     yes_no = [each for each in targets if not each.is_categories]
@@ -86,7 +91,7 @@ def event_plan(catalog: Catalog, selection: Selection, for_categories: bool = Fa
             "Categories and yes/no events have different columns: ask for each apart."
         )
     chosen = (cuts if for_categories else yes_no) or targets
-    plan = EventFamily.plan_for(catalog, selection, chosen)
+    plan = family.plan_for(catalog, selection, chosen)
     if names := [each.name for each in cuts if each not in chosen]:
         text = f"For {listing(names, 3)}, use --categories."
         plan.notes.insert(0, Note("other_family", text, names))

@@ -54,7 +54,8 @@ class Fractions(EventFamily):
             raise VerifdbError(
                 f"No sums for the fractions skill score are stored. {_HOW_TO_GET_SUMS}"
             )
-        plan = event_plan(catalog, replace(selection, by=by, events=selection.events or (*stored,)))
+        asked = replace(selection, by=by, events=selection.events or (*stored,))
+        plan = event_plan(catalog, asked, family=cls)
         if plan.grain == Grain.SITE:
             raise UsageError("The fractions skill score is of whole fields, which have no sites.")
         if lacking := [each.name for each in plan.targets if each.name not in stored]:

@@ -9,6 +9,7 @@ from typing import Any
 from verifdb import access
 from verifdb.config.settings import beside, check_keys, text
 from verifdb.errors import UsageError
+from verifdb.note import is_warning
 from verifdb.output import check_destination, export, export_query
 from verifdb.output.atomic import explaining_write_errors
 from verifdb.query.selection import SelectionOptions, make_selection
@@ -16,6 +17,7 @@ from verifdb.query.selection import SelectionOptions, make_selection
 _REPORT_SUFFIXES = (".html", ".htm")
 # The command line's names for them, and the plurals that a list invites.
 _ALIASES = {"from": "start", "to": "end", "events": "event", "models": "model"}
+_ALIASES |= {"hours": "hour", "issue_hours": "issue_hour"}
 
 
 @dataclass(frozen=True)
@@ -74,4 +76,5 @@ def write_export(location: access.Location, wanted: Export) -> None:
         table = leaderboard(connection, make_selection(**wanted.options))
     export(table, wanted.file, wanted.format)
     for note in table.notes:
-        location.observer.note(f"{wanted.file}: {note}")
+        tell = location.observer.warning if is_warning(note) else location.observer.note
+        tell(f"{wanted.file}: {note}")

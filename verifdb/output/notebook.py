@@ -5,6 +5,7 @@ from __future__ import annotations
 from html import escape
 
 from verifdb.errors import counted
+from verifdb.note import heading
 from verifdb.output.cells import is_numeric, shown
 from verifdb.output.formats import Tabular
 from verifdb.output.terminal import fitted_table
@@ -40,4 +41,4 @@ def as_html(table: Tabular) -> str:
 def _below(table: Tabular) -> list[str]:
     rest = len(table.rows) - _ROWS_SHOWN
     more = [f"{counted(rest, 'more row')}: for all, use .rows or .to_pandas()."] if rest > 0 else []
-    return [*more, *(f"Note: {plain(note)}" for note in table.notes)]
+    return [*more, *(f"{heading(note)}: {plain(note)}" for note in table.notes)]

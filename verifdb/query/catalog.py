@@ -7,11 +7,14 @@ from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from itertools import count
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import duckdb
 
 from verifdb.schema.lanes import execute_counting
+
+if TYPE_CHECKING:
+    from verifdb.store.rules import Rule
 
 FORECAST_KINDS = ("forecasts", "members", "probabilities")
 _TABLE_NUMBERS = count(1)
@@ -22,6 +25,9 @@ class StoredVariable(NamedTuple):
     kind: str | None
     units: str | None
     category_order: list[str] | None
+    # Its tolerance, in seconds.
+    within: int | None
+    is_derived: bool
 
 
 class StoredEvent(NamedTuple):
@@ -41,6 +47,7 @@ class StoredLoads(NamedTuple):
     first_time: datetime | None
     last_time: datetime | None
     has_amounts: bool | None
+    size: int
 
 
 class Catalog:
@@ -90,8 +97,19 @@ class Catalog:
 
     @cached_property
     def variables(self) -> dict[str, StoredVariable]:
-        rows = self.rows("select name, id, kind, units, category_order from variables")
+        rows = self.rows(
+            "select name, id, kind, units, category_order, within_seconds, variable_id is not null "
+            "from variables left join derivations on id = variable_id"
+        )
         return {name: StoredVariable(*rest) for name, *rest in rows}
+
+    @cached_property
+    def rules(self) -> dict[int, Rule]:
+        """All that is declared of each variable."""
+        from verifdb.store.rules import read_rules
+        from verifdb.store.session import Session
+
+        return read_rules(Session(self.connection))
 
     @cached_property
     def events(self) -> dict[str, StoredEvent]:
@@ -119,7 +137,7 @@ class Catalog:
     def _holdings(self) -> list[StoredLoads]:
         rows = self.rows(
             "select kind, model_id, variable_id, event_id, min(first_time), max(last_time), "
-            "bool_or(form = 'number') from all_contents group by all"
+            "bool_or(form = 'number'), sum(stored) from all_contents group by all"
         )
         return [StoredLoads(*row) for row in rows]
 

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime
 
 from verifdb.errors import listing
-from verifdb.note import Note
+from verifdb.note import Level, Note, is_warning
 from verifdb.query.catalog import StoredLoads
+from verifdb.query.causes.forecasts import Causes
+from verifdb.query.causes.runs import rounding_advice
+from verifdb.query.causes.sites import observed_sites
+from verifdb.query.causes.windows import why_no_window
 from verifdb.query.groupings import REGION, Grain
 from verifdb.query.plan import QueryPlan
 from verifdb.query.targets import Target
+from verifdb.query.unpaired import Unpaired, observed_span
 from verifdb.sqltext import literal, literals
 
 _BASELINE_NEEDS = {
@@ -24,15 +30,19 @@ def why_empty(plan: QueryPlan, target: Target, sets: str) -> Note:
         f"select distinct model_id from {sets} where event = {literal(target.name)}"
     )
     if models:
-        return Note(
-            "no_common_case",
-            f"No common case for '{target.name}': none is forecast by all of "
-            f"{listing(sorted(map(plan.model_name, models)))}. Choose fewer with --model, split "
-            "with --by lead, or score each on its own cases with --sample own.",
-            [target.name],
+        remedy = rounding_advice(plan, target, models) or (
+            "Choose fewer with --model, split with --by lead, or score each on its own cases "
+            "with --sample own."
         )
-    text = f"Nothing to score for '{target.name}'. {_cause(plan, target, plan.models)}"
-    return Note("nothing_to_score", text, [target.name])
+        text = (
+            f"No common case for '{target.name}': none is forecast by all of "
+            f"{listing(sorted(map(plan.model_name, models)))}. {remedy}"
+        )
+        return Note("no_common_case", text, [target.name], level="warning")
+    cause = _cause(plan, target, plan.models)
+    text = f"Nothing to score for '{target.name}'. {cause}"
+    level: Level = "warning" if is_warning(cause) else "note"
+    return Note("nothing_to_score", text, [target.name], level=level)
 
 
 def why_no_data(plan: QueryPlan, model: int) -> str:
@@ -57,6 +67,11 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
         return _outside_filters(plan, f"its ready-made counts {_span(ready_made)}{apart}")
     if ready_made and not forecasts:
         return "It has only ready-made counts, which have no sites and no observations."
+    if plan.catalog.variables[variable].is_derived and not (forecasts and target.observations):
+        side = "observations" if forecasts else "forecasts"
+        why = why_no_window(plan.catalog, target.variable_id, side, () if forecasts else models)
+        text = f"'{variable}' has no {side}{' for it' if models and not forecasts else ''}. {why}"
+        return Note("no_window", text, level="warning" if is_warning(why) else "note")
     if not forecasts:
         return f"No forecasts of '{variable}' are stored{' for it' if models else ''}."
     if not target.observations:
@@ -76,34 +91,53 @@ def _unmatched(plan: QueryPlan, target: Target, forecasts: list[StoredLoads]) ->
         question = (target.variable_id, target.operator, target.threshold, None, None)
         said = f"event_forecasts({literals(question)}) where true"
     said = f"(from {said} and model_id in ({literals(each.model_id for each in forecasts)}))"
-    seen = f"observed_amounts({target.variable_id}, null, null)"
     if not plan.catalog.rows(f"from {said} limit 1"):
         return "The stored probabilities are of other events: see verifdb event list."
-
-    def match_on(columns: str) -> bool:
-        return bool(plan.catalog.rows(f"from {said} semi join {seen} using ({columns}) limit 1"))
-
-    def examples(side: str, column: str) -> str:
-        values = f"select distinct {column} from {side} join sites on site_id = id order by all"
-        return listing(plan.catalog.column(f"{values} limit 3"))
-
-    if not match_on("site_id"):
-        return (
-            f"No site name matches: the forecasts have {examples(said, 'name')}, "
-            f"and the observations {examples(seen, 'name')}."
-        )
-    if not match_on("site_id, valid_time, report_id"):
-        return (
-            f"There are no observations at the forecasts' sites and times. The forecasts "
-            f"{_span(forecasts)} (first {examples(said, 'valid_time')}), and the observations "
-            f"{_span(target.observations)} (first {examples(seen, 'valid_time')}). Times are UTC."
-        )
+    models = plan.forecasters(target) & {each.model_id for each in forecasts}
+    unpaired = Unpaired(plan, target.variable_id, models, observed_span(plan.catalog, target))
+    is_in_span = bool(unpaired.total)
+    if not is_in_span:
+        unpaired = replace(unpaired, span=None)
+    if unpaired.total:
+        text = _why_unpaired(unpaired, target, forecasts)
+        return Note("no_observation", text, level="warning" if is_in_span else "note")
     leads = plan.catalog.column(f"select distinct lead_seconds / 3600 from {said} order by all")
     return _outside_filters(
         plan,
         f"the forecasts {_span(forecasts)}, at leads of {listing(f'{each:g}' for each in leads)} "
         f"hours, and the observations {_span(target.observations)}",
     )
+
+
+def _why_unpaired(unpaired: Unpaired, target: Target, forecasts: list[StoredLoads]) -> str:
+    """Of a selection in which no forecast has an observation."""
+    catalog, causes = unpaired.plan.catalog, Causes(unpaired)
+    said, sites = f"({unpaired.values})", f"({observed_sites(catalog, target.variable_id)})"
+    seen = (
+        f"(from usable_values where variable_id = {target.variable_id} and kind = 'observations')"
+    )
+
+    def examples(side: str, column: str) -> str:
+        values = f"select distinct {column} from {side} join sites on site_id = id order by all"
+        return listing(catalog.column(f"{values} limit 3"))
+
+    whose = "the selected forecasts" if unpaired.plan.filters else "the forecasts"
+    found = causes.sentences(unpaired.headline())[0]
+    if not catalog.rows(f"from {said} semi join {sites} using (site_id) limit 1"):
+        outline = (
+            f"No site name matches: {whose} have {examples(said, 'name')}, "
+            f"and the observations {examples(sites, 'name')}."
+        )
+    elif causes.have_observations:
+        return found
+    else:
+        outline = (
+            f"There are no observations at {whose}' sites and times. The forecasts "
+            f"{_span(forecasts)} ({'the first selected are' if unpaired.plan.filters else 'first'} "
+            f"{examples(said, 'valid_time')}), and the observations "
+            f"{_span(target.observations)} (first {examples(seen, 'valid_time')}). Times are UTC."
+        )
+    return f"{outline} {found}" if causes.are_known else outline
 
 
 def _outside_filters(plan: QueryPlan, stored: str) -> str:

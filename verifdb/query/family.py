@@ -12,6 +12,7 @@ from verifdb.note import Note
 from verifdb.query import steps
 from verifdb.query.catalog import FORECAST_KINDS, Catalog
 from verifdb.query.groupings import Grouping, Groupings
+from verifdb.query.last_day import on_last_days
 from verifdb.query.plan import QueryPlan, make_plan
 from verifdb.query.samples import Sample, Sums
 from verifdb.query.selection import Selection
@@ -100,7 +101,8 @@ class Family(Sums):
 
     @classmethod
     def plan_for(cls, catalog: Catalog, selection: Selection, targets: list[Target]) -> QueryPlan:
-        return make_plan(Groupings(catalog, cls.reserved()), selection, targets, cls.subject)
+        plan = make_plan(Groupings(catalog, cls.reserved()), selection, targets, cls.subject)
+        return on_last_days(plan, cls.kinds)
 
     @classmethod
     def of(cls, catalog: Catalog, selection: Selection) -> Self:

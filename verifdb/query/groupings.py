@@ -56,6 +56,13 @@ REGION = Grouping(
     join="join group_regions on counts.group_id = group_regions.group_id",
     order="{0} != 'all', {0}",
 )
+HOUR = Grouping("hour", "hour", "hour(counts.valid_time)", Grain.TIME)
+ISSUE_HOUR = Grouping(
+    "issue_hour",
+    "issue_hour",
+    "hour(counts.valid_time - to_seconds(counts.lead_seconds))",
+    Grain.TIME,
+)
 _SITE_JOIN = "join sites on counts.site_id = sites.id"
 _BUILT_IN = {
     each.name: each
@@ -72,9 +79,11 @@ _BUILT_IN = {
             order="list_position(['DJF', 'MAM', 'JJA', 'SON'], {})",
         ),
         Grouping("year", "year", "year(counts.day)"),
-        Grouping("hour", "hour", "hour(counts.valid_time)", Grain.TIME),
+        HOUR,
     )
 }
+# A label of one of these names goes first, since labels could have them before they were built in.
+_UNLESS_LABEL = {ISSUE_HOUR.name: ISSUE_HOUR}
 _SYNONYMS = {"lead_hours": "lead", "station": "site", "date": "day"}
 # The columns of every family's rows. A label of such a name gets `_label` added to its column.
 _RESERVED = {"rank", "model", "n", "score", "tied_with_leader", *_BUILT_IN, *_SYNONYMS}
@@ -91,8 +100,9 @@ class Groupings:
         """One for each name, in order. Beside `season`, December goes with the next year."""
         found = []
         for name in names:
-            if not (grouping := _built_in(name) or self.label(name)):
-                hint = suggestion(name, [*_BUILT_IN, *self.catalog.labels])
+            grouping = _built_in(name) or self.label(name) or _UNLESS_LABEL.get(name.lower())
+            if not grouping:
+                hint = suggestion(name, [*_BUILT_IN, *_UNLESS_LABEL, *self.catalog.labels])
                 raise UsageError(
                     f"Cannot group by '{name}', which is no label of sites or days. {hint}"
                 )
@@ -103,11 +113,14 @@ class Groupings:
         return found
 
     def hidden_labels(self, names: Sequence[str]) -> Iterator[Note]:
-        """A note for each name that is a label's too, and is taken for the built-in grouping."""
+        """A note for each name that is both a label's and a built-in grouping's."""
         for name in names:
             if _built_in(name) and (label := self.label(name)):
                 text = f"'{name}' is the built-in grouping. For the label, write {label.column}."
                 yield Note("hidden_label", text)
+            elif name.lower() in _UNLESS_LABEL and self.label(name):
+                text = f"'{name}' is the label of that name, and not the built-in grouping."
+                yield Note("hidden_grouping", text)
 
     def label(self, name: str) -> Grouping | None:
         """Cases without the label have NULL, and so form a group of their own."""

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import shlex
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from verifdb.declarations import DERIVATION_KEYS
 from verifdb.errors import counted, listing
 from verifdb.events import parse_event
 from verifdb.loads import TALLIES
-from verifdb.query.catalog import Catalog
+from verifdb.query.catalog import FORECAST_KINDS, Catalog
+from verifdb.query.causes.sites import alias_advice, other_names
+from verifdb.query.causes.windows import derivation_options, why_no_window
 from verifdb.query.results import fetch_table
 from verifdb.store.facts import FACTS
 from verifdb.store.readings import STANDS, load_list
@@ -52,7 +54,8 @@ def status(connection: DuckDBPyConnection) -> Table:
             union all by name
             select ready.kind, model_id, variable_id, {span}, {leads}
             from ({_READY_MADE}) as ready join events on event_id = events.id group by all)
-        select variables.name as variable, models.name as model, counted.kind, "values",
+        select variables.name as variable, models.name as model, counted.kind,
+            coalesce("values", 0) as "values",
             first, last, min_lead, max_lead, sites, unmatched, out_of_range
         from (
             from holdings full join (
@@ -66,7 +69,8 @@ def status(connection: DuckDBPyConnection) -> Table:
     (loads,) = catalog.column(f"select count(*) from loads where {STANDS}")
     sizes = {"load": loads, "model": len(catalog.models), "tracked event": len(catalog.events)}
     table.title = ", ".join(counted(size, noun) for noun, size in sizes.items())
-    table.notes = [*_unmatched_sites(catalog), *_gross_errors(table), *_old_met_pairs(catalog)]
+    table.notes = [*_unmatched_sites(catalog), *_empty_sides(catalog)]
+    table.notes += [*_gross_errors(table), *_old_met_pairs(catalog)]
     return table
 
 
@@ -93,21 +97,42 @@ def _old_met_pairs(catalog: Catalog) -> list[str]:
     return [note] if loads else []
 
 
-def _unmatched_sites(catalog: Catalog) -> list[str]:
+def _unmatched_sites(catalog: Catalog) -> Iterator[str]:
     rows = catalog.rows("""
         with said as (
             select distinct variable_id, site_id, true as is_forecast from forecasts_to_pair),
         seen as (
-            select distinct variable_id, site_id from usable_values where kind = 'observations')
-        select variables.name, is_forecast, list(sites.name order by sites.name)
+            select variable_id, site_id from usable_values where kind = 'observations' union
+            select variable_id, site_id from lined_up_values where state = 'out of range')
+        select variable_id, is_forecast, list(sites.name order by sites.name)
         from said full join seen using (variable_id, site_id)
         join variables on variable_id = variables.id join sites on site_id = sites.id
-        where said.site_id is null or seen.site_id is null group by all order by all""")
-    faults = {True: "forecast but never observed", None: "observed but never forecast"}
-    return [
-        f"'{variable}' is {faults[said]} at {counted(len(sites), 'site')}: {listing(sites, 5)}."
-        for variable, said, sites in rows
-    ]
+        where said.site_id is null or seen.site_id is null
+        group by variables.name, variable_id, is_forecast order by variables.name, is_forecast""")
+    sources = {each for rule in catalog.rules.values() for each in rule.source_ids}
+    offered: set[str] = set()
+    for variable, is_forecast, sites in rows:
+        rule = catalog.rules[variable]
+        other_side = catalog.holdings(variable, ["observations"] if is_forecast else FORECAST_KINDS)
+        # A source often has one side only, and `_empty_sides` tells of a derived variable.
+        if not other_side and (variable in sources or rule.derivation):
+            continue
+        fault = "forecast but never observed" if is_forecast else "observed but never forecast"
+        if rule.derivation:
+            fault += " for a whole window"
+        yield f"'{rule.name}' is {fault} at {counted(len(sites), 'site')}: {listing(sites, 5)}."
+        found = other_names(catalog, variable) if is_forecast and other_side else []
+        if new := [each for each in found if each.forecast not in offered]:
+            offered.update(each.forecast for each in new)
+            yield f"'{rule.name}' is forecast at {alias_advice(new, most=10)}"
+
+
+def _empty_sides(catalog: Catalog) -> Iterator[str]:
+    """Why a derived variable has no forecasts, or no observations."""
+    for rule in (each for each in catalog.rules.values() if each.derivation):
+        for side, kinds in (("forecasts", FORECAST_KINDS), ("observations", ["observations"])):
+            if not catalog.holdings(rule.id, kinds):
+                yield f"'{rule.name}' has no {side}. {why_no_window(catalog, rule.id, side)}"
 
 
 def loads(connection: DuckDBPyConnection) -> Table:
@@ -142,21 +167,14 @@ def variables(connection: DuckDBPyConnection) -> Table:
     declared = spelt_declarations(Session(connection))
     settings = ("within", "valid_range", "period")
     rows = [
-        (*row, *map(declared[row[0]].get, settings), _as_options(declared[row[0]]))
+        (
+            *row,
+            *map(declared[row[0]].get, settings),
+            shlex.join(derivation_options(declared[row[0]])) or None,
+        )
         for row in table.rows
     ]
     return Table([*table.columns, *settings, "derived"], rows)
-
-
-def _as_options(declared: dict[str, Any]) -> str | None:
-    """A variable's derivation, as `verifdb variable derive` takes it."""
-    words = [
-        word
-        for key in DERIVATION_KEYS
-        for value in (declared.get(key, []) if key == "from" else filter(None, [declared.get(key)]))
-        for word in (f"--{key.replace('_', '-')}", value)
-    ]
-    return shlex.join(words) or None
 
 
 def sites(connection: DuckDBPyConnection) -> Table:
@@ -191,6 +209,9 @@ def models(connection: DuckDBPyConnection) -> Table:
         select models.name as model, count(distinct load_id) as loads,
             string_agg(distinct variables.name, ', ' order by variables.name) as variables,
             min(first_time)::date as first, max(last_time)::date as last
-        from models join load_contents on model_id = models.id
+        from models join (
+            select model_id, variable_id, first_time, last_time, load_id from load_contents
+            union all by name select distinct model_id, variable_id from derived_contents
+        ) on model_id = models.id
         join variables on variable_id = variables.id group by all order by model""",
     )

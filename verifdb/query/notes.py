@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from verifdb.errors import VerifdbError, counted, listing
 from verifdb.note import Note
 from verifdb.query import steps
-from verifdb.query.diagnosis import why_empty, why_no_data
 from verifdb.query.groupings import REGION
+from verifdb.query.losses import loss_notes
 from verifdb.query.plan import QueryPlan
 from verifdb.query.ready_made import ready_made_notes
 from verifdb.sqltext import literals
@@ -24,6 +24,8 @@ def check_named_models(plan: QueryPlan, sets: str) -> None:
     present = set(plan.catalog.column(f"select distinct model_id from {sets}")) if named else ()
     for number in named:
         if number not in present and (number > 0 or present):
+            from verifdb.query.diagnosis import why_no_data
+
             raise VerifdbError(
                 f"The model '{named[number]}' has no data in this selection. "
                 f"{why_no_data(plan, number)}"
@@ -35,12 +37,17 @@ def sample_notes(plan: QueryPlan, sets: str, table: Table) -> Iterator[Note]:
     yield from ready_made_notes(plan, table)
     if plan.selection.sample == "common":
         yield from _left_out_notes(plan, sets)
+    if plan.selection.explains_losses:
+        yield from loss_notes(plan, sets, table)
     shown = set(table.column(plan.subject))
     empty = [each for each in plan.targets if each.name not in shown]
     if shown and not (plan.selection.events or plan.selection.categories):
         # Events that only have sums for another score are no surprise here.
         empty = [each for each in empty if not each.ready_made]
-    yield from (why_empty(plan, each, sets) for each in empty[:_MOST_EXPLAINED])
+    if empty:
+        from verifdb.query.diagnosis import why_empty
+
+        yield from (why_empty(plan, each, sets) for each in empty[:_MOST_EXPLAINED])
     if rest := [each.name for each in empty[_MOST_EXPLAINED:]]:
         yield Note("nothing_to_score", f"Nor is there anything for {listing(rest, 3)}.", rest)
 

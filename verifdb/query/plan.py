@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 
 from verifdb.errors import UsageError, VerifdbError, counted, suggestion
 from verifdb.note import Note
 from verifdb.query.catalog import Catalog
-from verifdb.query.groupings import REGION, Grain, Grouping, Groupings
+from verifdb.query.groupings import HOUR, ISSUE_HOUR, REGION, Grain, Grouping, Groupings
 from verifdb.query.selection import BASELINES, Selection
 from verifdb.query.targets import Target, tables_of
 from verifdb.sqltext import literals
@@ -39,8 +39,14 @@ class QueryPlan:
     advice: Mapping[str, str] = field(default_factory=dict)
 
     @property
+    def hours(self) -> dict[Grouping, tuple[int, ...]]:
+        """The hours that are chosen, of the valid time and of the issue time."""
+        chosen = {HOUR: self.selection.hours, ISSUE_HOUR: self.selection.issue_hours}
+        return {grouping: hours for grouping, hours in chosen.items() if hours}
+
+    @property
     def grain(self) -> Grain:
-        needed = [each.grain for each in (*self.by, *self.strata, *self.where)]
+        needed = [each.grain for each in (*self.by, *self.strata, *self.where, *self.hours)]
         return Grain.SITE if self.baselines else max(needed, default=Grain.MONTH)
 
     @property
@@ -57,6 +63,10 @@ class QueryPlan:
         if leads := self.selection.leads:
             spans = ("-".join(f"{each / 3600:g}" for each in dict.fromkeys(span)) for span in leads)
             words.append(f"lead {','.join(spans)} h")
+        words += [
+            f"{each.name.replace('_', ' ')} {','.join(f'{hour:02}' for hour in hours)} UTC"
+            for each, hours in self.hours.items()
+        ]
         days = [f"{word} {day}" for word, day in (("from", self.start), ("to", self.end)) if day]
         return [*words, " ".join(days)] if days else words
 
@@ -71,10 +81,22 @@ class QueryPlan:
     def model_name(self, number: int) -> str:
         return self.baselines.get(number) or self.catalog.model_names[number]
 
+    def forecasters(self, target: Target) -> set[int]:
+        """The selected models with forecasts of a target: not just probabilities of others."""
+        # A probability of the opposite event answers too, and has the same threshold.
+        alike = {e.id for e in self.catalog.events.values() if e.threshold == target.threshold}
+        return {
+            each.model_id
+            for each in target.forecasts
+            if each.model_id and (not self.models or each.model_id in self.models)
+            if each.kind != "probabilities" or target.is_multiway or each.event_id in alike
+        }
+
 
 def make_plan(
     known: Groupings, selection: Selection, targets: list[Target], subject: str
 ) -> QueryPlan:
+    """The days of --last are still to be found: see `last_day.py`."""
     catalog, splits = known.catalog, [*selection.by, *selection.average_over]
     groupings = known.find(splits)
     by, strata = groupings[: len(selection.by)], groupings[len(selection.by) :]
@@ -99,12 +121,8 @@ def make_plan(
         by = [REGION, *by]
         text = "Grouped by region: the ready-made counts name regions, which may overlap."
         notes.append(Note("grouped_by_region", text))
-    start, end = selection.start, selection.end
-    if selection.last_days and (end := end or _latest_day(targets)):
-        start = end - timedelta(min(selection.last_days, end.toordinal()) - 1)
-    elif selection.last_days and any(each.ready_made for each in targets):
-        text = "--last changes nothing: these ready-made counts have no time."
-        notes.append(Note("unused_option", text))
+    if selection.hours or selection.issue_hours or {HOUR, ISSUE_HOUR} & {*groupings}:
+        notes += _without_hours(catalog, targets)
     return QueryPlan(
         catalog=catalog,
         selection=selection,
@@ -119,8 +137,8 @@ def make_plan(
         },
         regions=_known("region", selection.regions, catalog.regions) if selection.regions else [],
         where=where,
-        start=start,
-        end=end,
+        start=selection.start,
+        end=selection.end,
         notes=notes,
     )
 
@@ -169,10 +187,14 @@ def _name_regions(catalog: Catalog, targets: list[Target], models: Collection[in
     )
 
 
-def _latest_day(targets: list[Target]) -> date | None:
-    """The last day for which there is something to score."""
-    times = [each.last_time for target in targets for each in target.ready_made]
-    for target in (each for each in targets if each.has_pairs):
-        sides = (target.forecasts, target.observations)
-        times.append(min(max(each.last_time for each in side if each.last_time) for side in sides))
-    return max((each.date() for each in times if each), default=None)
+def _without_hours(catalog: Catalog, targets: list[Target]) -> list[Note]:
+    rules = [catalog.rules[number] for number in dict.fromkeys(e.variable_id for e in targets)]
+    return [
+        Note(
+            "no_hours",
+            f"'{rule.name}' is stamped by date, so its valid and issue times all count as hour 0.",
+            [each.name for each in targets if each.variable_id == rule.id],
+        )
+        for rule in rules
+        if rule.derivation and rule.derivation.is_by_date
+    ]

@@ -57,10 +57,12 @@ def _mixtures(plan: QueryPlan, targets: list[Target]) -> Iterator[Note]:
         chosen = {
             (has_time, has_lead)
             for has_time, has_lead in shapes
-            if (has_time or not (plan.start or plan.end)) and (has_lead or not plan.selection.leads)
+            if has_time or not (plan.start or plan.end or plan.hours)
+            if has_lead or not (plan.selection.leads or plan.selection.issue_hours)
         }
         if chosen != shapes:
-            models["that have no time or lead are left out by the days or leads chosen"].add(name)
+            limits = "days, hours or leads" if plan.hours else "days or leads"
+            models[f"that have no time or lead are left out by the {limits} chosen"].add(name)
         if has_pairs and (True, True) in chosen:
             models["stand in place of the pairs of the same time and lead"].add(name)
         if len(chosen | ({(True, True)} if has_pairs else set())) > 1:

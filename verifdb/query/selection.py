@@ -13,6 +13,7 @@ from verifdb.errors import UsageError, suggestion
 from verifdb.schema.scores import score_name
 
 Names = str | Sequence[str] | None
+Hours = str | int | Sequence[str | int] | None
 BASELINES = ("persistence", "climatology")
 SAMPLES = ("common", "own")
 
@@ -29,6 +30,8 @@ class SelectionOptions(TypedDict, total=False):
     model: Names
     region: Names
     lead: str | float | Sequence[str | float] | None
+    hour: Hours
+    issue_hour: Hours
     # --from and --to
     start: str | date | None
     end: str | date | None
@@ -57,6 +60,9 @@ class Selection:
     regions: tuple[str, ...] = ()
     # Inclusive ranges, in seconds.
     leads: tuple[tuple[int, int], ...] = ()
+    # Hours of the day in UTC: of the valid time, and of the issue time.
+    hours: tuple[int, ...] = ()
+    issue_hours: tuple[int, ...] = ()
     start: date | None = None
     end: date | None = None
     last_days: int | None = None
@@ -70,6 +76,8 @@ class Selection:
     seed: int = 0
     resamples: int = 1000
     block_days: int | None = None
+    # No option: a report asks many questions of one sample, and needs its losses explained once.
+    explains_losses: bool = True
 
     @property
     def named_scores(self) -> list[str]:
@@ -95,6 +103,8 @@ def make_selection(**given: Unpack[SelectionOptions]) -> Selection:
         models=_listed(given.get("model")),
         regions=_listed(given.get("region")),
         leads=parse_leads(_listed(given.get("lead"))),
+        hours=_hours(given.get("hour"), "--hour"),
+        issue_hours=_hours(given.get("issue_hour"), "--issue-hour"),
         start=parse_day(given.get("start"), "--from"),
         end=parse_day(given.get("end"), "--to"),
         last_days=_days(given.get("last")),
@@ -149,6 +159,20 @@ def parse_day(given: str | date | None, option: str) -> date | None:
         return date.fromisoformat(str(given).strip())
     except ValueError:
         raise UsageError(f"{option} '{given}' is not a day. Write it like 2025-01-31.") from None
+
+
+def _hours(given: Hours, option: str) -> tuple[int, ...]:
+    """From `0,12`, `06Z`, `06:00`, or a range, which may cross midnight as `22-2` does."""
+    hours: set[int] = set()
+    hour = r"([01]?[0-9]|2[0-3])(?::00|\.0)?z?"
+    for part in (part.strip() for text in _listed(given) for part in text.split(",")):
+        if not (match := re.fullmatch(f"{hour}(?:-{hour})?", part, re.IGNORECASE)):
+            raise UsageError(
+                f"{option} '{part}' is not an hour from 0 to 23. Write it like 0,12 or 6-18."
+            )
+        first, last = int(match[1]), int(match[2] or match[1])
+        hours.update((first + each) % 24 for each in range((last - first) % 24 + 1))
+    return tuple(sorted(hours))
 
 
 def _days(given: str | int | None) -> int | None:

@@ -7,6 +7,7 @@ tally is a family's sums, added up within each group, model and model set.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from textwrap import indent
 
 from verifdb.query.groupings import REGION, Grouping
@@ -64,6 +65,16 @@ def tally(
     return "\n".join(lines)
 
 
+def selected(plan: QueryPlan, source: str) -> str:
+    """The rows of a source that pass the filters, each once. Its days are the source's affair."""
+    filters = _filters(replace(plan, strata=[], targets=[]), has_regions=False)
+    joins = " ".join(each.join for each in plan.where)
+    return (
+        f"select counts.* from (select *, valid_time::date as day from ({source})) as counts "
+        f"{joins} where {' and '.join(filters or ['true'])}"
+    )
+
+
 def _filters(plan: QueryPlan, has_regions: bool) -> list[str]:
     filters = []
     if has_regions and plan.regions:
@@ -81,6 +92,7 @@ def _filters(plan: QueryPlan, has_regions: bool) -> list[str]:
     if leads := plan.selection.leads:
         ranges = (f"counts.lead_seconds between {low} and {high}" for low, high in leads)
         filters.append(f"({' or '.join(ranges)})")
+    filters += [f"{each.expression} in ({literals(hours)})" for each, hours in plan.hours.items()]
     for label, values in plan.where.items():
         filters.append(f"coalesce({label.expression}, '') in ({literals(values)})")
     return filters

@@ -93,7 +93,7 @@ def _tracked(catalog: Catalog) -> list[tuple[str, bool]]:
 
 
 def _target(catalog: Catalog, text: str, as_categories: bool) -> Target:
-    with_values = [name for name, each in catalog.variables.items() if each.kind]
+    with_values = [name for name, each in catalog.variables.items() if each.kind or each.is_derived]
     event = parse_event(text, with_values or catalog.variables)
     name = text if text in catalog.events else event.name
     stored = catalog.events.get(name)
@@ -131,7 +131,7 @@ def _untracked_comparison(
     catalog: Catalog, event: Event, as_categories: bool
 ) -> tuple[str | None, float | None]:
     name, variable = event.variable, catalog.variables[event.variable]
-    if event.kind == "named" or variable.kind is None:
+    if event.kind == "named" or not (variable.kind or variable.is_derived):
         alike = [each for each, stored in catalog.events.items() if stored.variable == name]
         raise VerifdbError(
             f"There are no counts of '{event.name}', and no pairs to work them out from. "
@@ -172,11 +172,11 @@ def _check_yes_no(catalog: Catalog, name: str, as_categories: bool) -> None:
     if as_categories:
         remedy = f"Give the edges of its categories, as in '{name}>=1,5'."
     number = catalog.variables[name].id
-    tables = {"forecasts": "forecast", "members": "member", "observations": "observation"}
-    for kind in {each.kind for each in catalog.holdings(number, tables) if each.has_amounts}:
+    held = catalog.holdings(number, ("forecasts", "members", "observations"))
+    for kind in {each.kind for each in held if each.has_amounts}:
         for value in catalog.column(
-            f"select value from {tables[kind]}_values "
-            f"where variable_id = {number} and is_current and value not in (0, 1) limit 1"
+            "select coalesce(value, amount) as given from usable_values "
+            f"where variable_id = {number} and kind = '{kind}' and given not in (0, 1) limit 1"
         ):
             raise VerifdbError(
                 f"'{name}' is not a yes/no variable: its {kind} include {value:g}. {remedy}"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from verifdb import access
 from verifdb.errors import UsageError, require, suggestion
+from verifdb.note import is_warning
 from verifdb.report.options import ReportOptions, make_request
 
 if TYPE_CHECKING:
@@ -35,6 +36,10 @@ def write_report(location: access.Location, path: Path, options: ReportOptions) 
     write_file(path, page.encode(errors="backslashreplace"))
     if not study.panels:
         location.observer.warning(f"The report has no scores. {' '.join(study.notes)}")
+        return
+    of_panels = (note for panel in study.panels for note in panel.batch.board.all_notes)
+    for warning in dict.fromkeys(filter(is_warning, (*of_panels, *study.notes))):
+        location.observer.warning(warning)
 
 
 def make_plot(location: access.Location, kind: str, options: ReportOptions) -> altair.TopLevelMixin:
@@ -55,7 +60,7 @@ def make_plot(location: access.Location, kind: str, options: ReportOptions) -> a
         study = Study(connection, request, location.observer, is_for_page=False)
         spec = standalone_spec(study, kind)
     for note in spec["usermeta"]["notes"]:
-        location.observer.note(note)
+        (location.observer.warning if is_warning(note) else location.observer.note)(note)
     chart: altair.TopLevelMixin = module.Chart.from_dict(spec)
     return chart
 

@@ -11,7 +11,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from verifdb.families.questions import leaderboard, standings
-from verifdb.note import Note
+from verifdb.note import Note, is_warning
 from verifdb.query.family import Family
 from verifdb.query.selection import Selection
 from verifdb.query.targets import Target
@@ -35,7 +35,7 @@ class Answer:
     def notes(self, event: str) -> list[Note]:
         """All but those that are only about other events."""
         return [
-            Note(each.code, each.gist) if each.about else each
+            Note(each.code, each.gist, level=each.level) if each.about else each
             for each in self.all_notes
             if not each.about or event in each.about
         ]
@@ -54,7 +54,9 @@ class EventBatch:
         self.connection, self.family = connection, family
         self.targets = {each.name: each for each in targets}
         # Its `by` is empty, or `region` where the counts cannot be pooled over regions.
-        self.selection = replace(selection, **self.naming(list(self.targets)))
+        self.selection = replace(
+            selection, explains_losses=False, **self.naming(list(self.targets))
+        )
         self._answers: dict[Hashable, Answer] = {}
 
     @property
@@ -79,7 +81,7 @@ class EventBatch:
     def board(self) -> Answer:
         """The leaderboard with intervals, and with what the performance diagram needs."""
         more = ("success_ratio",) if self.family.name == "yes_no" else ()
-        return self.split(ci=True, scores=(*self.selection.scores, *more))
+        return self.split(ci=True, scores=(*self.selection.scores, *more), explains_losses=True)
 
     def naming(self, events: Sequence[str]) -> dict[str, Any]:
         """The changes to a selection that make it one of just these events."""
@@ -130,6 +132,10 @@ class Panel:
         """The best first. Where they share no case, those that have any of their own."""
         rows = self.board or self.rows(self.batch.split(sample="own"))
         return list(dict.fromkeys(row["model"] for row in rows))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [each for each in self.batch.board.notes(self.event) if is_warning(each)]
 
     def ranked_by(self, score: str) -> list[Row]:
         """The rows of `leaderboard --ci --score SCORE`."""

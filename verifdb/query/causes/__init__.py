@@ -1,0 +1,1 @@
+"""Why cases are lost. These read the values, so they are imported only when some are."""

@@ -41,9 +41,9 @@ def upgrade() -> None:
         sa.Column('folder', sa.String(), nullable=False, comment='An absolute path.'),
         comment="One row: the database's folder at its last load, so that a move is noticed."
     )
-    op.create_table('lined_up_kinds',
+    op.create_table('lined_up_sides',
         sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
-        sa.Column('kind', sa.String(), nullable=False, comment='The kind of value: forecasts, members, probabilities, observations and so on.'),
+        sa.Column('side', sa.String(), nullable=False, comment='forecasts, of all kinds, or observations.'),
         comment='Derived: the values that are read from lined_up_values, and not as they are stored.'
     )
     op.create_table('lined_up_values',

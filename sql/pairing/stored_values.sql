@@ -8,7 +8,7 @@ select
     null::integer as member_id,
     null::integer as event_id,
     coalesce(converted, value) as amount,
-    valid_time - to_seconds(lead_seconds) as made_at,
+    issued_at(valid_time, lead_seconds) as made_at,
     value, unit_id, load_id, first_load
 from forecast_values
 where is_current
@@ -18,7 +18,7 @@ select
     variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id,
     null::integer as event_id,
     coalesce(converted, value) as amount,
-    valid_time - to_seconds(lead_seconds) as made_at,
+    issued_at(valid_time, lead_seconds) as made_at,
     value, unit_id, load_id, first_load
 from member_values
 where is_current
@@ -30,7 +30,7 @@ select
     null::integer as member_id,
     given.event_id,
     given.value as amount,
-    given.valid_time - to_seconds(given.lead_seconds) as made_at,
+    issued_at(given.valid_time, given.lead_seconds) as made_at,
     given.value,
     null::integer as unit_id,
     given.load_id, given.first_load

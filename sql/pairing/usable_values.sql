@@ -1,13 +1,24 @@
 -- Internal: one row per value that counts, once aliases, valid ranges, rounded issue times and
 -- derived variables have been applied.
 --
--- Where any of those touches a variable's values of one kind, all of these are kept in
--- lined_up_values. The rest are read as they are stored.
+-- Where any of those touches a variable's forecasts, or its observations, all of these are kept in
+-- lined_up_values. The rest are read as they are stored. With an anti join in place of `not in`,
+-- DuckDB may hash every stored value.
 create or replace view usable_values as
-select stored.* exclude (first_load)
-from stored_values as stored
-anti join lined_up_kinds as kept
-    on stored.variable_id = kept.variable_id and stored.kind = kept.kind
+select * exclude (first_load)
+from stored_values
+where
+    case
+        when kind = 'observations'
+            then variable_id not in (
+                select kept.variable_id from lined_up_sides as kept
+                where kept.side = 'observations'
+            )
+        else variable_id not in (
+            select kept.variable_id from lined_up_sides as kept
+            where kept.side = 'forecasts'
+        )
+    end
 union all
 select
     kind, variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id, event_id,

@@ -50,7 +50,7 @@ DAMAGE = [
     ("monthly counts", "update monthly_counts set hits = hits * 1.000001"),
     ("lined-up values", "update lined_up_values set amount = 9 where state = 'usable'"),
     ("lined-up values", "delete from lined_up_values where state = 'nearest'"),
-    ("lined-up values", "delete from lined_up_kinds"),
+    ("lined-up values", "delete from lined_up_sides"),
     ("lined-up values", "delete from merged_sites"),
     ("lined-up values", "delete from derived_contents"),
     ("unpaired counts", "delete from unpaired_counts"),

@@ -13,9 +13,14 @@ def execute_counting(connection: DuckDBPyConnection, sql: str, *, uses_masks: bo
 
     DuckDB expects a few hundred masks where there are millions, and would hash them all.
     """
-    if not uses_masks:
+    if uses_masks:
+        execute_in_order(connection, sql)
+    else:
         connection.execute(sql)
-        return
+
+
+def execute_in_order(connection: DuckDBPyConnection, sql: str) -> None:
+    """Run a statement with its joins in the order written, each hashing its right side."""
     # The setting is the whole instance's, and a transaction that has failed could not restore it.
     with connection.cursor() as settings:
         ((before,),) = settings.execute("select current_setting('disabled_optimizers')").fetchall()

@@ -380,10 +380,10 @@ Table(
     comment="Derived: the site that each alias stands for, declared or loaded.",
 )
 Table(
-    "lined_up_kinds",
+    "lined_up_sides",
     metadata,
     *references("variable"),
-    required("kind", String),
+    required("side", String, "forecasts, of all kinds, or observations."),
     comment="Derived: the values that are read from lined_up_values, and not as they are stored.",
 )
 Table(

@@ -20,7 +20,9 @@ from verifdb.store.slices import Span, day_sizes, day_slices, slices_of, widened
 KEPT = "lined_up_values"
 # The states of the rows that bring usable values together. The others are of the values alone.
 _MATCHES = "state in ('nearest', 'copy')"
-_DERIVABLE = {"forecasts", "members", OBSERVATIONS}
+_FORECASTS = "forecasts"
+# The kinds of value on each side of a pair.
+_KINDS = {_FORECASTS: ("forecasts", "members", "probabilities"), OBSERVATIONS: (OBSERVATIONS,)}
 KEY = ("kind", "model_id", "site_id", "valid_time", "report_id", "lead_seconds", "member_id")
 
 
@@ -38,13 +40,13 @@ def line_up(session: Session, progress: Callable[[str], None]) -> None:
         is_whole = not stale.variables.isdisjoint((rule.id, *rule.source_ids))
         if not (own or of_sources or is_whole):
             continue
-        kinds = lining.kept_kinds()
-        if is_whole or not lining.needed_kinds(own) <= kinds:
+        sides = lining.kept_sides()
+        if is_whole or not lining.needed_sides(own) <= sides:
             stale.variables.add(rule.id)
             lining.rebuild(progress)
             continue
-        days = changed[rule.id] = lining.reached(own, of_sources) if kinds else own
-        lining.update(kinds, days, progress)
+        days = changed[rule.id] = lining.reached(own, of_sources) if sides else own
+        lining.update(sides, days, progress)
         stale.days[rule.id].update(widened(days, *[lining.queries.nearest_reach] * 2))
 
 
@@ -54,32 +56,32 @@ class Lining:
     def __init__(self, session: Session, queries: LiningQueries) -> None:
         self.session, self.queries, self.rule = session, queries, queries.rule
         self._ours = f"variable_id = {self.rule.id}"
+        # A window's values are held as a list, which cannot spill to disk.
+        self._weight = 3 if self.rule.derivation else 1
 
-    def kept_kinds(self) -> set[str]:
-        return set(self.session.column(f"select kind from lined_up_kinds where {self._ours}"))
+    def kept_sides(self) -> set[str]:
+        return set(self.session.column(f"select side from lined_up_sides where {self._ours}"))
 
-    def needed_kinds(self, days: Collection[date] | None) -> set[str]:
-        """The kinds that cannot be read as they are stored, going by these days or by all."""
-        ((rounded, has_aliases),) = self.session.rows(f"""
-            select (
-                select list(distinct kind) from load_contents join readings using (load_id)
-                where {self._ours} and issue_step_seconds > 0
-                    and kind in ('forecasts', 'members', 'probabilities')
-            ), exists(from merged_sites)""")
-        kinds = set(rounded or ())
+    def needed_sides(self, days: Collection[date] | None) -> set[str]:
+        """The sides that cannot be read as they are stored, going by these days or by all."""
         if self.rule.derivation:
-            kinds |= _DERIVABLE
+            return set(_KINDS)
+        ((is_rounded, has_aliases),) = self.session.rows(f"""
+            select exists(
+                from load_contents join readings using (load_id)
+                where {self._ours} and issue_step_seconds > 0
+                    and kind in ({literals(_KINDS[_FORECASTS])})
+            ), exists(from merged_sites)""")
+        sides = {_FORECASTS} if is_rounded else set()
         if self.rule.has_range:
-            kinds.add(OBSERVATIONS)
+            sides.add(OBSERVATIONS)
         if has_aliases and (days is None or days):
             span = (min(days), max(days)) if days else (None, None)
-            kinds.update(
-                self.session.column(f"""
-                    select distinct kind from stored_values
-                    where {self._ours} and on_days(valid_time, {literals(span)})
-                        and site_id in (select alias_id from merged_sites)""")
-            )
-        return kinds
+            renamed = self.session.column(f"""
+                select distinct kind from stored_values
+                where {self._on(span)} and site_id in (select alias_id from merged_sites)""")
+            sides |= {side for side, kinds in _KINDS.items() if set(kinds) & set(renamed)}
+        return sides
 
     def reached(self, own: Collection[date], of_sources: Collection[date]) -> set[date]:
         """The days whose usable values depend on its own values, or its sources', of these days."""
@@ -89,23 +91,25 @@ class Lining:
     def all_slices(self) -> list[Span]:
         """Runs of days that cover all of its usable values."""
         sizes = day_sizes(self.session, self._inputs())
-        return [*slices_of(widened(sizes, *reversed(self.queries.source_reach)), sizes)]
+        return [
+            *slices_of(widened(sizes, *reversed(self.queries.source_reach)), sizes, self._weight)
+        ]
 
     def rebuild(self, progress: Callable[[str], None]) -> None:
         faults = self._faults("true")
-        for table in (KEPT, "lined_up_kinds", "derived_contents"):
+        for table in (KEPT, "lined_up_sides", "derived_contents"):
             self.session.run(f"delete from {table} where {self._ours}")
-        kinds = self.needed_kinds(None)
+        sides = self.needed_sides(None)
         self.session.insert(
-            "lined_up_kinds", *({"variable_id": self.rule.id, "kind": each} for each in kinds)
+            "lined_up_sides", *({"variable_id": self.rule.id, "side": each} for each in sides)
         )
-        if kinds or self.rule.within or self.queries.has_named_reports:
+        if sides or self.rule.within or self.queries.has_named_reports:
             slices = self.all_slices()
-            self._fill(kinds, slices, slices, progress)
+            self._fill(sides, slices, slices, progress)
             self._warn(self._faults("true") - faults)
 
-    def update(self, kinds: set[str], days: set[date], progress: Callable[[str], None]) -> None:
-        slices = day_slices(self.session, self._inputs(), days) if kinds else []
+    def update(self, sides: set[str], days: set[date], progress: Callable[[str], None]) -> None:
+        slices = day_slices(self.session, self._inputs(), days, self._weight) if sides else []
         paired = widened(days, *[self.queries.nearest_reach] * 2)
         if self.rule.within or self.queries.has_named_reports:
             pair_slices = day_slices(self.session, self._inputs(), paired)
@@ -114,22 +118,22 @@ class Lining:
             self.session.run(f"delete from {KEPT} where {self._ours} and {_MATCHES}")
             pair_slices = []
         within = f"on_days(valid_time, {literals((min(days), max(days)))})"
-        faults = self._faults(within) if kinds else Counter()
-        self._fill(kinds, slices, pair_slices, progress)
-        if kinds:
+        faults = self._faults(within) if sides else Counter()
+        self._fill(sides, slices, pair_slices, progress)
+        if sides:
             self._warn(self._faults(within) - faults)
 
-    def insert_usable(self, table: str, kinds: Collection[str], span: Span) -> None:
+    def insert_usable(self, table: str, sides: Collection[str], span: Span) -> None:
         """A value that was loaded goes first, and then that of the first source that has one."""
         same_key = " and ".join(f"new.{each} is not distinct from old.{each}" for each in KEY)
-        for kind in sorted(kinds):
+        for kind in (kind for side in sorted(sides) for kind in _KINDS[side]):
             for turn, chain in enumerate(self._candidates(kind, span)):
                 earlier = (
                     f"anti join (from {table} where {self._on(span)} and kind = {literal(kind)} "
                     f"and state = 'usable') as old on {same_key}"
                 )
                 rows = f"from ({chain}) as new {earlier if turn else ''}"
-                self.session.run(f"insert into {table} by name {rows}")
+                self.session.run_in_order(f"insert into {table} by name {rows}")
 
     def matches(self, span: Span) -> Iterator[Chain]:
         """Copies read the nearest reports, so those must be stored first."""
@@ -150,16 +154,16 @@ class Lining:
 
     def _fill(
         self,
-        kinds: set[str],
+        sides: set[str],
         slices: list[Span],
         pair_slices: list[Span],
         progress: Callable[[str], None],
     ) -> None:
         run = self.session.run
-        for done, span in enumerate(slices if kinds else ()):
+        for done, span in enumerate(slices if sides else ()):
             progress(f"lining up {self.rule.name}, {done / len(slices):.0%}")
             run(f"delete from {KEPT} where {self._on(span)} and not {_MATCHES}")
-            self.insert_usable(KEPT, kinds, span)
+            self.insert_usable(KEPT, sides, span)
             if self.rule.derivation:
                 days = f"on_days(first_time, {literals(span)})"
                 run(f"delete from derived_contents where {self._ours} and {days}")
@@ -167,7 +171,7 @@ class Lining:
         for span in pair_slices:
             run(f"delete from {KEPT} where {self._on(span)} and {_MATCHES}")
             for chain in self.matches(span):
-                run(f"insert into {KEPT} by name {chain}")
+                self.session.run_in_order(f"insert into {KEPT} by name {chain}")
 
     def _candidates(self, kind: str, span: Span) -> Iterator[Chain]:
         ((is_loaded, sources, has_aliases),) = self.session.rows(f"""
@@ -176,7 +180,7 @@ class Lining:
                 exists(from merged_sites)""")
         if is_loaded:
             yield self.queries.loaded(kind, span, has_aliases=has_aliases)
-        for source in self.rule.source_ids if kind in _DERIVABLE else ():
+        for source in self.rule.source_ids if kind != "probabilities" else ():
             if source in (sources or ()):
                 yield self.queries.derived(self.queries.rules[source], kind, span)
 

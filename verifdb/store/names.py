@@ -82,7 +82,7 @@ def drop_unused_names(session: Session) -> None:
         session.run(f"delete from {table} where not ({condition})")
     for table in ("daily_counts", "monthly_counts"):
         session.run(f"delete from {table} where event_id not in (select id from events)")
-    for table in ("lined_up_values", "lined_up_kinds", "derived_contents", "unpaired_counts"):
+    for table in ("lined_up_values", "lined_up_sides", "derived_contents", "unpaired_counts"):
         session.run(f"delete from {table} where variable_id not in (select id from variables)")
     session.forget_names()
     session.stale.regions = True

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from verifdb.schema.lanes import execute_in_order
 from verifdb.sqltext import literal, literals
 from verifdb.store.holdings import Variable
 
@@ -64,6 +65,13 @@ class Session:
 
     def run(self, sql: str) -> None:
         self.connection.execute(sql)
+
+    def run_in_order(self, sql: str) -> None:
+        """Run a statement whose joins are written with the large side first.
+
+        DuckDB has no statistics of a transaction's own rows, and would hash millions of them.
+        """
+        execute_in_order(self.connection, sql)
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
         return self.connection.execute(sql).fetchall()

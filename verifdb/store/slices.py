@@ -30,22 +30,23 @@ def day_sizes(
     )
 
 
-def day_slices(session: Session, rows: str, days: Collection[date]) -> list[Span]:
+def day_slices(session: Session, rows: str, days: Collection[date], weight: int = 1) -> list[Span]:
     """First and last days of runs that cover these days, and hold a bounded number of the rows."""
     if not days:
         return []
     since, until = min(days), max(days)
     if (until - since).days < _FEW_DAYS:
         return [(since, until)]
-    return [*slices_of(days, day_sizes(session, rows, since, until))]
+    return [*slices_of(days, day_sizes(session, rows, since, until), weight)]
 
 
-def slices_of(days: Collection[date], sizes: Mapping[date, int]) -> Iterator[Span]:
+def slices_of(days: Collection[date], sizes: Mapping[date, int], weight: int = 1) -> Iterator[Span]:
+    """`weight` is how many times the usual memory a value takes."""
     wanted = set(days)
     run: list[date] = []
     size = skipped = 0
     for day in sorted(wanted | sizes.keys()):
-        values = sizes.get(day, 0)
+        values = weight * sizes.get(day, 0)
         if day not in wanted:
             skipped += values
             continue

@@ -15,7 +15,7 @@ def unpaired_cases(variable: int, span: Span | tuple[None, None]) -> Chain:
 def recount_unpaired(session: Session, variable: int, slices: list[Span] | None) -> None:
     """None stands for all days."""
     for span in [(None, None)] if slices is None else slices:
-        session.run(f"""
+        session.run_in_order(f"""
             delete from unpaired_counts
             where variable_id = {variable} and on_days(valid_time, {literals(span)});
             insert into unpaired_counts by name from ({unpaired_cases(variable, span)})

@@ -27,10 +27,10 @@ def lining_faults(session: Session) -> Iterator[str]:
     rules = read_rules(session)
     for rule in rules.values():
         lining = Lining(session, LiningQueries(session, rule, rules))
-        kinds = lining.kept_kinds()
-        if not lining.needed_kinds(None) <= kinds:
+        sides = lining.kept_sides()
+        if not lining.needed_sides(None) <= sides:
             yield f"'{rule.name}' is not lined up as it is declared"
-        elif days := _differing_days(session, lining, kinds):
+        elif days := _differing_days(session, lining, sides):
             yield f"'{rule.name}' differs on {counted(len(days), 'day')}, from {min(days)}"
         elif _differences(
             session,
@@ -53,17 +53,17 @@ def unpaired_faults(session: Session) -> Iterator[str]:
             yield f"'{name}' differs on {counted(len(days), 'day')}, from {min(days)}"
 
 
-def _differing_days(session: Session, lining: Lining, kinds: set[str]) -> set[date]:
+def _differing_days(session: Session, lining: Lining, sides: set[str]) -> set[date]:
     ours = f"from {KEPT} where variable_id = {lining.rule.id}"
-    is_kept = kinds or lining.rule.within or lining.queries.has_named_reports
+    is_kept = sides or lining.rule.within or lining.queries.has_named_reports
     slices = lining.all_slices() if is_kept else []
     kept_days = session.column(f"select distinct valid_time::date {ours}")
     days = {day for day in kept_days if not any(first <= day <= last for first, last in slices)}
     for span in slices:
         anew = session.scratch(f"from {KEPT} limit 0")
-        lining.insert_usable(anew, kinds, span)
+        lining.insert_usable(anew, sides, span)
         for chain in lining.matches(span):
-            session.run(f"insert into {anew} by name {chain}")
+            session.run_in_order(f"insert into {anew} by name {chain}")
         kept = f"{ours} and on_days(valid_time, {literals(span)})"
         days |= _differences(session, f"from {anew}", kept, _IDENTITY, "amount")
         session.drop_scratch()

@@ -2,12 +2,14 @@
 select
     of_kind as kind,
     of_variable as variable_id,
-    model_id, member_id, site_id, report_id, amount, state,
-    stamp as valid_time,
+    candidates.model_id, candidates.member_id, candidates.site_id, candidates.report_id,
+    candidates.amount, candidates.state,
+    spans.stamp as valid_time,
     case
         when is_by_date
-            then 86400 * (stamp::date - local_time(run_time, zone_name, zone_shift)::date)
-        else epoch(window_end - issue_time)
+            then 86400 * (spans.stamp::date - local_time(run_time, zone_name, zone_shift)::date)
+        else candidates.lead_seconds
     end::integer as lead_seconds,
-    coalesce(run_time, greatest(observed_time, window_end)) as made_at
+    coalesce(run_time, greatest(candidates.observed_time, spans.window_end)) as made_at
 from candidates
+inner join spans on candidates.window_number = spans.window_number

@@ -6,9 +6,9 @@ select
     case
         when
             min(report_id) over in_window != max(report_id) over in_window
-            and count(distinct valid_time) over in_window = count(*) over in_window
+            and count(distinct to_end) over in_window = count(*) over in_window
             then no_report
         else report_id
     end as report_id
 from candidates
-window in_window as (partition by model_id, member_id, site_id, run_time, window_end)
+window in_window as (partition by model_id, member_id, site_id, run_time, window_number)

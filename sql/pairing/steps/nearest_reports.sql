@@ -1,21 +1,24 @@
 -- For each of the targets, the candidates of its site at the nearest time, at the target's time.
 --
 -- They may be up to `most_early` before it or `most_late` after it. Of two times as near, the
--- earlier is taken.
-with times as (
-    select distinct site_id, valid_time from candidates
+-- earlier is taken. An asof join would compare every row with every other inside a transaction.
+with moments as (
+    select site_id, valid_time, valid_time as report_time from candidates
+    union all
+    select site_id, valid_time, null as report_time from targets
 ),
 
 around as (
     select
-        targets.site_id, targets.valid_time,
-        epoch_us(targets.valid_time) - epoch_us(earlier.valid_time) as early_by,
-        epoch_us(later.valid_time) - epoch_us(targets.valid_time) as late_by
-    from targets
-    asof left join times as earlier
-        on targets.site_id = earlier.site_id and targets.valid_time >= earlier.valid_time
-    asof left join times as later
-        on targets.site_id = later.site_id and targets.valid_time <= later.valid_time
+        site_id, valid_time,
+        epoch_us(valid_time) - epoch_us(max(report_time) over (
+            partition by site_id order by valid_time asc
+        )) as early_by,
+        epoch_us(min(report_time) over (
+            partition by site_id order by valid_time desc
+        )) - epoch_us(valid_time) as late_by
+    from moments
+    qualify report_time is null
 ),
 
 chosen as (
@@ -32,6 +35,6 @@ chosen as (
 select
     candidates.* exclude (valid_time),
     chosen.valid_time
-from chosen
-inner join candidates
-    on chosen.site_id = candidates.site_id and chosen.report_time = candidates.valid_time
+from candidates
+inner join chosen
+    on candidates.site_id = chosen.site_id and candidates.valid_time = chosen.report_time

@@ -4,10 +4,8 @@
 with counted as (
     select
         *,
-        case
-            when period_seconds % 86400 = 0 then window_seconds
-            else epoch(window_end - window_start)
-        end / period_seconds as parts
+        case when period_seconds % 86400 = 0 then window_seconds else seconds end
+        / period_seconds as parts
     from spans
 ),
 
@@ -20,9 +18,10 @@ numbered as (
 )
 
 select
-    window_start, window_end, stamp, parts,
+    window_number, window_start, parts,
     case
         when period_seconds % 86400 = 0 then utc_time(clock_end - before_end, zone_name, zone_shift)
         else window_end - before_end
-    end as valid_time
+    end as valid_time,
+    epoch(window_end - valid_time) as to_end
 from numbered

@@ -1,10 +1,17 @@
 -- One row per window whose parts are all there, with their sum.
+with totals as (
+    select
+        model_id, member_id, site_id, report_id, run_time, window_number,
+        arg_min(lead_seconds, to_end) as lead_seconds,
+        case when of_kind = 'observations' then max(made_at) end as observed_time,
+        without_noise(sum(amount), max(abs(amount))) as amount,
+        count(*) as parts
+    from candidates
+    group by model_id, member_id, site_id, report_id, run_time, window_number
+)
+
 select
-    model_id, member_id, site_id, report_id, run_time, window_end, stamp,
-    max(issue_time) as issue_time,
-    max(observed_time) as observed_time,
-    without_noise(sum(amount), max(abs(amount))) as amount,
+    totals.*,
     'usable' as state
-from candidates
-group by model_id, member_id, site_id, report_id, run_time, window_end, stamp, parts
-having count(*) = parts
+from totals
+semi join slots on totals.window_number = slots.window_number and totals.parts = slots.parts

@@ -1,27 +1,26 @@
 -- One row per window with no gap longer than `max_gap`, its ends included, with its statistic.
 with series as (
     select
-        model_id, member_id, site_id, report_id, run_time, window_end, stamp,
-        max(issue_time) as issue_time,
-        max(observed_time) as observed_time,
-        case statistic
-            when 'max' then max(amount)
-            when 'min' then min(amount)
+        model_id, member_id, site_id, report_id, run_time, window_number,
+        arg_min(lead_seconds, to_end) as lead_seconds,
+        case when of_kind = 'observations' then max(made_at) end as observed_time,
+        case
+            when statistic = 'max' then max(amount)
+            when statistic = 'min' then min(amount)
             else without_noise(avg(amount), max(abs(amount)))
         end as amount,
-        list_sort(list(epoch_us(valid_time))) as times
+        -- A lambda is slow, so the gaps between values are looked at only if they can be too long.
+        case when max(to_end) - min(to_end) > max_gap then list_sort(list(to_end)) end as sorted
     from candidates
-    group by model_id, member_id, site_id, report_id, run_time, window_start, window_end, stamp
-    having
-        epoch(min(valid_time) - window_start) <= max_gap
-        and epoch(window_end - max(valid_time)) <= max_gap
+    group by model_id, member_id, site_id, report_id, run_time, window_number
+    having min(from_start) <= max_gap and min(to_end) <= max_gap
 )
 
 select
-    * exclude (times),
+    * exclude (sorted),
     'usable' as state
 from series
 where
-    len(times) = 1
-    or list_max(list_transform(range(1, len(times)), lambda i: times[i + 1] - times[i]))
-    <= max_gap * 1e6
+    sorted is null
+    or list_max(list_transform(range(1, len(sorted)), lambda i: sorted[i + 1] - sorted[i]))
+    <= max_gap

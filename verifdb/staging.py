@@ -125,6 +125,8 @@ class Staged:
     unused: list[str] = field(default_factory=list)
     # For `--dry-run`: each column's header, and how it was understood.
     understood: list[tuple[str, str]] = field(default_factory=list)
+    # For grids: the level, period and statistic of the fields, which later loads are held to.
+    field_traits: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,21 @@ class KnownSite:
     name: str
     lat: float
     lon: float
+
+
+@dataclass
+class Stored:
+    """What the database holds already, as far as the readers of grids need it."""
+
+    models: set[str] = field(default_factory=set)
+    variables: set[str] = field(default_factory=set)
+    # By model and variable: the kinds of its rows, and its latest `Staged.field_traits`.
+    kinds: dict[tuple[str, str], set[str]] = field(default_factory=dict)
+    traits: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
+    # What has been declared of variables. `within` is in seconds.
+    declared_units: dict[str, str] = field(default_factory=dict)
+    within: dict[str, int] = field(default_factory=dict)
+    running: set[str] = field(default_factory=set)
 
 
 _serial = itertools.count()
@@ -148,8 +165,9 @@ class Workspace:
 
     connection: DuckDBPyConnection
     folder: Path
-    # Filled only for readers that ask for it.
+    # These two are filled only for readers that ask for the sites.
     sites: Sequence[KnownSite] = ()
+    stored: Stored = field(default_factory=Stored)
     tables: list[str] = field(default_factory=list)
 
     def new_file(self, suffix: str) -> Path:

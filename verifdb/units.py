@@ -60,6 +60,8 @@ _OTHERS = (
     _unit(_RATIO, "1", "fraction proportion 0-1 (0-1) dimensionless"),
     _unit(_RATIO, "0.01", "% percent percentage pct"),
     _unit(_RATIO, "1/8", "okta oktas octa octas"),
+    # Radars give reflectivity in dBZ, which GRIB's tables call dB. It converts to nothing else.
+    _unit((6, 0, 0, 1), "1", "dbz db"),
     _unit(_LENGTH, "1", "gpm"),
     _unit(_LENGTH, "10", "dam gpdam"),
     _unit(_LENGTH, "0.1", "dm"),

@@ -74,6 +74,7 @@ def upgrade() -> None:
         sa.Column('size', sa.BigInteger(), nullable=True, comment='The size of the file in bytes, where it is known.'),
         sa.Column('modified_ns', sa.BigInteger(), nullable=True, comment='Its modification time, in nanoseconds.'),
         sa.Column('fields_checksum', sa.String(), nullable=True, comment='For grids: a checksum of the fields, without names.'),
+        sa.Column('field_traits', sa.String(), nullable=True, comment="For grids: the fields' level, period and statistic, as JSON."),
         sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources, where sync looks after the file.'),
         sa.Column('follows', sa.Integer(), nullable=True, comment="The load that was the file's latest reading before this one."),
         sa.Column('issue_step_seconds', sa.Integer(), nullable=True, comment='The step to which its issue times are rounded down.'),

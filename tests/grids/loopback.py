@@ -16,11 +16,11 @@ def only_loopback(event, arguments):
             raise PermissionError(f"{event} to {address} leaves the loopback interface")
 
 
-def die_on_request(total):
+def die_on_request(total, reader):
     try:
         os.unlink(os.environ["DIE_ON_READ"])  # noqa: PTH108
     except FileNotFoundError:
-        return read(total)
+        return read(total, reader)
     return os.kill(os.getpid(), signal.SIGKILL)
 
 

@@ -8,11 +8,12 @@ from verifdb.grids import jobs
 from verifdb.grids.jobs import GridJobs
 from verifdb.grids.options import make_grid_options
 from verifdb.loader.grid import grid_files
+from verifdb.staging import Stored
 
 
 def plan(forecasts, observed, **options):
     options = make_grid_options(**{"events": "precip>=1", "set": {"model": "a"}, **options})
-    return GridJobs(grid_files([forecasts]), grid_files([observed]), options, {})
+    return GridJobs(grid_files([forecasts]), grid_files([observed]), options, Stored())
 
 
 def archive(path, seeds, shape=(12, 16)):
@@ -63,7 +64,7 @@ def test_a_named_file_that_is_no_grid(tmp_path, content, message):
     if content is not None:
         (tmp_path / "a.nc").write_bytes(content)
     with pytest.raises(VerifdbError, match=f"a.nc: .*{message}"):
-        GridJobs([tmp_path / "a.nc"], [], make_grid_options(events=">0"), {})
+        GridJobs([tmp_path / "a.nc"], [], make_grid_options(events=">0"), Stored())
 
 
 def test_no_common_time_says_what_each_side_has(tmp_path):

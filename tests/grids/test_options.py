@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from verifdb.errors import UsageError
-from verifdb.grids.labels import model_from_name
+from verifdb.grids.naming import model_from_name
 from verifdb.grids.options import Box, MaskFile, make_grid_options
 
 
@@ -52,6 +52,11 @@ def test_mask_regions():
         ({"regions": "north=60,50,0,10"}, "no box"),
         ({"regions": "50,60,0,10"}, "not a region"),
         ({"regions": "all=50,60,0,10"}, "whole grid"),
+        ({"missing": "none"}, "takes a number"),
+        ({"within": "soon"}, "not a length of time"),
+        ({"set": {"event": "precip>1,5"}}, "one threshold"),
+        ({"set": {"observed_period": "running"}}, "--accumulate"),
+        ({"set": {"observed_restart": "00:00"}}, "observed_period=running"),
         ({"workers": 0}, "from 1 up"),
         ({"area_weights": "no"}, "true or false"),
     ],
@@ -67,6 +72,9 @@ def test_wrong_options_are_usage_errors(given, message):
         ("runs/wrfprs_ruc13_03.tm00_G212", "wrfprs_ruc13"), ("gfs.t00z.pgrb2.0p25.f012", "gfs"),
         ("icon-d2_2025010100_f024.nc", "icon-d2"), ("model_1.nc", "model_1"),
         ("hrrr20250101T00Z.nc", "hrrr"), ("2025010100.nc", ""),
+        ("20240101000000-6h-oper-fc.grib2", "oper-fc"), ("arome_2024010100+006.grib", "arome"),
+        ("wrfout_d01_2024-01-01_06:00:00", "wrfout_d01"), ("run_f6.nc", "run"),
+        ("20250101T0600Z-PT0006H00M-rainfall.nc", "rainfall"), ("gdps_2025010100_P006", "gdps"),
     ],
 )  # fmt: skip
 def test_a_file_name_suggests_the_same_model_for_every_run(name, model):

@@ -9,9 +9,19 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from tests.grids.writers import grib_message, rain, write_grib, write_netcdf
+from tests.grids.writers import (
+    after,
+    dataset,
+    grib_message,
+    member,
+    rain,
+    saved,
+    write_grib,
+    write_netcdf,
+)
 from verifdb.errors import InputError, VerifdbError
 from verifdb.grids import runners
 
@@ -80,6 +90,23 @@ def test_an_address_where_no_scheduler_answers(monkeypatch):
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(VerifdbError, match="No Dask scheduler answers at"):
             runners.open_runner(f"tcp://127.0.0.1:{unused.getsockname()[1]}", None)
+
+
+def test_a_cluster_gives_the_local_sums_of_ensembles_and_zarr(run, tmp_path, cluster):
+    values = np.array([[rain(10 * number + hour) for hour in (1, 2)] for number in range(3)])
+    times = [after(1), after(2)]
+    store = dataset(values, ["number", "time"], number=[0, 1, 2], time=times)
+    paths = [saved(store, tmp_path / "ai.zarr", encoding={"precip": {"chunks": (2, 2, 5, 16)}})]
+    for number, own in enumerate(values):
+        messages = [member(each, number, steps=(at, at + 1)) for at, each in enumerate(own)]
+        paths.append(write_grib(tmp_path / f"ens_m{number}", *messages))
+    observed = saved(dataset([rain(7), rain(8)], ["time"], time=times), tmp_path / "obs.zarr")
+    local, remote = (
+        run(paths, observed, field="precip|tp", scheduler=address, **OPTIONS)
+        for address in (None, cluster.address)
+    )
+    assert len(local.bins) == 2 * 2 * 2 * 2
+    assert (remote.bins, remote.sums) == (local.bins, local.sums)
 
 
 def test_a_cluster_gives_the_local_sums_as_its_workers_die(run, archive, cluster, monkeypatch):

@@ -5,9 +5,11 @@ from datetime import datetime, timedelta
 import eccodes
 import netCDF4
 import numpy as np
+import xarray as xr
 
 from verifdb.grids.jobs import GridJobs
 from verifdb.grids.options import make_grid_options
+from verifdb.staging import Stored
 
 ISSUE = datetime(2025, 1, 1)
 COUNTS = ("hits", "misses", "false_alarms", "correct_negatives")
@@ -58,8 +60,39 @@ def write_netcdf(
     return path
 
 
-def grib_message(values, *, steps=(0, 12), edition=2, grid=None, scanned=None, **keys):
-    """One message of rain on the grid of `axes`. `scanned` is the values in the file's order."""
+def dataset(values, dimensions=(), name="precip", attributes=None, **coordinates):
+    """Fields on the grid of `axes`, for xarray to write. They are valid at 12 h unless told."""
+    lat, lon = axes(np.shape(values))
+    times = {"time": after(12), "forecast_reference_time": ISSUE}
+    coordinates = {key: each for key, each in (times | coordinates).items() if each is not None}
+    variable = ((*dimensions, "lat", "lon"), values, {"units": "mm", **(attributes or {})})
+    return xr.Dataset({name: variable}, {"lat": lat, "lon": lon, **coordinates})
+
+
+def saved(data, path, **options):
+    if path.suffix == ".zarr":
+        data.to_zarr(path, consolidated=False, **options)
+    else:
+        data.to_netcdf(path, **options)
+    return path
+
+
+def write_station_series(path):
+    """Two stations and three hours, as an array of stations by times."""
+    places = {
+        "name": ("station", ["Oslo", "007"], {"cf_role": "timeseries_id"}),
+        "lat": ("station", [59.9, 41.0]), "lon": ("station", [10.7, 356.0]),
+        "time": [after(hour) for hour in range(3)],
+    }  # fmt: skip
+    values = (("station", "time"), [[1, 2, 3], [4, np.nan, 6]], {"units": "mm"})
+    return saved(xr.Dataset({"precip": values}, places, {"featureType": "timeSeries"}), path)
+
+
+def grib_message(values, *, steps=(0, 12), edition=2, grid=None, scanned=None, then=None, **keys):
+    """One message of rain on the grid of `axes`. `scanned` is the values in the file's order.
+
+    The keys in `then` are set last, and those that are None not at all.
+    """
     values = np.asarray(values, float)
     lat, lon = axes(values.shape)
     handle = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
@@ -77,8 +110,9 @@ def grib_message(values, *, steps=(0, 12), edition=2, grid=None, scanned=None, *
         "paramId": 228228, "stepType": "accum", "stepRange": f"{steps[0]}-{steps[1]}",
         "bitsPerValue": 0, "decimalScaleFactor": 1, **keys,
     }  # fmt: skip
-    for key, value in settings.items():
-        eccodes.codes_set(handle, key, value)
+    for key, value in [*settings.items(), *(then or {}).items()]:
+        if value is not None:
+            eccodes.codes_set(handle, key, value)
     flat = np.ravel(values if scanned is None else scanned)
     if np.isnan(flat).any():
         eccodes.codes_set(handle, "bitmapPresent", 1)
@@ -87,6 +121,48 @@ def grib_message(values, *, steps=(0, 12), edition=2, grid=None, scanned=None, *
     message = eccodes.codes_get_message(handle)
     eccodes.codes_release(handle)
     return message
+
+
+def instant(values, short_name, hour=12, **keys):
+    """A GRIB 2 message of another quantity than rain."""
+    plain = {"productDefinitionTemplateNumber": 0, "paramId": None, "stepType": None}
+    return grib_message(values, **plain | {"stepRange": str(hour), "shortName": short_name} | keys)
+
+
+def member(values, number, size=4, **keys):
+    numbered = {"productDefinitionTemplateNumber": 11, "perturbationNumber": number}
+    return grib_message(values, then=numbered | {"numberOfForecastsInEnsemble": size}, **keys)
+
+
+def probability(percent, limit, kind=1, **keys):
+    """The chance of rain above a limit, or by another `kind` of code table 4.9."""
+    side = "Upper" if kind in (1, 4) else "Lower"
+    then = {
+        "productDefinitionTemplateNumber": 9, "probabilityType": kind,
+        f"scaleFactorOf{side}Limit": 3, f"scaledValueOf{side}Limit": round(limit * 1000),
+    }  # fmt: skip
+    return grib_message(percent, then=then, **keys)
+
+
+def by_eccodes(path, *keys):
+    """ecCodes' own reading of these keys, for each field of a file."""
+    found = []
+    eccodes.codes_grib_multi_support_on()
+    try:
+        with path.open("rb") as stream:
+            while handle := eccodes.codes_grib_new_from_file(stream):
+                arrays = [np.asarray(eccodes.codes_get_array(handle, key)) for key in keys]
+                found.append([each.item() if each.size == 1 else each for each in arrays])
+                eccodes.codes_release(handle)
+            eccodes.codes_grib_multi_support_reset_file(stream)
+    finally:
+        eccodes.codes_grib_multi_support_off()
+    return found
+
+
+def said(loads):
+    """All the warnings of some loads."""
+    return " ".join(text for load in loads for text in load.warnings)
 
 
 def write_grib(path, *messages):
@@ -120,12 +196,12 @@ class Outcome:
     def __init__(self, workspace, forecasts, observed, declared=None, **options):
         options = make_grid_options(**{"events": "precip>=1", **options})
         listed = [each if isinstance(each, list) else [each] for each in (forecasts, observed)]
-        with GridJobs(*listed, options, declared or {}) as jobs:
+        with GridJobs(*listed, options, Stored(declared_units=declared or {})) as jobs:
             staged = [job.stage(workspace) for job in jobs]
         batches = [batch for each in staged for batch in each.batches]
-        self.counts, self.sums = (
+        self.counts, self.bins, self.sums = (
             [row for batch in batches if batch.kind == kind for row in rows_of(batch, workspace)]
-            for kind in ("counts", "fss_sums")
+            for kind in ("counts", "binned_counts", "fss_sums")
         )
         self.notes = " ".join(note for each in staged for note in each.notes)
         self.warnings = " ".join(warning for each in staged for warning in each.warnings)

@@ -6,7 +6,7 @@ from contextlib import closing
 import pandas as pd
 import xlsxwriter
 
-from tests.grids.writers import axes, rain, write_netcdf
+from tests.grids.writers import axes, rain, write_netcdf, write_station_series
 from tests.readers.tool_files import pair_line, write_verif_netcdf
 
 # Some options are looked at only when a cell calls for them: a trace, a code, a bad value.
@@ -43,4 +43,5 @@ WRITERS = {
     "verif text": lambda path: path.write_text("date leadtime obs fcst\n20250131 0 1 2\n"),
     "verif NetCDF": write_verif_netcdf,
     "grid": write_grid,
+    "station series": write_station_series,
 }

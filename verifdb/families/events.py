@@ -129,7 +129,10 @@ def models_with(plan: QueryPlan, kinds: Sequence[str]) -> list[str]:
 
 def midpoint_notes(plan: QueryPlan) -> Iterator[Note]:
     if binned := models_with(plan, ["binned_counts"]):
-        text = f"For {listing(binned, 4)}, a probability is the midpoint of its bin."
+        text = (
+            f"For {listing(binned, 4)}, probabilities are stored in bins. Where those are MET's, "
+            "a probability is the midpoint of its bin."
+        )
         yield Note("midpoints", text)
 
 

@@ -1,14 +1,20 @@
-"""Pick one variable among a file's fields: `tp`, `t@850`, `tp@member=3`, `tp|precip`."""
+"""Pick one variable among a file's fields: `tp`, `t@850`, `tp|precip`, `RAINC+RAINNC`."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from verifdb.errors import InputError, suggestion
-from verifdb.grids.fields import Field
+from verifdb.grids.fields import Field, Term, is_member_name
+from verifdb.grids.traits import special_statistic
 
 _Layer = tuple[tuple[str, str], ...]
 _MAX_LISTED = 40
+_SPEED = re.compile(r"speed\((.+?),(?![^,@]*=)(.+)\)(@.+)?")
+# The dimensions along which the fields of one ensemble, or of one set of probabilities, differ.
+_EVENT_DIMENSIONS = ("probability", "lower", "upper", "threshold")
 
 
 class NoSuchFieldError(InputError):
@@ -21,53 +27,125 @@ def choose(
     hints: Iterable[str | None],
     option: str,
     *,
-    all_members: bool = False,
+    as_forecast: bool = False,
 ) -> list[Field]:
-    """The `wanted` fields, or those of the first hint that matches, or the file's only variable."""
+    """The `wanted` fields, or those of the first hint that matches, or the file's only variable.
+
+    A forecast may have several members, or the probabilities of several events.
+    """
     if wanted:
-        chosen = _named(fields, wanted)
+        chosen = _matching(fields, wanted)
         if not chosen:
-            name = wanted.partition("@")[0]
-            near = _named(fields, name)
-            remedy = f"It has {_candidates(near)}." if near else _nearest(name, fields)
-            raise NoSuchFieldError(f"it has no field '{wanted}'", remedy=remedy)
+            raise _no_such_field(fields, wanted)
     else:
-        hinted = (_named(fields, hint) for hint in hints if hint)
-        # Orography and masks have no time, and are not what is being verified.
-        timed = [each for each in fields if each.valid or each.lead is not None]
-        chosen = next(filter(None, hinted), timed or list(fields))
-    kinds = {
-        (each.name, tuple(pair for pair in each.layer if not (all_members and pair[0] == "member")))
-        for each in chosen
-    }
-    if len(kinds) > 1:
-        raise InputError(
-            f"it holds {len(kinds)} fields that could be meant",
-            remedy=f"Pick one with {option}: {_candidates(chosen)}.",
-        )
+        hinted = (_matching(fields, hint) for hint in hints if hint)
+        chosen = next(filter(None, hinted), []) or _unasked(fields)
+    for term in dict.fromkeys(each.term for each in chosen):
+        own = [each for each in chosen if each.term == term]
+        kinds = {(each.name, kind_of(each) if as_forecast else each.layer) for each in own}
+        if len(kinds) > 1:
+            raise InputError(
+                f"it holds {len(kinds)} fields that could be meant",
+                remedy=f"Pick one with {option}: {_candidates(own)}.",
+            )
+        layer = dict(own[0].layer)
+        if (special := special_statistic(layer)) and special[0] not in own[0].asked:
+            dimension, description = special
+            raise InputError(
+                f"'{own[0].name}' is {description}, not the quantity itself",
+                remedy=f"If it is meant, say so with {option} "
+                f"'{own[0].name}@{dimension}={layer[dimension]}'.",
+            )
     return chosen
 
 
-def _named(fields: Sequence[Field], wanted: str) -> list[Field]:
-    for alternative in wanted.split("|"):
-        name, _, selectors = (part.strip() for part in alternative.partition("@"))
-        found = [each for each in fields if each.name == name] or [
-            each
-            for each in fields
-            if name.casefold() in (alias.casefold() for alias in (each.name, *each.aliases))
-        ]
-        for selector in filter(None, selectors.split(",")):
-            found = [each for each in found if _selects(selector, each.layer)]
-        if found:
+def kind_of(field: Field) -> _Layer:
+    """A field's layer, less what tells one member or one event from another."""
+    if field.chance:
+        rest = (pair for pair in field.layer if pair[0] not in _EVENT_DIMENSIONS)
+        return *rest, ("probability", "any")
+    return tuple(pair for pair in field.layer if pair[0] != "member")
+
+
+def _unasked(fields: Sequence[Field]) -> list[Field]:
+    # Orography and masks have no time, and are not what is being verified.
+    timed = [each for each in fields if each.valid or each.lead is not None or each.fault]
+    depth = min(each.name.count("/") for each in timed or fields)
+    return _merged([each for each in timed or fields if each.name.count("/") == depth])
+
+
+def _merged(fields: list[Field]) -> list[Field]:
+    """Of ERA5's versions, the layer that merges them."""
+    return [each for each in fields if "expver" not in dict(each.layer)] or fields
+
+
+def _matching(fields: Sequence[Field], wanted: str) -> list[Field]:
+    """The first alternative that is all there, or else one that other files may complete."""
+    partly: list[Field] = []
+    for alternative in (each.strip() for each in wanted.split("|")):
+        if found := _named(fields, alternative):
             return found
+        terms = [
+            [replace(each, term=term) for each in _named(fields, term.names[term.position])]
+            for term in _terms(alternative)
+        ]
+        found = [each for term in terms for each in term]
+        if terms and all(terms):
+            return found
+        partly = partly or found
+    return partly
+
+
+def _terms(text: str) -> list[Term]:
+    if speed := _SPEED.fullmatch(text):
+        names = tuple(each.strip() + (speed[3] or "") for each in speed.groups()[:2])
+        return [Term("speed", names, at) for at in range(2)]
+    names = tuple(each.strip() for each in text.split("+"))
+    return [Term("sum", names, at) for at in range(len(names))] if len(names) > 1 else []
+
+
+def _named(fields: Sequence[Field], wanted: str) -> list[Field]:
+    name, _, text = (part.strip() for part in wanted.partition("@"))
+    found = [each for each in fields if each.name == name] or [
+        each
+        for each in fields
+        if name.casefold() in (alias.casefold() for alias in (each.name, *each.aliases))
+    ]
+    if not (selectors := [each for each in text.split(",") if each]):
+        return _merged(found)
+    # A GRIB level also answers to the whole number that ecCodes makes of it.
+    for rounded in (False, True):
+        selected = [_selected(each, selectors, rounded=rounded) for each in found]
+        if any(selected):
+            return _merged([each for each in selected if each])
     return []
 
 
-def _selects(selector: str, layer: _Layer) -> bool:
-    dimension, _, value = (part.strip() for part in selector.rpartition("="))
-    if value == "none" and dimension:
-        return dimension not in dict(layer)
-    return any(dimension in ("", name) and _same(value, each) for name, each in layer)
+def _selected(field: Field, selectors: list[str], *, rounded: bool) -> Field | None:
+    """The field, if each selector fits it, with the dimensions that they named."""
+    layer, asked = dict(field.layer), list[str]()
+    for name in {"level", "bottom"} & layer.keys() if rounded and field.format == "grib" else ():
+        layer[name] = str(int(float(layer[name]) + 0.5))
+    for selector in selectors:
+        dimension, _, value = (part.strip() for part in selector.rpartition("="))
+        dimension = "member" if is_member_name(dimension) else dimension
+        if value == "none" and dimension and dimension not in layer:
+            continue
+        fits = [name for name in layer if dimension in ("", name) and _same(value, layer[name])]
+        if not fits:
+            return None
+        asked += [name for name in fits if name != "member"] or fits
+    # One member that was asked for is a forecast by itself.
+    return replace(
+        field, asked=tuple(asked), in_ensemble="member" not in asked and field.in_ensemble
+    )
+
+
+def _no_such_field(fields: Sequence[Field], wanted: str) -> NoSuchFieldError:
+    name = wanted.partition("@")[0]
+    near = _named(fields, name)
+    remedy = f"It has {_candidates(near)}." if near else _nearest(name, fields)
+    return NoSuchFieldError(f"it has no field '{wanted}'", remedy=remedy)
 
 
 def _same(one: str, other: str) -> bool:

@@ -1,16 +1,18 @@
-"""Read NetCDF and GRIB files through one interface, plain or gzipped."""
+"""Read NetCDF and GRIB files, plain or compressed, and Zarr stores through one interface."""
 
 from __future__ import annotations
 
+import bz2
 import contextlib
 import gzip
 import importlib
+import lzma
 import shutil
 import tempfile
 import threading
 import zlib
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
@@ -22,6 +24,7 @@ from verifdb.grids.signatures import grid_format
 
 T = TypeVar("T")
 
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\0": lzma}
 _CACHE_SIZE = 12
 _cache: OrderedDict[Hashable, Any] = OrderedDict()
 _cache_lock = threading.RLock()
@@ -43,18 +46,38 @@ def cached(key: Hashable, make: Callable[[], T]) -> T:
         return found
 
 
-def scan(path: str) -> list[Field]:
-    """The headers of a file's fields."""
+def outline(path: str) -> list[Field]:
+    """Enough headers to choose from. One may stand for all the times of its variable, since an
+    archive in one store can hold millions of fields. `all_times` gives the rest.
+    """
     with _expanded(path) as file:
-        with file.open("rb") as stream:
-            name = grid_format(stream.read(1024))
+        name: str | None = "netcdf"
+        if not file.is_dir():
+            with file.open("rb") as stream:
+                name = grid_format(stream.read(1024))
         if name is None:
             empty = file.stat().st_size == 0
             raise NotAGridError("the file is empty" if empty else "it is neither NetCDF nor GRIB")
-        fields: list[Field] = _reader(name).scan(file, path)
+        fields: list[Field] = _reader(name).outline(file, path)
     if not fields:
         raise InputError("it holds no field on a grid of rows and columns")
     return fields
+
+
+def all_times(fields: Sequence[Field]) -> list[Field]:
+    """The fields that some headers of one file's outline stand for."""
+    if faulty := next((each for each in fields if each.fault), None):
+        raise InputError(faulty.fault)
+    whole = [each for each in fields if not each.has_more_times]
+    if partial := [each for each in fields if each.has_more_times]:
+        with _expanded(partial[0].path) as file:
+            whole += _reader(partial[0].format).all_times(file, partial)
+    return whole
+
+
+def scan(path: str) -> list[Field]:
+    """The headers of all of a file's fields."""
+    return all_times(outline(path))
 
 
 def digest(fields: list[Field]) -> list[str]:
@@ -65,11 +88,15 @@ def digest(fields: list[Field]) -> list[str]:
 
 
 def read(field: Field) -> tuple[Floats, Geometry]:
-    """A field's values in its grid's order, with NaN for what is missing."""
-    reader = _reader(field.format)
+    """A field's values as its file has them, in its grid's order, with NaN for what is missing."""
     with _expanded(field.path) as file:
-        grid: Geometry = cached(field.grid_key, lambda: reader.read_grid(file, field))
-        return grid.arrange(reader.read_values(file, field)), grid
+        grid = _grid(field, file)
+        return grid.arrange(_reader(field.format).read_values(file, field)), grid
+
+
+def read_grid(field: Field) -> Geometry:
+    with path_in_errors(field.path):
+        return _grid(field, None)
 
 
 def read_flags(field: Field) -> dict[float, str]:
@@ -90,6 +117,15 @@ def path_in_errors(path: str) -> Iterator[None]:
         raise InputError(str(error), where=path) from None
 
 
+def _grid(field: Field, expanded: Path | None) -> Geometry:
+    def make() -> Any:
+        with contextlib.nullcontext(expanded) if expanded else _expanded(field.path) as file:
+            return _reader(field.format).read_grid(file, field)
+
+    grid: Geometry = cached((field.grid_key, field.earth_radius), make)
+    return grid
+
+
 def _reader(name: str) -> ModuleType:
     return importlib.import_module(f"verifdb.grids.{name}")
 
@@ -97,16 +133,22 @@ def _reader(name: str) -> ModuleType:
 @contextlib.contextmanager
 def _expanded(path: str) -> Iterator[Path]:
     try:
-        with Path(path).open("rb") as stream:
-            zipped = stream.read(2) == b"\x1f\x8b"
-        if not zipped:
+        head = b""
+        if not Path(path).is_dir():
+            with Path(path).open("rb") as stream:
+                head = stream.read(6)
+        codec = next((each for mark, each in _COMPRESSIONS.items() if head.startswith(mark)), None)
+        if codec is None:
             yield Path(path)
             return
         with tempfile.TemporaryDirectory(prefix="verifdb-") as folder:
             plain = Path(folder, "grid")
-            with gzip.open(path) as source, plain.open("wb") as target:
-                shutil.copyfileobj(source, target)
+            with codec.open(path) as source, plain.open("wb") as target:
+                target.write(head := source.read(1024))
+                # What is no grid is refused by its first bytes.
+                if grid_format(head):
+                    shutil.copyfileobj(source, target)
             yield plain
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"it cannot be read ({cause})") from None

@@ -17,6 +17,10 @@ EARTH_RADIUS_KM = 6371.0
 _SAME_PLACE = 0.2
 # Degrees by which single precision may miss a longitude.
 DEGREE_NOISE = 1e-4
+UNSTRUCTURED = (
+    "its grid is unstructured, with no rows and columns, which verifdb cannot read. "
+    "Interpolate it to a regular grid first, for example with CDO."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,10 @@ class Geometry:
     transposed: bool = False
     rows: Indices | None = None
     columns: Indices | None = None
+    # Whether a projection's x falls from one column to the next.
+    x_falls: bool = False
+    # A reduced grid is held as one long row. Its parallels start at these cells.
+    row_starts: Indices | None = None
 
     def arrange(self, values: Floats) -> Floats:
         """Values in the file's order, put in the grid's."""
@@ -50,6 +58,8 @@ class Geometry:
 
     def describe(self) -> str:
         """The grid in a phrase."""
+        if self.row_starts is not None:
+            return f"{self.shape[1]:,} cells, reduced, on {len(self.row_starts)} parallels"
         size = f"{self.shape[0]} x {self.shape[1]} cells"
         if self.lat is not None and self.lon is not None:
             kind = "latitude-longitude" if self.is_lat_lon else "projected"
@@ -87,6 +97,28 @@ class Geometry:
         radians = between_rows if self.is_lat_lon else (between_rows * between_columns) ** 0.5
         spacing = self.stated_spacing_km or radians * EARTH_RADIUS_KM
         return float(f"{spacing:.5g}") or None
+
+    @cached_property
+    def x_direction(self) -> tuple[Floats, Floats]:
+        """The eastward and northward parts of a unit step along x, in each cell."""
+        if self.is_lat_lon:
+            return np.ones(1), np.zeros(1)
+        if self.lat is None or self.lon is None or self.shape[1] < 3:
+            raise InputError(
+                f"its wind lies along the grid ({self.describe()}), which does not show where "
+                "north is",
+                remedy="Add latitudes and longitudes to the file, or a CF grid_mapping.",
+            )
+        along = np.gradient(unit_vectors(self.lat, self.lon), axis=1, edge_order=2)
+        east, north = (
+            np.einsum("ijk,ijk->ij", along, towards)
+            for towards in (
+                unit_vectors(np.zeros(1), self.lon + 90),
+                unit_vectors(self.lat + 90, self.lon),
+            )
+        )
+        length = np.hypot(east, north) * (-1 if self.x_falls else 1)
+        return east / length, north / length
 
     def row_weights(self) -> Floats:
         """The area of a cell in each row, with a mean of 1."""
@@ -131,6 +163,15 @@ def curvilinear_grid(lat: Floats, lon: Floats, spacing_km: float | None = None) 
         if max(np.ptp(lats, axis=1).max(), np.ptp(lons, axis=0).max()) < 1e-6:
             return lat_lon_grid(lats[:, 0], lons[0], transposed=bool(transposed))
     return Geometry((lat.shape[0], lat.shape[1]), lat, lon, stated_spacing_km=spacing_km)
+
+
+def reduced_grid(lat: Floats, lon: Floats) -> Geometry:
+    """The grid of a list of cells that come parallel by parallel, fewer towards the poles."""
+    starts = np.flatnonzero(np.diff(lat, prepend=np.inf))
+    steps = np.diff(lat[starts])
+    if not (1 < len(starts) <= len(lat) / 3 and ((steps > 0).all() or (steps < 0).all())):
+        raise InputError(UNSTRUCTURED)
+    return Geometry((1, len(lat)), lat[None, :], lon[None, :], row_starts=starts)
 
 
 def plane_grid(y: Floats, x: Floats, spacing_km: float | None) -> Geometry:

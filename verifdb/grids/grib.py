@@ -2,97 +2,77 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
+import itertools
 import math
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+import re
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from verifdb.errors import InputError, require
+from verifdb.grids import grib_messages
 from verifdb.grids.fields import Field, Floats
-from verifdb.grids.geometry import Geometry, curvilinear_grid
-
-eccodes = require("eccodes", extra="grid", purpose="Reading GRIB")
+from verifdb.grids.geometry import Geometry, curvilinear_grid, reduced_grid
+from verifdb.grids.grib_headers import header
+from verifdb.grids.grib_messages import Address, Message, eccodes, unsupported
 
 # ecCodes' own marker is 9999, which is a fine visibility or height.
 _MISSING = 3e38
-_LAYER_KEYS = {
-    "level": "level", "level_type": "typeOfLevel", "bottom": "bottomLevel", "step_type": "stepType",
-    "member": "perturbationNumber", "derived": "derivedForecast", "percentile": "percentileValue",
-    "probability": "probabilityType", "lower": "lowerLimit", "upper": "upperLimit",
-}  # fmt: skip
 _SPACING_KEYS = [
     ("DxInMetres", "DyInMetres"), ("DiInMetres", "DjInMetres"),
     ("xDirectionGridLengthInMetres", "yDirectionGridLengthInMetres"),
 ]  # fmt: skip
-_UNSUMMABLE = ("avg", "max", "min", "rms", "sd", "cov", "ratio", "stdanom")
+# The spacing of the HRAP grid, on which NCEP analyses rain. GRIB 1 holds only whole metres.
+_HRAP_METRES = 4762.5
 
 
-class _Message:
-    def __init__(self, handle: int) -> None:
-        self.handle = handle
-
-    def get(self, key: str, type_: type = str) -> Any:
-        """A key's value, or None where it is absent or marked as missing."""
-        if not eccodes.codes_is_defined(self.handle, key):
-            return None
-        value = eccodes.codes_get(self.handle, key, type_)
-        missing = ("MISSING", eccodes.CODES_MISSING_LONG, eccodes.CODES_MISSING_DOUBLE)
-        return None if value in missing else value
-
-    def shape(self) -> tuple[int, int]:
-        height, width = self.get("Nj", int), self.get("Ni", int)
-        if not height or not width or height * width != self.get("numberOfDataPoints", int):
-            raise InputError(
-                f"the grid is '{self.get('gridType')}', which has no rows and columns",
-                remedy="Interpolate it to a regular grid first, for example with CDO.",
-            )
-        return height, width
-
-    def unravel(self, flat: Floats) -> Floats:
-        height, width = self.shape()
-        by_columns = self.get("jPointsAreConsecutive", int)
-        return flat.reshape(width, height).T if by_columns else flat.reshape(height, width)
-
-
-def scan(file: Path, path: str) -> list[Field]:
-    """The header of each message."""
+def outline(file: Path, path: str) -> list[Field]:
+    """The header of each field of each message."""
     fields: list[Field] = []
-    with file.open("rb") as stream:
-        while True:
-            with _decoding(f"message {len(fields) + 1}"):
+    # ecCodes reads ahead in its stream, so the sections are looked at through another.
+    with file.open("rb") as stream, file.open("rb") as sections:
+        for number in itertools.count(1):
+            with grib_messages.decoding(f"message {number}"):
                 handle = eccodes.codes_grib_new_from_file(stream)
                 if handle is None:
-                    return fields
-                with _released(handle) as message:
-                    fields.append(_header(message, path))
+                    break
+                with grib_messages.released(handle) as message:
+                    place = message.get("offset", int), message.get("totalLength", int)
+                    fields.append(header(message, path, Address(*place)))
+                    may_hold_more = message.get("edition") == "2"
+                later = grib_messages.later_fields(sections, *place) if may_hold_more else []
+            for address in later:
+                with grib_messages.opened(file, address) as message:
+                    fields.append(header(message, path, address))
+    return fields
 
 
 def digest(file: Path, fields: list[Field]) -> list[str]:
     """A checksum of each field's content."""
-    return [hashlib.sha256(_bytes(file, field)).hexdigest() for field in fields]
+    contents = (grib_messages.content(file, Address(*field.address)) for field in fields)
+    return [hashlib.sha256(each).hexdigest() for each in contents]
 
 
 def read_values(file: Path, field: Field) -> Floats:
     """Rows and columns in the order of scanning, with NaN for what is missing."""
-    with _opened(file, field) as message:
-        if eccodes.codes_get_size(message.handle, "values") != math.prod(message.shape()):
+    with grib_messages.opened(file, Address(*field.address)) as message:
+        if eccodes.codes_get_size(message.handle, "values") != math.prod(_shape(message)):
             raise ValueError("the number of values is not that of the grid")
         eccodes.codes_set(message.handle, "missingValue", _MISSING)
-        flat = np.asarray(eccodes.codes_get_values(message.handle), float)
+        try:
+            flat = np.asarray(eccodes.codes_get_values(message.handle), float)
+        except (eccodes.FunctionNotImplementedError, eccodes.FunctionalityNotEnabledError):
+            raise InputError(unsupported(f"its packing '{message.get('packingType')}'")) from None
         flat[flat == _MISSING] = np.nan
         # Undo the error of multiplying by a tenth, where the packing holds exact decimals.
         decimals = message.get("decimalScaleFactor", int) or 0
         whole_steps = (message.get("binaryScaleFactor", int) or 0) >= 0
         whole_reference = (message.get("referenceValue", float) or 0.0).is_integer()
-        packed = message.get("bitsPerValue", int) and message.get("packingType") != "grid_ieee"
-        if decimals > 0 and packed and whole_steps and whole_reference:
+        if decimals > 0 and field.resolution and whole_steps and whole_reference:
             flat = flat.round(decimals)
-        values = message.unravel(flat)
+        values = _unravelled(message, flat)
         if message.get("alternativeRowScanning", int):
             lines = values.T if message.get("jPointsAreConsecutive", int) else values
             lines[1::2] = lines[1::2, ::-1].copy()
@@ -101,97 +81,71 @@ def read_values(file: Path, field: Field) -> Floats:
 
 def read_grid(file: Path, field: Field) -> Geometry:
     """Where the cells lie."""
-    with _opened(file, field) as message:
-        height, width = message.shape()
+    with grib_messages.opened(file, Address(*field.address)) as message:
         steps = ([message.get(key, float) for key in keys] for keys in _SPACING_KEYS)
         dx, dy = next((each for each in steps if all(each)), (0.0, 0.0))
         east = -1 if message.get("iScansNegatively", int) else 1
         north = 1 if message.get("jScansPositively", int) else -1
-        if dx and (east < 0 or north < 0 or message.get("jPointsAreConsecutive", int)):
-            # On a projection ecCodes counts from the south-west, however the message is scanned.
-            pyproj = require("pyproj", extra="grid", purpose="Reading a projected grid")
-            project = pyproj.Proj(message.get("projString"))
-            first = (f"{name}OfFirstGridPointInDegrees" for name in ("longitude", "latitude"))
-            x, y = project(*(message.get(key, float) for key in first))
-            xs, ys = x + east * dx * np.arange(width), y + north * dy * np.arange(height)
-            lon, lat = project(*np.meshgrid(xs, ys), inverse=True)
-        else:
-            lat, lon = (
-                message.unravel(eccodes.codes_get_double_array(message.handle, key))
-                for key in ("latitudes", "longitudes")
-            )
-        return curvilinear_grid(lat, lon, (dx * dy) ** 0.5 / 1000 or None)
+        # On a projection ecCodes counts from the south-west, however the message is scanned.
+        is_reordered = east < 0 or north < 0 or message.get("jPointsAreConsecutive", int)
+        try:
+            if dx and (is_reordered or field.earth_radius):
+                lat, lon = _projected(message, east * dx, north * dy, field.earth_radius)
+            else:
+                lat, lon = (
+                    _unravelled(message, eccodes.codes_get_double_array(message.handle, key))
+                    for key in ("latitudes", "longitudes")
+                )
+        except eccodes.CodesInternalError:
+            raise InputError(_unsupported_grid(message)) from None
+        if _is_reduced(message):
+            return reduced_grid(lat[0], lon[0])
+        grid = curvilinear_grid(lat, lon, (dx * dy) ** 0.5 / 1000 or None)
+        return replace(grid, x_falls=east < 0)
 
 
-def _header(message: _Message, path: str) -> Field:
-    name = message.get("shortName")
-    if name in (None, "unknown", "~"):
-        keys = ["discipline", "parameterCategory", "parameterNumber"]
-        keys = ["table2Version", "indicatorOfParameter"] if message.get("edition") == "1" else keys
-        name = "param" + ".".join(str(message.get(key, int)) for key in keys)
-    aliases = (message.get(key) for key in ("name", "cfVarName", "cfName"))
-    layer = ((dimension, message.get(key)) for dimension, key in _LAYER_KEYS.items())
-    step_type = message.get("stepType")
-    issue = _time(message.get("dataDate", int), message.get("dataTime", int))
-    issue += timedelta(seconds=message.get("second", int) or 0)
-    eccodes.codes_set(message.handle, "stepUnits", "s")
-    start, end = message.get("startStep", int), message.get("endStep", int)
-    return Field(
-        path=path,
-        format="grib",
-        address=(message.get("offset", int), message.get("totalLength", int)),
-        name=name,
-        aliases=tuple(each for each in aliases if each not in (None, "unknown", "~")),
-        layer=tuple((dimension, value) for dimension, value in layer if value is not None),
-        units=message.get("units") or "",
-        grid_key=f"{message.get('md5GridSection')} {message.get('gridDefinition')}",
-        valid=issue + timedelta(seconds=end),
-        issue=issue,
-        lead=end,
-        period=end - start if end > start or (step_type == "accum" and end == 0) else None,
-        summable=step_type not in _UNSUMMABLE,
-    )
-
-
-def _time(date: int, time: int) -> datetime:
-    return datetime(date // 10000, date // 100 % 100, date % 100, time // 100, time % 100)
-
-
-def _bytes(file: Path, field: Field) -> bytes:
-    offset, length = field.address
-    with file.open("rb") as stream:
-        stream.seek(offset)
-        content = stream.read(length)
-    if not (content.startswith(b"GRIB") and content.endswith(b"7777")):
-        raise InputError("the file changed while it was being read", remedy="Run this again.")
-    return content
-
-
-@contextlib.contextmanager
-def _opened(file: Path, field: Field) -> Iterator[_Message]:
-    content = _bytes(file, field)
-    with (
-        _decoding(f"the message at byte {field.address[0]:,}"),
-        _released(eccodes.codes_new_from_message(content)) as message,
-    ):
-        yield message
-
-
-@contextlib.contextmanager
-def _released(handle: int) -> Iterator[_Message]:
+def _projected(
+    message: Message, dx: float, dy: float, radius: float | None
+) -> tuple[Floats, Floats]:
+    pyproj = require("pyproj", extra="grid", purpose="Reading a projected grid")
+    if not (definition := message.get("projString")):
+        raise InputError(_unsupported_grid(message))
+    if radius:
+        definition = re.sub(r"\+R=\S+", f"+R={radius}", definition)
+        if "stere" in definition and abs(abs(dx) - _HRAP_METRES) < 1:
+            dx, dy = math.copysign(_HRAP_METRES, dx), math.copysign(_HRAP_METRES, dy)
     try:
-        yield _Message(handle)
-    finally:
-        eccodes.codes_release(handle)
+        project = pyproj.Proj(definition)
+    except pyproj.exceptions.ProjError:
+        raise InputError(_unsupported_grid(message)) from None
+    first = (f"{name}OfFirstGridPointInDegrees" for name in ("longitude", "latitude"))
+    x, y = project(*(message.get(key, float) for key in first))
+    height, width = _shape(message)
+    xs, ys = x + dx * np.arange(width), y + dy * np.arange(height)
+    lon, lat = project(*np.meshgrid(xs, ys), inverse=True)
+    return lat, lon
 
 
-@contextlib.contextmanager
-def _decoding(where: str) -> Iterator[None]:
-    try:
-        yield
-    except (eccodes.CodesInternalError, ValueError, TypeError, OverflowError) as error:
-        raise InputError(
-            f"it cannot be decoded ({error})",
-            where=where,
-            remedy="The file is damaged or cut short: fetch it again.",
-        ) from None
+def _unsupported_grid(message: Message) -> str:
+    number = message.get("gridDefinitionTemplateNumber", int)
+    return unsupported(f"its grid template 3.{number} ('{message.get('gridType')}')")
+
+
+def _is_reduced(message: Message) -> bool:
+    return not message.get("Ni", int)
+
+
+def _shape(message: Message) -> tuple[int, int]:
+    cells = message.get("numberOfDataPoints", int)
+    if _is_reduced(message):
+        return 1, cells
+    height, width = message.get("Nj", int), message.get("Ni", int)
+    if height * width != cells:
+        raise InputError(_unsupported_grid(message))
+    return height, width
+
+
+def _unravelled(message: Message, flat: Floats) -> Floats:
+    height, width = _shape(message)
+    by_columns = message.get("jPointsAreConsecutive", int)
+    return flat.reshape(width, height).T if by_columns else flat.reshape(height, width)

@@ -11,18 +11,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
-from verifdb.errors import InputError, VerifdbError, listing
-from verifdb.grids import files
+from verifdb.errors import InputError
+from verifdb.grids import agreement, files
+from verifdb.grids.averaging import cell_area
 from verifdb.grids.cases import CaseSums, Method, sum_case
-from verifdb.grids.catalogue import Messages, catalogue
+from verifdb.grids.catalogue import Catalogue, Messages
 from verifdb.grids.fields import Field, format_period, format_time
+from verifdb.grids.labels import observed_labels
 from verifdb.grids.options import Box, GridOptions
 from verifdb.grids.pairing import Case, pair
 from verifdb.grids.regions import open_regions
 from verifdb.grids.runners import open_runner
 from verifdb.grids.staged import stage_sums
-from verifdb.staging import Job, Staged, Workspace
-from verifdb.units import canonical_units, conversion
+from verifdb.grids.totals import Total
+from verifdb.staging import Job, Staged, Stored, Workspace
 
 _DIGESTS_PER_TASK = 64
 
@@ -38,7 +40,7 @@ class GridJobs(list[Job]):
         forecasts: Sequence[Path],
         observed: Sequence[Path],
         options: GridOptions,
-        declared_units: Mapping[str, str],
+        stored: Stored,
     ) -> None:
         self._messages = Messages()
         self._runner = open_runner(options.scheduler, options.workers)
@@ -47,7 +49,7 @@ class GridJobs(list[Job]):
         self._expected: dict[str, list[Case]] = {}
         self._started: dict[str, list[Callable[[], CaseSums]]] = {}
         try:
-            self._plan(forecasts, observed, options, declared_units)
+            self._plan(forecasts, observed, options, stored)
         except BaseException:
             self.close()
             raise
@@ -68,22 +70,31 @@ class GridJobs(list[Job]):
         forecast_paths: Sequence[Path],
         observed_paths: Sequence[Path],
         options: GridOptions,
-        declared_units: Mapping[str, str],
+        stored: Stored,
     ) -> None:
         runner, messages = self._runner, self._messages
         regions = open_regions(options.regions)
-        forecasts = catalogue(forecast_paths, options, runner, messages, observed=False)
-        observed = catalogue(observed_paths, options, runner, messages, observed=True)[""]
-        cases = pair(forecasts, observed, options.accumulate, messages)
-        variable = options.variable or next(iter(forecasts.values()))[0].name
+        catalogue = Catalogue(options, stored, runner, messages)
+        variable, models = catalogue.forecasts(forecast_paths)
+        observed = catalogue.observations(observed_paths)
+        within = stored.within.get(variable, 0) if options.within is None else options.within
+        labels = observed_labels(options.set, None, "")
+        cases = pair(models, observed, labels, options.accumulate, within, messages)
+        units = agreement.threshold_units(cases, variable, stored, messages)
+        events = tuple(dataclasses.replace(each, variable=variable) for each in options.events)
+        agreement.check_events(models, events, units)
+        self._traits = agreement.common_traits(models, observed, variable, stored, messages)
         self._method = method = Method(
-            events=tuple(dataclasses.replace(each, variable=variable) for each in options.events),
-            units=_threshold_units(cases, variable, declared_units.get(variable, ""), messages),
+            events=events,
+            units=units,
             windows=options.windows,
             edges=options.edges,
             regrid=options.regrid,
             area_weights=options.area_weights,
             regions=regions,
+            missing=options.missing,
+            allow=options.allow,
+            target=self._coarsest(cases) if options.regrid == "mean" else None,
         )
         digests = self._digests(cases)
         self += [_failing_job(*fault) for fault in messages.faults]
@@ -96,9 +107,18 @@ class GridJobs(list[Job]):
             name, fields = _name(variable, together), _fields_checksum(together, digests)
             self.append(Job(name, checksum, recorded, stage, fields_checksum=fields))
 
+    def _coarsest(self, cases: list[Case]) -> Field | None:
+        """One grid serves all the cases, so that their windows have one size in km."""
+        by_grid = {total.last.grid_key: total.last for case in cases for total in case.totals}
+        found = self._runner.map(_cell_area, ((each,) for each in by_grid.values()))
+        areas = dict(zip(by_grid, found, strict=True))
+        coarsest = max(sorted(areas), key=areas.__getitem__)
+        observed = max(areas[case.observed.last.grid_key] for case in cases)
+        return by_grid[coarsest] if areas[coarsest] > 1.01 * observed else None
+
     def _digests(self, cases: list[Case]) -> dict[Field, str]:
         by_file: dict[str, dict[Field, None]] = {}
-        for field in (each for case in cases for total in case.totals for each in total.fields):
+        for field in (each for case in cases for total in case.totals for each in _sources(total)):
             by_file.setdefault(field.path, {})[field] = None
         groups = [
             fields[first : first + _DIGESTS_PER_TASK]
@@ -124,6 +144,7 @@ class GridJobs(list[Job]):
             under_way += len(its_cases)
         results = [(case, wait()) for case, wait in zip(cases, waits, strict=True)]
         staged = stage_sums(results, self._method, workspace)
+        staged.field_traits = self._traits
         # Messages about the whole command are given once, with the first load.
         staged.notes[:0], staged.warnings[:0] = self._messages.notes, self._messages.warnings
         self._messages = Messages()
@@ -131,6 +152,17 @@ class GridJobs(list[Job]):
 
     def _start(self, cases: list[Case]) -> list[Callable[[], CaseSums]]:
         return [self._runner.submit(sum_case, case, self._method) for case in cases]
+
+
+def _sources(total: Total) -> list[Field]:
+    return [source for field in total.fields for source in field.sources]
+
+
+def _cell_area(field: Field) -> float:
+    try:
+        return cell_area(files.read_grid(field))
+    except InputError:
+        return 0.0
 
 
 def _digest(fields: list[Field]) -> list[str]:
@@ -153,17 +185,23 @@ def _checksum(cases: list[Case], method: Method, digests: Mapping[Field, str]) -
     parts: list[object] = [
         (each.checksum, each.field.grid_key) for each in method.regions if not isinstance(each, Box)
     ]
+    if method.target:
+        parts.append(method.target.grid_key)
     for case in cases:
         parts.append((case.valid.isoformat(), case.lead, list(case.forecasts)))
         for total in case.totals:
-            fields = [(digests[each], each.grid_key, each.units) for each in total.fields]
+            fields = [(digests[each], each.grid_key, each.units) for each in _sources(total)]
             parts.append((fields, total.subtracted is None))
+            # Left out where they are plain, so that such loads keep the checksum of release 0.1.0.
+            last = total.last
+            how = last.operation, last.member, last.chance, total.restarts
+            parts += [how] if how != ("", "", None, ()) else []
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
 def _fields_checksum(cases: list[Case], digests: Mapping[Field, str]) -> str:
     """Of a valid time's values alone, so that it stays the same under other names and units."""
-    fields = {digests[each] for case in cases for total in case.totals for each in total.fields}
+    fields = {digests[each] for case in cases for total in case.totals for each in _sources(total)}
     return hashlib.sha256(repr((cases[0].valid.isoformat(), sorted(fields))).encode()).hexdigest()
 
 
@@ -177,6 +215,8 @@ def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:
         "windows": list(method.windows),
         "edges": method.edges if method.windows else None,
         "regrid": method.regrid,
+        "missing": list(method.missing),
+        "allow": list(method.allow),
         "area_weights": method.area_weights,
         "regions": {
             name: definition
@@ -189,43 +229,6 @@ def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:
         },
     }
     return {key: value for key, value in options.items() if value}
-
-
-def _threshold_units(cases: list[Case], variable: str, declared: str, messages: Messages) -> str:
-    observed = sorted({case.observed.last.units for case in cases} - {""})
-    if len(observed) > 1 and not declared:
-        raise VerifdbError(
-            f"The observations of '{variable}' come in {listing(observed)}. Declare the units of "
-            f"its thresholds, as in: verifdb variable set {variable} --units {observed[0]}"
-        )
-    units = canonical_units(declared) or next(iter(observed), "")
-    stated = {
-        (label, total.last.units): total.last.path
-        for case in cases
-        for label, total in zip(
-            itertools.chain(["observed_units"], itertools.repeat("units")),
-            case.totals,
-            strict=False,
-        )
-    }
-    known = sorted({own for _, own in stated if own})
-    if not units and len(known) > 1:
-        raise VerifdbError(
-            f"The forecasts come in {listing(known)}, and the observations state no units. "
-            f"Give them, as in --set observed_units={known[0]}."
-        )
-    for (label, own), path in stated.items():
-        if own and units and conversion(own, units) is None:
-            raise InputError(
-                f"its units '{own}' cannot be converted to '{units}', those of '{variable}'",
-                where=path,
-                remedy=f"If they are the same units, say so with --set '{label}={units}'.",
-            )
-        if not own and (units or known):
-            messages.notes.append(f"{path} states no units: taken as {units or known[0]}.")
-    if units and set(known) - {units}:
-        messages.notes.append(f"Thresholds are in {units}; the fields in {listing(known)}.")
-    return units
 
 
 def _failing_job(name: str, reason: str) -> Job:

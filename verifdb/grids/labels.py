@@ -1,4 +1,4 @@
-"""What `--set` and `--path` say about a grid file, and the model that its name suggests."""
+"""What `--set` and `--path` say about a grid file."""
 
 from __future__ import annotations
 
@@ -6,22 +6,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from pathlib import PurePath
 
 from verifdb.durations import LONGEST_LEAD_SECONDS, SECONDS, parse_duration
-from verifdb.errors import InputError, UsageError, suggestion
+from verifdb.errors import InputError, UsageError, VerifdbError, suggestion
+from verifdb.events import Event, parse_event
 from verifdb.options.fields import LEAD_SECONDS
 from verifdb.options.patterns import path_fields
 
 _TIMES = ("valid_time", "issue_time", *LEAD_SECONDS)
-FORECAST_LABELS = ("model", "variable", "units", "period", *_TIMES)
-OBSERVED_LABELS = ("observed_units", "observed_period")
+FORECAST_LABELS = ("model", "variable", "units", "period", "member", "event", *_TIMES)
+OBSERVED_LABELS = ("observed_units", "observed_period", "observed_restart")
 
 _COMPACT_TIME = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)?(\d\d)?(\d\d)?[Zz]?")
-# The parts of a file's name that change from run to run: dates, cycles and leads.
-_CHANGING_PART = re.compile(
-    r"(?i)[-_ ]?\d{6,}[tz\d]*|(?:^|[-_ ])(?:[ft]?\d{2,}[hzt]?\d*)(?![^-_ ])"
-)
 
 
 @dataclass(frozen=True)
@@ -35,8 +31,13 @@ class Labels:
     issue: datetime | None = None
     lead: int | None = None
     period: int | None = None
-    # Whether each value is the total since the start of the run.
+    # Whether each value is the total since the start of the run or, if observed, since a restart.
     running: bool = False
+    # The seconds after 00 UTC at which observed running totals start again.
+    restarts: tuple[int, ...] = ()
+    member: str | None = None
+    # The event whose probability the field holds.
+    event: Event | None = None
 
 
 def checked_labels(given: Mapping[str, object], known: tuple[str, ...]) -> dict[str, str]:
@@ -66,11 +67,16 @@ def observed_labels(constants: Mapping[str, str], pattern: str | None, name: str
         valid = forecast_labels(constants, pattern, name).valid
     except InputError:
         valid = _parse(constants).valid
-    period = constants.get("observed_period")
+    period, restarts = constants.get("observed_period"), constants.get("observed_restart")
+    running = period == "running"
+    if restarts and not running:
+        raise UsageError("--set observed_restart needs --set observed_period=running.")
     return Labels(
         units=constants.get("observed_units"),
         valid=valid,
-        period=parse_period(period, "--set observed_period") if period else None,
+        period=parse_period(period, "--set observed_period") if period and not running else None,
+        running=running,
+        restarts=tuple(map(_time_of_day, restarts.split(","))) if restarts else (),
     )
 
 
@@ -85,28 +91,43 @@ def parse_period(text: str, option: str) -> int:
     return seconds
 
 
-def model_from_name(name: str) -> str:
-    """A file's name up to its first dot, without dates, cycles and leads, which change."""
-    stem = PurePath(name).name.partition(".")[0]
-    return _CHANGING_PART.sub("", stem).strip("-_ ")
-
-
 def _parse(texts: Mapping[str, str]) -> Labels:
     leads = [_lead(key, texts[key]) for key in LEAD_SECONDS if key in texts]
     if len(leads) > 1:
         raise UsageError("The lead is given twice. Give it in one unit.")
     period = texts.get("period")
     running = period == "running"
+    event = _event(texts["event"], texts.get("variable")) if "event" in texts else None
+    member = texts.get("member")
     return Labels(
         model=texts.get("model"),
-        variable=texts.get("variable"),
+        variable=event.variable if event else texts.get("variable"),
         units=texts.get("units"),
         valid=_time("valid_time", texts.get("valid_time")),
         issue=_time("issue_time", texts.get("issue_time")),
         lead=leads[0] if leads else None,
         period=parse_period(period, "--set period") if period and not running else None,
         running=running,
+        # As a header would number it.
+        member=str(int(member)) if member and member.isdecimal() else member,
+        event=event,
     )
+
+
+def _event(text: str, variable: str | None) -> Event:
+    try:
+        event = parse_event(text, [variable] if variable else [])
+    except VerifdbError as error:
+        raise UsageError(f"--set event: {error}") from None
+    if event.kind != "threshold" or variable not in (None, event.variable):
+        raise UsageError(f"--set event takes one threshold, such as '{variable or 'precip'}>1'.")
+    return event
+
+
+def _time_of_day(text: str) -> int:
+    if not (found := re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d))?", text.strip())):
+        raise UsageError(f"observed_restart '{text}' is no time of day. Write it like 06:00,18:00.")
+    return int(found[1]) * 3600 + int(found[2] or 0) * 60
 
 
 def _lead(key: str, text: str) -> int:

@@ -24,11 +24,15 @@ _NAMES = {
     "x": "x|xc|rlon|easting|west_east|projection_x_coordinate|grid_longitude",
 }
 _DEGREES = {"lat": r"degrees?_?n(orth)?", "lon": r"degrees?_?e(ast)?"}
+_CELLS = re.compile(r"(?i)n?_?cells?|n?_?nodes?|ncol|values|rgrid|n?mesh\w*")
 
 
 @dataclass(frozen=True)
 class Axes:
-    """The names of a variable's horizontal dimensions, and of the variables that place them."""
+    """The names of a variable's horizontal dimensions, and of the variables that place them.
+
+    Its `repr` is part of the checksum of stored loads, so its fields must stay as they are.
+    """
 
     rows: str
     columns: str
@@ -37,6 +41,15 @@ class Axes:
     y: str | None
     x: str | None
     mapping: str | None
+
+    @property
+    def dimensions(self) -> tuple[str, str]:
+        return self.rows, self.columns
+
+    @property
+    def is_list(self) -> bool:
+        """Whether one dimension runs through all the cells."""
+        return self.rows == self.columns
 
 
 def axis_role(variable: Any) -> str:
@@ -59,7 +72,7 @@ def _role_by_units(variable: Any) -> str:
 
 
 def find_axes(variables: Mapping[str, Any], roles: Mapping[str, str], variable: Any) -> Axes | None:
-    """A variable's horizontal axes, or None if it is no grid."""
+    """A variable's horizontal axes, or None if it has none. For a list of cells they are equal."""
     dimensions, listed = variable.dimensions, attribute(variable, "coordinates").split()
     found: dict[str, Any] = {}
     for name in sorted(variables, key=lambda name: name not in listed):
@@ -79,6 +92,8 @@ def find_axes(variables: Mapping[str, Any], roles: Mapping[str, str], variable: 
         y = x = None
         timed = {name for name in dimensions if name in variables and time_role(variables[name])}
         plain = [name for name in dimensions if name not in timed and name.lower() != "time"]
+        if cells := _cell_dimension(variable, plain):
+            return Axes(cells, cells, None, None, None, None, None)
         if len(plain) < 2:
             return None
         rows, columns = plain[-2:]
@@ -86,38 +101,61 @@ def find_axes(variables: Mapping[str, Any], roles: Mapping[str, str], variable: 
             rows, columns = columns, rows
     if lat is not None and lon is not None and lat.ndim == 1:
         rows, columns, y, x = lat.dimensions[0], lon.dimensions[0], None, None
-    if rows == columns:
-        return None
     mapping = attribute(variable, "grid_mapping").partition(":")[0]
     lat, lon, y, x = (None if each is None else each.name for each in (lat, lon, y, x))
     return Axes(rows, columns, lat, lon, y, x, mapping if mapping in variables else None)
 
 
-def grid_key(dataset: Any, axes: Axes) -> str:
-    """A checksum of everything that decides the grid."""
-    key = hashlib.sha256(repr((axes, _shape(dataset, axes))).encode())
+def _cell_dimension(variable: Any, dimensions: list[str]) -> str | None:
+    is_marked = (
+        attribute(variable, "mesh") or attribute(variable, "CDI_grid_type") == "unstructured"
+    )
+    named = (name for name in dimensions if _CELLS.fullmatch(name))
+    return next(named, dimensions[-1] if is_marked and dimensions else None)
+
+
+def moves(variables: Mapping[str, Any], axes: Axes) -> bool:
+    """Whether the cells lie elsewhere at other times, as those of a nest that follows a storm."""
+    for variable in (variables[name] for name in (axes.lat, axes.lon) if name):
+        if variable.ndim > 2:
+            corner = (0 if name in axes.dimensions else slice(None) for name in variable.dimensions)
+            places = decoded(variable, tuple(corner))
+            if np.any(np.abs(places - places.flat[0]) > geometry.DEGREE_NOISE):
+                return True
+    return False
+
+
+def grid_key(variables: Mapping[str, Any], variable: Any, axes: Axes, at: Mapping[str, int]) -> str:
+    """A checksum of everything that decides the grid, `at` a position along other dimensions."""
+    key = hashlib.sha256(repr((axes, _shape(variable, axes))).encode())
     for name in (axes.lat, axes.lon, axes.y, axes.x):
         if name:
-            key.update(_coordinate(dataset[name], axes).tobytes())
-            key.update(attribute(dataset[name], "units").encode())
+            key.update(_coordinate(variables[name], axes, at).tobytes())
+            key.update(attribute(variables[name], "units").encode())
     if axes.mapping:
-        key.update(repr(_attributes(dataset[axes.mapping])).encode())
+        key.update(repr(_attributes(variables[axes.mapping])).encode())
     return key.hexdigest()
 
 
-def read_grid(dataset: Any, axes: Axes) -> geometry.Geometry:
+def read_grid(
+    variables: Mapping[str, Any], variable: Any, axes: Axes, at: Mapping[str, int]
+) -> geometry.Geometry:
     """Where the cells lie, for values that come as rows by columns."""
     lat, lon, y, x = (
-        _coordinate(dataset[name], axes) if name else None
+        _coordinate(variables[name], axes, at) if name else None
         for name in (axes.lat, axes.lon, axes.y, axes.x)
     )
+    if axes.is_list:
+        if lat is None or lon is None:
+            raise InputError(geometry.UNSTRUCTURED)
+        return geometry.reduced_grid(lat, lon)
     if lat is not None and lon is not None and lat.ndim == 1:
         return geometry.lat_lon_grid(lat, lon)
     if y is None or x is None:
         if lat is None or lon is None:
-            return geometry.Geometry(_shape(dataset, axes))
+            return geometry.Geometry(_shape(variable, axes))
         return geometry.curvilinear_grid(lat, lon)
-    to_metres = conversion(canonical_units(attribute(dataset[axes.x], "units")), "m")
+    to_metres = conversion(canonical_units(attribute(variables[str(axes.x)], "units")), "m")
     spacing = None
     if to_metres:
         y, x = y * to_metres[0], x * to_metres[0]
@@ -125,7 +163,7 @@ def read_grid(dataset: Any, axes: Axes) -> geometry.Geometry:
             spacing = float(np.ptp(y) / (len(y) - 1) * np.ptp(x) / (len(x) - 1)) ** 0.5 / 1000
     plane = geometry.plane_grid(y, x, spacing)
     if lat is None and axes.mapping:
-        lat, lon = _unproject(dataset[axes.mapping], y, x, to_metres[0] if to_metres else None)
+        lat, lon = _unproject(variables[axes.mapping], y, x, to_metres[0] if to_metres else None)
     return plane if lat is None or lon is None else geometry.placed_on_globe(plane, lat, lon)
 
 
@@ -158,13 +196,14 @@ def _attributes(variable: Any) -> dict[str, Any]:
     return {name: np.asarray(variable.getncattr(name)).tolist() for name in variable.ncattrs()}
 
 
-def _shape(dataset: Any, axes: Axes) -> tuple[int, int]:
-    return len(dataset.dimensions[axes.rows]), len(dataset.dimensions[axes.columns])
+def _shape(variable: Any, axes: Axes) -> tuple[int, int]:
+    height, width = (variable.shape[variable.dimensions.index(name)] for name in axes.dimensions)
+    return height, width
 
 
-def _coordinate(variable: Any, axes: Axes) -> Floats:
-    """WRF repeats its latitudes at every time: the first will do."""
-    horizontal = [name for name in variable.dimensions if name in (axes.rows, axes.columns)]
-    index = tuple(slice(None) if name in horizontal else 0 for name in variable.dimensions)
-    values = decoded(variable, index)
+def _coordinate(variable: Any, axes: Axes, at: Mapping[str, int]) -> Floats:
+    """WRF gives its latitudes at every time."""
+    horizontal = [name for name in variable.dimensions if name in axes.dimensions]
+    index = (slice(None) if name in horizontal else at.get(name, 0) for name in variable.dimensions)
+    values = decoded(variable, tuple(index))
     return values.T if horizontal[0] == axes.columns else values

@@ -3,110 +3,163 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 
-from verifdb.errors import InputError
 from verifdb.grids.fields import Floats
-from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, netcdf4
-from verifdb.options.fields import LEAD_SECONDS, field_of
+from verifdb.grids.netcdf_dates import EPOCH, SINCE, seconds_of, unread_zone, wrf_time
+from verifdb.grids.netcdf_files import Group
+from verifdb.grids.netcdf_values import attribute, is_numeric, texts
+from verifdb.options.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
+from verifdb.units import canonical_units, conversion
 
-_EPOCH = datetime(1970, 1, 1)
-_SINCE = re.compile(r"(\w+)\s+since\s+(.+)", re.IGNORECASE)
-_UNIT_SECONDS = {
-    **dict.fromkeys(("day", "d"), 86400.0), **dict.fromkeys(("hour", "hr", "h"), 3600.0),
-    **dict.fromkeys(("minute", "min"), 60.0), **dict.fromkeys(("second", "sec", "s"), 1.0),
-    "millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9,
-}  # fmt: skip
 _LEAD_NAMES = ("forecast_period", "prediction_timedelta", "forecast_time")
-
-
-@dataclass(frozen=True)
-class _Axis:
-    """Seconds (for a time, since 1970) over some of a variable's dimensions."""
-
-    dimensions: tuple[str, ...]
-    seconds: Floats
-    bounds: Floats | None = None
-
-    def at(self, index: Mapping[str, int]) -> tuple[float, Floats | None]:
-        where = tuple(index[dimension] for dimension in self.dimensions)
-        return float(self.seconds[where]), None if self.bounds is None else self.bounds[where]
+# Quantities that grow with the length of their period, or are means over it by their nature.
+_OVER_A_PERIOD = re.compile(
+    r"amount|integral|accum|thickness|duration|number_of|precip|rain|snow|flux|rate"
+)
+_NAMED_STATISTIC = re.compile(r"max|min(?!ute)|mean(?![ _]sea)|average|avg|daily|monthly|gust")
 
 
 class Times:
-    """The valid time, issue time, lead and period along a variable's other dimensions."""
+    """The valid time, issue time, lead and period along a variable's other dimensions.
 
-    def __init__(self, variables: Mapping[str, Any], variable: Any, others: list[str]) -> None:
+    Each is an array of seconds over `dimensions`, since 1970 for a time, and NaN where unknown.
+    """
+
+    def __init__(self, group: Group, variable: Any, others: Sequence[str]) -> None:
+        self._variables, self.assumption = group.variables, ""
+        valid, issue, lead = self._coordinates(variable, others)
+        written = group.variables.get("Times")
+        valid = written if _are_wrf_times(written, others) else valid
+        axes = [each for each in (valid, issue, lead) if each is not None]
+        self.dimensions = tuple(n for n in others if any(n in each.dimensions for each in axes))
+        self.shape = tuple(variable.shape[variable.dimensions.index(n)] for n in self.dimensions)
+        self.default_issue = wrf_time(
+            group.attribute("SIMULATION_START_DATE") or group.attribute("START_DATE")
+        )
+        for each in axes:
+            self.assumption = self.assumption or unread_zone(each)
+        methods = cell_methods(variable)
+        names = {*self.dimensions, *(each.name for each in axes)}
+        over_time = [
+            method
+            for name, method in methods
+            if name in names or re.search("time|step|period", name)
+        ]
+        self.summable = all(each in ("sum", "point") for each in over_time)
+        self.method = next((each for each in over_time if each != "sum"), "sum" * bool(over_time))
+        has_period = self.method != "point" if self.method else not _is_instant(variable)
+        self._settle(variable, valid, issue, lead, has_period)
+
+    def at(self, position: tuple[int, ...]) -> dict[str, Any]:
+        """The times at a position along `dimensions`, as the fields of a header."""
+        valid, issue, lead, period = (
+            None if np.isnan(each[position]) else round(each[position])
+            for each in (self.valid, self.issue, self.lead, self.period)
+        )
+        return {"valid": _date(valid), "issue": _date(issue), "lead": lead, "period": period}
+
+    def _coordinates(self, variable: Any, others: Sequence[str]) -> tuple[Any, Any, Any]:
         listed = attribute(variable, "coordinates").split()
-        bounds = {attribute(each, "bounds") for each in variables.values()}
+        bounds = {attribute(each, "bounds") for each in self._variables.values()}
         by_role: dict[str, list[Any]] = {"valid": [], "issue": [], "lead": [], "": []}
-        for each in variables.values():
+        for each in self._variables.values():
             if set(each.dimensions) <= set(others) and each.name not in bounds:
                 by_role[time_role(each)].append(each)
         for found in by_role.values():
             found.sort(key=lambda each: (
-                each.name != "valid_time", each.name not in others + listed,
+                each.name != "valid_time", each.name not in [*others, *listed],
                 attribute(each, "standard_name") != "time", -each.ndim,
             ))  # fmt: skip
-        self.assumption = ""
         valid, issue, lead = (next(iter(by_role[key]), None) for key in ("valid", "issue", "lead"))
-        plain = [each for each in by_role["valid"] if _is_plain_time(each)]
-        if plain and valid is not None and issue is None and lead is not None:
-            if valid.name == "valid_time":
-                issue = plain[0]
-            elif valid is plain[0] and set(lead.dimensions) - set(plain[0].dimensions):
-                valid, issue = None, valid
-                self.assumption = (
-                    f"'time' was taken as the issue time, since '{lead.name}' is a dimension of "
-                    "its own. If it is the valid time, give it the standard_name 'time'."
-                )
-        methods = attribute(variable, "cell_methods")
-        method = re.search(r"(?:time|step|period)\w*:\s*(?:\w+:\s*)*(\w+)", methods)
-        self.summable = not method or method[1] in ("sum", "point")
-        has_period = not method or method[1] != "point"
-        self._valid, self._issue, self._lead = (
-            None if each is None else _axis(variables, each, has_period)
-            for each in (valid, issue, lead)
-        )
-        # MET's tools write times as attributes.
-        self._valid = self._valid or _from_attribute(variable, "valid_time_ut")
-        self._issue = self._issue or _from_attribute(variable, "init_time_ut")
-        self._period = _from_attribute(variable, "accum_time_sec")
-        axes = (self._valid, self._issue, self._lead)
-        self.dimensions = {name for axis in axes if axis for name in axis.dimensions}
+        plain = next(filter(_is_plain_time, by_role["valid"]), None)
+        if plain is None or valid is None or issue is not None or lead is None:
+            return valid, issue, lead
+        if valid.name == "valid_time":
+            return valid, plain, lead
+        if valid is not plain:
+            return valid, issue, lead
+        # WeatherBench's `time` is the start of the run, also where one lead has been selected.
+        if set(lead.dimensions) - set(plain.dimensions) or lead.name == "prediction_timedelta":
+            self.assumption = (
+                f"'time' was taken as the issue time, since '{lead.name}' gives the lead. "
+                "If it is the valid time, give it the standard_name 'time'."
+            )
+            return None, valid, lead
+        if not lead.ndim and plain_header(lead.name) in UNITLESS_LEADS:
+            self.assumption = (
+                f"'time' was taken as the valid time, since '{lead.name}' is no dimension. If it "
+                "is the issue time, give it the standard_name 'forecast_reference_time'."
+            )
+        return valid, issue, lead
 
-    def at(self, index: Mapping[str, int]) -> dict[str, Any] | None:
-        """The times of one slice, as the fields of a header; None for an unwritten record."""
-        (valid, valid_bounds), (issue, _), (lead, lead_bounds), (period, _) = (
-            axis.at(index) if axis else (None, None)
-            for axis in (self._valid, self._issue, self._lead, self._period)
-        )
-        if any(each is not None and np.isnan(each) for each in (valid, issue, lead)):
-            return None
-        if issue is None and valid is not None and lead is not None:
-            issue = valid - lead
+    def _settle(
+        self, variable: Any, valid_axis: Any, issue_axis: Any, lead_axis: Any, has_period: bool
+    ) -> None:
+        # MET's tools write times as attributes.
+        valid = self._seconds(valid_axis, _from_attribute(variable, "valid_time_ut"))
+        issue = self._seconds(issue_axis, _from_attribute(variable, "init_time_ut"))
+        lead, period = self._seconds(lead_axis), _from_attribute(variable, "accum_time_sec")
+        # False for a record that was never written.
+        self.written = np.ones(self.shape, bool)
+        for axis, seconds in ((valid_axis, valid), (issue_axis, issue), (lead_axis, lead)):
+            self.written &= axis is None or ~np.isnan(seconds)
+        issue = np.where(np.isnan(issue), valid - lead, issue)
         # A period is dated by its end, wherever in it the file puts its time.
-        if valid_bounds is not None and np.ptp(valid_bounds) > 0:
-            valid, period = valid_bounds.max(), np.ptp(valid_bounds)
-        elif lead_bounds is not None and np.ptp(lead_bounds) >= 0:
-            lead, period = lead_bounds.max(), np.ptp(lead_bounds)
-            valid = None if issue is not None else valid
-        if issue is not None:
-            valid = issue + lead if valid is None and lead is not None else valid
-            lead = None if valid is None else valid - issue
-        if valid_bounds is not None and np.ptp(valid_bounds) == 0 and lead == 0:
-            period = 0
-        return {
-            "valid": None if valid is None else _EPOCH + timedelta(seconds=valid),
-            "issue": None if issue is None else _EPOCH + timedelta(seconds=issue),
-            "lead": None if lead is None else round(lead),
-            "period": round(period) if period or (period == 0 and lead == 0) else None,
-        }
+        valid_end, valid_length = self._bounds(valid_axis if has_period else None)
+        lead_end, lead_length = self._bounds(lead_axis if has_period else None)
+        by_valid = valid_length > 0
+        by_lead = ~by_valid & (lead_length >= 0)
+        valid = np.where(by_valid, valid_end, np.where(by_lead & ~np.isnan(issue), np.nan, valid))
+        lead = np.where(by_lead, lead_end, lead)
+        self.valid = np.where(np.isnan(valid), issue + lead, valid)
+        self.issue, self.lead = issue, np.where(np.isnan(issue), lead, self.valid - issue)
+        length = np.where(by_valid, valid_length, np.where(by_lead, lead_length, period))
+        is_empty = (self.lead == 0) & ((valid_length == 0) | (length == 0))
+        self.period = np.where(is_empty, 0, np.where(length > 0, length, np.nan))
+
+    def _seconds(self, axis: Any, otherwise: float = np.nan) -> Floats:
+        if axis is None:
+            return np.full(self.shape, otherwise)
+        if is_numeric(axis):
+            return self._spread(seconds_of(axis, axis), axis.dimensions)
+        times = [wrf_time(each) for each in texts(axis)]
+        seconds = [(each - EPOCH).total_seconds() if each else np.nan for each in times]
+        own = [name for name in axis.dimensions if name in self.dimensions]
+        return self._spread(np.reshape(seconds, axis.shape[: len(own)]), own)
+
+    def _bounds(self, axis: Any) -> tuple[Floats, Floats]:
+        """The end and the length of each of an axis's periods."""
+        if axis is not None:
+            for name in (attribute(axis, "bounds"), f"{axis.name}_bnds", f"{axis.name}_bounds"):
+                bounds = self._variables.get(name)
+                if bounds is not None and bounds.shape == (*axis.shape, 2):
+                    ends = seconds_of(bounds, bounds if attribute(bounds, "units") else axis)
+                    end, length = ends.max(axis=-1), np.ptp(ends, axis=-1)
+                    return self._spread(end, axis.dimensions), self._spread(length, axis.dimensions)
+        return np.full(self.shape, np.nan), np.full(self.shape, np.nan)
+
+    def _spread(self, values: Floats, dimensions: Sequence[str]) -> Floats:
+        return np.broadcast_to(laid_along(values, dimensions, self.dimensions), self.shape)
+
+
+def laid_along(values: Any, own: Sequence[str], dimensions: Sequence[str]) -> Any:
+    """An array over some of the dimensions, with its axes placed so that it broadcasts."""
+    ordered = np.transpose(values, [own.index(name) for name in dimensions if name in own])
+    return np.expand_dims(ordered, [at for at, name in enumerate(dimensions) if name not in own])
+
+
+def cell_methods(variable: Any) -> list[tuple[str, str]]:
+    """Each axis and its method, from such as 'area: time: mean (interval: 1 hour)'."""
+    text = re.sub(r"\(.*?\)", "", attribute(variable, "cell_methods"))
+    entries = re.findall(r"((?:\w+\s*:\s*)+)(\w+)", text)
+    return [
+        (name, method.lower()) for names, method in entries for name in re.findall(r"\w+", names)
+    ]
 
 
 def time_role(variable: Any) -> str:
@@ -114,7 +167,7 @@ def time_role(variable: Any) -> str:
     if not is_numeric(variable):
         return ""
     standard, usual = attribute(variable, "standard_name"), field_of(variable.name)
-    if _SINCE.fullmatch(attribute(variable, "units")):
+    if SINCE.fullmatch(attribute(variable, "units")):
         description = f"{standard} {variable.name} {attribute(variable, 'long_name')}".lower()
         is_issue = usual == "issue_time" or re.search("reference.time|reftime|initial", description)
         return "issue" if is_issue and standard != "time" else "valid"
@@ -122,54 +175,33 @@ def time_role(variable: Any) -> str:
     return "lead" if is_lead else ""
 
 
+def _are_wrf_times(variable: Any, others: Sequence[str]) -> bool:
+    """WRF writes its times as text, and its XTIME only in single precision or not at all."""
+    if variable is None or is_numeric(variable) or not variable.size:
+        return False
+    dimensions = variable.dimensions[:-1] if variable.dtype == "S1" else variable.dimensions
+    return set(dimensions) <= set(others) and wrf_time(texts(variable)[0]) is not None
+
+
+def _is_instant(variable: Any) -> bool:
+    """Without a cell method, CF takes a temperature or the like as an instant, bounds or not."""
+    standard = attribute(variable, "standard_name")
+    words = f"{variable.name} {standard} {attribute(variable, 'long_name')}".lower()
+    if _OVER_A_PERIOD.search(words) or _NAMED_STATISTIC.search(words):
+        return False
+    units = canonical_units(attribute(variable, "units"))
+    is_state = units in ("m/s", "knots", "%") or conversion(units, "K") or conversion(units, "Pa")
+    return bool(is_state or (standard and not conversion(units, "mm")))
+
+
 def _is_plain_time(variable: Any) -> bool:
     return variable.name == "time" and not attribute(variable, "standard_name")
 
 
-def _from_attribute(variable: Any, name: str) -> _Axis | None:
+def _from_attribute(variable: Any, name: str) -> float:
     text = attribute(variable, name)
-    return _Axis((), np.array(float(text))) if text.isdecimal() and int(text) else None
+    return float(text) if text.isdecimal() and int(text) else np.nan
 
 
-def _axis(variables: Mapping[str, Any], variable: Any, with_bounds: bool) -> _Axis:
-    bounds = variables.get(attribute(variable, "bounds")) if with_bounds else None
-    if with_bounds and bounds is None:
-        bounds = variables.get(f"{variable.name}_bnds", variables.get(f"{variable.name}_bounds"))
-    if bounds is None or bounds.shape != (*variable.shape, 2):
-        return _Axis(variable.dimensions, _seconds(variable, variable))
-    described = bounds if attribute(bounds, "units") else variable
-    return _Axis(variable.dimensions, _seconds(variable, variable), _seconds(bounds, described))
-
-
-def _seconds(variable: Any, described: Any) -> Floats:
-    units = attribute(described, "units")
-    since = _SINCE.fullmatch(units)
-    unit = (since[1] if since else units).lower()
-    factor = _UNIT_SECONDS.get(unit, _UNIT_SECONDS.get(unit.removesuffix("s")))
-    if not units:
-        factor = LEAD_SECONDS.get(field_of(described.name) or "")
-    if factor is None:
-        raise InputError(
-            f"the units of '{variable.name}' are '{units}'",
-            remedy="Times must be in days, hours, minutes or seconds.",
-        )
-    # Single precision cannot hold a fraction of a day to the second.
-    step = 60 if variable.dtype == np.float32 and factor > 60 else 1
-    seconds = np.array(decoded(variable) * factor / step).round() * step
-    seconds = np.array(np.where(np.abs(seconds) < 1e12, seconds, np.nan))
-    if variable.dtype == np.int64:
-        # pandas marks a missing time with the lowest integer.
-        seconds[np.asarray(variable[...]) == np.iinfo(np.int64).min] = np.nan
-    if since:
-        known = np.isfinite(seconds)
-        calendar = attribute(described, "calendar").lower() or "standard"
-        try:
-            dates = netcdf4.num2date(seconds[known], f"seconds since {since[2]}", calendar)
-            seconds[known] = [
-                (datetime(*each.timetuple()[:6]) - _EPOCH).total_seconds() for each in dates
-            ]
-        except (ValueError, OverflowError, TypeError) as error:
-            raise InputError(
-                f"'{variable.name}' ({units}, {calendar} calendar) holds no real dates: {error}"
-            ) from None
-    return seconds
+def _date(seconds: int | None) -> datetime | None:
+    return None if seconds is None else EPOCH + timedelta(seconds=seconds)

@@ -32,7 +32,7 @@ def decoded(variable: Any, index: Any = ...) -> Floats:
     raw = np.asarray(variable[index])
     stored = raw.dtype
     markers = [*_numbers(variable, "_FillValue"), *_numbers(variable, "missing_value")]
-    if "_FillValue" not in variable.ncattrs() and stored.itemsize > 1:
+    if "_FillValue" not in variable.ncattrs() and stored.itemsize > 1 and stored != np.float16:
         markers.append(stored.type(netcdf4.default_fillvals[stored.str[1:]]))
     missing = np.zeros(raw.shape, bool)
     with np.errstate(over="ignore"):
@@ -52,7 +52,28 @@ def decoded(variable: Any, index: Any = ...) -> Floats:
                 missing |= beyond(compared.astype(np.float32), np.float32(limit))
             else:
                 missing |= beyond(raw, limit.astype(raw.dtype) if limit.dtype == stored else limit)
-    return np.where(missing | np.isinf(values), np.nan, values)
+    values = np.asarray(values)
+    values[missing | np.isinf(values)] = np.nan
+    return values
+
+
+def texts(variable: Any) -> list[str]:
+    """The elements of a variable of numbers, strings or rows of characters, as text."""
+    if is_numeric(variable):
+        return [f"{each:.7g}" if each % 1 else f"{each:.0f}" for each in decoded(variable).ravel()]
+    variable.set_auto_maskandscale(False)
+    raw = np.atleast_1d(variable[...])
+    items = [b"".join(row) for row in np.atleast_2d(raw)] if raw.dtype == "S1" else raw.tolist()
+    return [
+        (each.decode(errors="replace") if isinstance(each, bytes) else str(each)).strip("\0 ")
+        for each in items
+    ]
+
+
+def resolution(variable: Any) -> float:
+    """The step between packed values, or 0."""
+    scales = _numbers(variable, "scale_factor")
+    return abs(float(scales[0])) if scales and variable.dtype.kind != "f" else 0.0
 
 
 def _unpacked(variable: Any, raw: Any) -> Floats:

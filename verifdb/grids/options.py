@@ -9,9 +9,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from verifdb.durations import parse_duration
 from verifdb.errors import UsageError, VerifdbError, listing, suggestion
 from verifdb.events import Event, parse_event
-from verifdb.grids.labels import FORECAST_LABELS, OBSERVED_LABELS, checked_labels, parse_period
+from verifdb.grids.labels import (
+    FORECAST_LABELS,
+    OBSERVED_LABELS,
+    checked_labels,
+    forecast_labels,
+    parse_period,
+)
 from verifdb.options import Check, as_list, checked_values, option
 from verifdb.options.patterns import path_pattern
 
@@ -71,6 +78,23 @@ def _count(flag: str, value: object) -> int:
     return value
 
 
+def _numbers(flag: str, value: object) -> tuple[float, ...]:
+    try:
+        numbers = {float(str(each)) for each in as_list(value)}
+    except ValueError:
+        numbers = {math.nan}
+    if not all(map(math.isfinite, numbers)):
+        raise UsageError(f"{flag} takes a number, such as -999, not '{value}'.")
+    return tuple(sorted(numbers))
+
+
+def _tolerance(flag: str, value: object) -> int:
+    try:
+        return parse_duration(str(value))
+    except UsageError as error:
+        raise UsageError(f"{flag}: {error}") from None
+
+
 def _constants(flag: str, value: object) -> dict[str, str]:
     pairs = dict(value) if isinstance(value, Mapping) else {}
     for each in [] if isinstance(value, Mapping) else as_list(value):
@@ -83,7 +107,7 @@ def _constants(flag: str, value: object) -> dict[str, str]:
 
 
 def _path(flag: str, value: object) -> str:
-    allowed = [label for label in FORECAST_LABELS if label not in ("variable", "period")]
+    allowed = [label for label in FORECAST_LABELS if label not in ("variable", "period", "event")]
     for field in path_pattern(pattern := _text(flag, value)).fields:
         if field not in allowed:
             raise UsageError(f"{flag} cannot capture '{field}'. {suggestion(field, allowed)}")
@@ -180,7 +204,10 @@ class GridOptions:
         _choice("full", "zero"), "full|zero",
         "Whole windows only (the default), or pad with zeros.", default="full",
     )
-    field: str | None = option(_text, "NAME", "The variable in the forecast files: tp, t@850.")
+    field: str | None = option(
+        _text, "NAME",
+        "The variable in the forecast files: tp, t@850, RAINC+RAINNC.",
+    )
     observed_field: str | None = option(_text, "NAME", "The variable in the observed files.")
     set: Mapping[str, str] = option(
         _constants, "FIELD=VALUE", "Give what the files lack: model=wrf, lead_hours=24.",
@@ -194,8 +221,22 @@ class GridOptions:
         lambda flag, value: parse_period(str(value), flag), "PERIOD",
         "Total both sides over a period, such as 12h.", takes="str | Number",
     )
+    # In seconds. It decides which fields are used, and those are in a load's checksum.
+    within: int | None = option(
+        _tolerance, "TIME", "Take the nearest analysis within this time, such as 2min.",
+        takes="str | Number",
+    )
+    missing: tuple[float, ...] = option(
+        _numbers, "NUMBER", "A value that means missing, such as -999.",
+        default=(), takes="Several[str | Number]",
+    )
+    allow: tuple[float, ...] = option(
+        _numbers, "NUMBER", "A number that looks like such a code and is real.",
+        default=(), takes="Several[str | Number]",
+    )
     regrid: str | None = option(
-        _choice("nearest"), "nearest", "Put forecasts on the observations' grid."
+        _choice("nearest", "mean"), "nearest|mean",
+        "Take the nearest forecast cell, or average over the coarsest grid's cells.",
     )
     area_weights: bool = option(
         _switch, None, "Weight latitude-longitude cells by their area.",
@@ -224,8 +265,11 @@ def make_grid_options(**given: object) -> GridOptions:
     # Here even an unknown keyword may be None.
     given = {key.replace("-", "_"): value for key, value in given.items() if value is not None}
     values = checked_values(GridOptions, "grid", given)
-    values["events"] = _events(values.get("events", []), values.get("set", {}).get("variable"))
+    variable = forecast_labels(values.get("set", {}), None, "").variable
+    values["events"] = _events(values.get("events", []), variable)
     options = GridOptions(**values)
     if options.workers and options.scheduler:
         raise UsageError("--workers sets the local threads, and a cluster has its own. Drop one.")
+    if options.set.get("observed_period") == "running" and not options.accumulate:
+        raise UsageError("--set observed_period=running needs a period, as in --accumulate 6h.")
     return options

@@ -56,7 +56,7 @@ def region_masks(regions: Sequence[Region], grid: Geometry, regrid: str | None) 
             continue
         with files.path_in_errors(region.field.path):
             values, own = files.read(region.field)
-            values = on_grid(values, own, grid, regrid)
+            values = on_grid(values, own, grid, regrid and "nearest")
         for name, code in region.codes:
             masks[name] = _marked(values) if code is None else values == code
     for region in regions:

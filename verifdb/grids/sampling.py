@@ -8,7 +8,7 @@ import numpy as np
 
 from verifdb.errors import InputError, require
 from verifdb.grids.fields import Floats, Indices, Mask
-from verifdb.grids.geometry import Geometry, unit_vectors
+from verifdb.grids.geometry import Geometry, lat_lon_grid, unit_vectors
 
 # In cells. A point this near a grid line is on it, so that a dry cell gets no trace of the next.
 _ON_THE_LINE = 1e-3
@@ -37,6 +37,9 @@ def point_sampler(grid: Geometry, lat: Floats, lon: Floats, method: str) -> Samp
             f"the grid ({grid.describe()}) has no latitudes and longitudes",
             remedy="Add them to the file, or a CF grid_mapping.",
         )
+    if grid.row_starts is not None:
+        lat, lon = np.broadcast_arrays(lat, lon)
+        return _on_reduced(grid, lat, lon, method)
     if grid.is_lat_lon:
         rows, columns = _along(grid.lat[:, 0], lat), _along_parallel(grid, grid.lon[0], lon)
     else:
@@ -79,6 +82,44 @@ def _sampler(grid: Geometry, rows: Floats, columns: Floats, method: str) -> Samp
         for i in (0, 1)
     ]
     return Sampler(inside, corners)
+
+
+def _on_reduced(grid: Geometry, lat: Floats, lon: Floats, method: str) -> Sampler:
+    """Find each point along the parallels on both sides of it, and then between the two."""
+    assert grid.lat is not None and grid.lon is not None and grid.row_starts is not None
+    lats, lons = grid.lat[0], grid.lon[0]
+    parallels = sorted(
+        np.split(np.arange(len(lats)), grid.row_starts[1:]), key=lambda cells: lats[cells[0]]
+    )
+    rows = _along(lats[[cells[0] for cells in parallels]], lat)
+    rows = np.where(np.abs(rows - rows.round()) < _ON_THE_LINE, rows.round(), rows)
+    last = len(parallels) - 1
+    # A global grid's outer parallels reach the poles.
+    reach = 0.0 if method == "bilinear" else 1.0 if np.abs(lats).max() > 80 else 0.5
+    inside = (rows >= -reach) & (rows <= last + reach)
+    rows = np.where(inside, rows, 0).clip(0, last)
+    corners = 1 if method == "nearest" else 2
+    cells = np.zeros((2, corners, *rows.shape), np.intp)
+    weights = np.zeros(cells.shape)
+    for side, row in enumerate((np.floor(rows), np.ceil(rows))):
+        for number in np.unique(row):
+            own, here = parallels[int(number)], row == number
+            line = lat_lon_grid(lats[own[:1]], lons[own])
+            assert line.lon is not None
+            columns = _along_parallel(line, line.lon[0], lon[here])
+            along = _sampler(line, np.zeros(columns.shape), columns, method)
+            inside[here] &= along.inside
+            for corner, (_, column, weight) in enumerate(along.cells[:corners]):
+                cells[side, corner][here] = own[line.columns][column]
+                weights[side, corner][here] = weight
+    northern = rows % 1
+    if method == "nearest":
+        found = unit_vectors(lats[cells[:, 0]], lons[cells[:, 0]])
+        northern = np.linalg.norm(found - unit_vectors(lat, lon), axis=-1).argmin(axis=0)
+    weights *= np.stack([1 - northern, northern])[:, None]
+    row = np.zeros(rows.shape, np.intp)
+    places = np.ndindex(2, corners)
+    return Sampler(inside, [(row, cells[place], weights[place]) for place in places])
 
 
 def _along(axis: Floats, points: Floats) -> Floats:

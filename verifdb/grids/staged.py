@@ -9,15 +9,15 @@ from verifdb.errors import counted
 from verifdb.grids.cases import CaseSums, Method
 from verifdb.grids.fields import format_period
 from verifdb.grids.pairing import Case
-from verifdb.staging import Staged, Workspace
+from verifdb.grids.sums import BinnedSums
+from verifdb.staging import Kind, Staged, Workspace
 
 
 def stage_sums(
     results: Sequence[tuple[Case, CaseSums]], method: Method, workspace: Workspace
 ) -> Staged:
     """One row of counts per model, event, region and lead, and one of FSS sums per window."""
-    counts: list[tuple[object, ...]] = []
-    windows: list[tuple[object, ...]] = []
+    rows: dict[Kind, list[tuple[object, ...]]] = {"counts": [], "binned_counts": [], "fss_sums": []}
     places: list[str] = []
     staged = Staged()
     for case, result in results:
@@ -27,18 +27,20 @@ def stage_sums(
                 continue
             key = (len(places), model, event, region, case.valid, case.lead)
             places.append(f"'{model}', {event}, lead {format_period(case.lead)}")
-            counts.append((*key, sums.hits, sums.misses, sums.false_alarms, sums.correct_negatives))
-            base_rate = (sums.hits + sums.misses) / sums.total
-            windows += [
-                (*key, each.size, method.edges, *each[1:], base_rate, result.spacing_km)
+            if isinstance(sums, BinnedSums):
+                bins = sums.probabilities, sums.observed_yes, sums.observed_no
+                rows["binned_counts"].append((*key, *bins))
+            else:
+                cells = sums.hits, sums.misses, sums.false_alarms, sums.correct_negatives
+                rows["counts"].append((*key, *cells))
+            rows["fss_sums"] += [
+                (*key, each.size, method.edges, *each[1:], sums.base_rate, result.spacing_km)
                 for each in sums.by_window
             ]
-    if counts:
-        staged.batches.append(workspace.batch_from_rows("counts", counts))
-    else:
+    staged.batches = [workspace.batch_from_rows(kind, each) for kind, each in rows.items() if each]
+    staged.warnings = list(dict.fromkeys(text for _, each in results for text in each.warnings))
+    if not staged.batches:
         staged.warnings.append("No cell has both a forecast and an observation.")
-    if windows:
-        staged.batches.append(workspace.batch_from_rows("fss_sums", windows))
     staged.locate = places.__getitem__
     staged.notes += _common_cell_notes(results)
     return staged

@@ -44,6 +44,60 @@ class PairSums:
     def total(self) -> float:
         return self.hits + self.misses + self.false_alarms + self.correct_negatives
 
+    @property
+    def base_rate(self) -> float:
+        return (self.hits + self.misses) / self.total
+
+
+class Probabilities(NamedTuple):
+    """Each cell's probability as a whole number of steps, of which `certain` make 1."""
+
+    steps: NDArray[np.uint32]
+    certain: int
+
+
+@dataclass(frozen=True)
+class BinnedSums:
+    """For each probability that was forecast, how often the event happened and how often not."""
+
+    probabilities: list[float]
+    observed_yes: list[float]
+    observed_no: list[float]
+    by_window: tuple[WindowSums, ...]
+
+    @property
+    def total(self) -> float:
+        return sum(self.observed_yes) + sum(self.observed_no)
+
+    @property
+    def base_rate(self) -> float:
+        return sum(self.observed_yes) / self.total
+
+
+def binned_sums(
+    forecast: Probabilities,
+    observed: Mask,
+    windows: Sequence[int],
+    *,
+    present: Mask,
+    edges: str,
+    region: Mask | None,
+    row_weights: Floats | None,
+) -> BinnedSums:
+    """As `pair_sums`, for probabilities. A window's forecast fraction is their mean."""
+    weights = np.ones(len(observed)) if row_weights is None else row_weights
+    steps, observed = forecast.steps * present, observed & present
+    counted = present if region is None else present & region
+    cell_weights = np.broadcast_to(weights[:, None], observed.shape)[counted]
+    sums = np.bincount((2 * steps + observed)[counted], cell_weights, 2 * forecast.certain + 2)
+    no, yes = sums.reshape(-1, 2).T
+    used = np.flatnonzero(no + yes)
+    by_window = _window_sums(
+        steps, observed, windows, present, edges, region, weights, forecast.certain
+    )
+    probabilities = (used / forecast.certain).tolist()
+    return BinnedSums(probabilities, yes[used].tolist(), no[used].tolist(), by_window)
+
 
 def pair_sums(
     forecast: Mask,
@@ -88,19 +142,20 @@ def pair_sums(
 
 
 def _window_sums(
-    forecast: Mask,
+    forecast: NDArray[Any],
     observed: Mask,
     sizes: Sequence[int],
     present: Mask | None,
     edges: str,
     region: Mask | None,
     weights: Floats,
+    certain: int = 1,
 ) -> tuple[WindowSums, ...]:
     if not sizes:
         return ()
     padding = max(sizes) // 2 if edges == "zero" else 0
     # The tables may overflow: differences are right as long as one window's count fits.
-    dtype = np.uint16 if max(sizes) ** 2 < 2**16 else np.uint32
+    dtype = np.min_scalar_type(max(2**8, max(sizes) ** 2 * certain)).type
     tables = [_summed_area(cells, padding, dtype) for cells in (forecast, observed)]
     holes = None if present is None or edges == "zero" else _summed_area(~present, 0, dtype)
     found = []
@@ -120,15 +175,17 @@ def _window_sums(
             fs, os = (np.asarray(each if kept is None else each * kept, float) for each in (f, o))
             rows[0, top:bottom] = width if kept is None else _count_by_row(kept)
             rows[1:, top:bottom] = _dot_by_row(fs, fs), _dot_by_row(os, os), _dot_by_row(fs, os)
+        rows[1] /= certain**2
+        rows[3] /= certain
         centres, squares = weights[border : border + height], rows[1] + rows[2]
         error, total = (
             _weighted_sum(row, centres) / size**4 for row in (squares - 2 * rows[3], squares)
         )
-        found.append(WindowSums(size, _weighted_sum(rows[0], centres), error, total))
+        found.append(WindowSums(size, _weighted_sum(rows[0], centres), max(error, 0.0), total))
     return tuple(found)
 
 
-def _summed_area(cells: Mask, padding: int, dtype: type[np.unsignedinteger[Any]]) -> _SummedArea:
+def _summed_area(cells: NDArray[Any], padding: int, dtype: type[Any]) -> _SummedArea:
     height, width = cells.shape
     table = np.zeros((height + 2 * padding + 1, width + 2 * padding + 1), dtype)
     body = table[padding + 1 : padding + 1 + height, padding + 1 :]

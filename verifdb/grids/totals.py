@@ -6,27 +6,32 @@ A bucket is the amount over its own short period. A running total counts from th
 from __future__ import annotations
 
 import bisect
-from collections.abc import Iterable
-from dataclasses import dataclass
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from verifdb.errors import InputError
-from verifdb.grids import files
 from verifdb.grids.fields import Field, Floats, format_period, format_time
-from verifdb.grids.geometry import Geometry, alignment
-
-# Packing can make a running total dip. A fall above this share of its maximum is a reset.
-_GREATEST_DIP = 0.01
+from verifdb.grids.geometry import Geometry
+from verifdb.grids.reading import FieldReader
+from verifdb.grids.running import RunningTotal
 
 
 @dataclass(frozen=True, slots=True)
 class Total:
-    """The sum of some fields, or one running total minus an earlier one. Often a single field."""
+    """The sum of some fields, of which the first may be a running total. Often a single field."""
 
     added: tuple[Field, ...]
+    # The running total at the start of the period, where it is not 0.
     subtracted: Field | None = None
+    is_running: bool = False
+    # The running totals within the period, which are looked at for falls and restarts.
+    between: tuple[Field, ...] = ()
+    # The times after which an observed running total starts again. None leaves it to the values.
+    restarts: tuple[datetime, ...] | None = ()
 
     @property
     def last(self) -> Field:
@@ -35,46 +40,55 @@ class Total:
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return (*self.added, self.subtracted) if self.subtracted else self.added
+        """Those that its values come from, and that identify a load."""
+        fields = (*self.added, self.subtracted) if self.subtracted else self.added
+        return fields if self.restarts == () else (*fields, *self.between)
 
     @property
     def period(self) -> int | None:
         start = self.subtracted.end if self.subtracted else self.added[0].start
         return round((self.last.end - start).total_seconds()) or None
 
-    def read(self) -> tuple[Floats, Geometry]:
+    def read(self, reader: FieldReader) -> tuple[Floats, Geometry]:
         """The values in double precision, missing where any part is missing."""
-        with files.path_in_errors(self.last.path):
-            values, grid = files.read(self.last)
+        values, grid = reader.read(self.last)
+        if self.is_running and len(self.added) == 1:
+            values = self._gain(values, grid, reader)
         for field in self.added[:-1]:
-            values = values + self._part(field, grid)
-        if self.subtracted:
-            values = self._difference(values, self._part(self.subtracted, grid))
+            part = reader.read_beside(field, self.last, grid)
+            is_running = self.is_running and field is self.added[0]
+            values = values + (self._gain(part, grid, reader) if is_running else part)
         return values, grid
 
-    def _part(self, field: Field, grid: Geometry) -> Floats:
-        with files.path_in_errors(field.path):
-            values, own = files.read(field)
-            align = np.asarray if field.grid_key == self.last.grid_key else alignment(own, grid)
-            if align is None or field.units != self.last.units:
-                raise InputError(
-                    f"it has {own.describe()} in '{field.units}', and cannot be added to "
-                    f"{self.last.path}, which has {grid.describe()} in '{self.last.units}'"
-                )
-            return align(values)
-
-    def _difference(self, later: Floats, earlier: Floats) -> Floats:
-        gain = later - earlier
-        gain[np.abs(gain) <= 1e-12 * np.abs(later)] = 0
-        if (later < 0).any() or (earlier < 0).any() or not (gain < 0).any():
-            return gain
-        if (fall := -np.nanmin(gain)) > _GREATEST_DIP * np.nanmax(earlier):
-            raise InputError(
-                f"the running total falls by {fall:.6g} on the way to {format_time(self.last.end)}",
-                where=self.last.path,
-                remedy="If these are buckets, give their length, as in --set period=3h.",
-            )
-        return np.maximum(gain, 0)
+    def _gain(self, final: Floats, grid: Geometry, reader: FieldReader) -> Floats:
+        first, steps = np.zeros(final.shape), [*self.between, self.added[0]]
+        before = self.subtracted
+        if before:
+            first = reader.read_beside(before, self.last, grid)
+            first = np.nan_to_num(first) if before.period == 0 else first
+        step = max(each.resolution for each in [*steps, before] if each)
+        total = RunningTotal(first, self.last.units, step, final, reader.is_rain(self.last))
+        has_just_restarted = False
+        for field in steps:
+            values = final if field is steps[-1] else reader.read_beside(field, self.last, grid)
+            restarts = bool(before and before.end in (self.restarts or ()))
+            if not restarts and (fall := total.general_fall(values)):
+                if self.restarts is not None or has_just_restarted or not before:
+                    raise InputError(
+                        f"the running total falls by {fall:.6g} on the way to "
+                        f"{format_time(field.end)}",
+                        where=field.path,
+                        remedy="If these are buckets, give their length, as in --set period=3h or "
+                        "--set observed_period=3h. If an analysis starts again, give the times, "
+                        "as in --set observed_period=running --set observed_restart=00:00.",
+                    )
+                restarts = True
+                reader.note_restart(before.end)
+            total.advance(values, after_restart=restarts)
+            before, has_just_restarted = field, restarts
+        gain, fallen = total.gain()
+        reader.note_falls(self.last, fallen)
+        return gain
 
 
 class GapError(InputError):
@@ -82,13 +96,15 @@ class GapError(InputError):
 
 
 class Series:
-    """The accumulations of one model run or, with no issue time, of the observations."""
+    """The accumulations of one model run or, with no issue time, of an unbroken series."""
 
-    def __init__(self, fields: Iterable[Field], issue: datetime | None) -> None:
+    def __init__(
+        self, fields: Iterable[Field], issue: datetime | None, *, observed: bool = False
+    ) -> None:
         self._fields = sorted(fields, key=lambda each: (each.end, each.start))
-        self._issue = issue
+        self._issue, self._is_observed = issue, observed
         for field in self._fields:
-            _check_summable(field, observed=issue is None)
+            _check_summable(field, observed=observed)
         self._ends = [each.end for each in self._fields]
         self._first = min(each.start for each in self._fields)
         self._longest = max(each.end - each.start for each in self._fields)
@@ -124,6 +140,8 @@ class Series:
         ]
         if buckets and (hole := _hole(nearby, start, end)):
             remedy = "To use the running totals, add --set period=running." if running else ""
+            if self._is_observed and len({each.period for each in nearby}) > 1:
+                remedy = "For totals that grow and start again, add --set observed_period=running."
             raise _gap(f"nothing covers {_span(*hole)}", start, end, remedy)
         if not running and not buckets and self._skips(start):
             raise _gap(f"the running total at {format_time(start)} is missing", start, end)
@@ -135,11 +153,11 @@ class Series:
     def _running(self, start: datetime, end: datetime) -> Total | None:
         second = timedelta(seconds=1)
         for later in self._ending(end - second, end):
-            if later.start == start:
-                return Total((later,))
-            for earlier in self._ending(start - second, start):
-                if earlier.start == later.start:
-                    return Total((later,), earlier)
+            own = [each for each in self._ending(start - second, end) if each.start == later.start]
+            earlier = next((each for each in own if each.end == start), None)
+            if earlier or later.start == start:
+                between = tuple(each for each in own if start < each.end < end)
+                return Total((later,), earlier, is_running=True, between=between)
         return None
 
     def _skips(self, time: datetime) -> bool:
@@ -153,16 +171,61 @@ class Series:
         return steps[at] - steps[at - 1] > steps[at + 1] - steps[at]
 
 
+class RestartingSeries:
+    """Observed running totals that start again from 0, as ERA5-Land's do after 00 UTC."""
+
+    def __init__(self, fields: Iterable[Field], times_of_day: Sequence[int]) -> None:
+        self._fields = sorted(fields, key=lambda each: each.end)
+        self._ends = [each.end for each in self._fields]
+        for field in self._fields:
+            _check_summable(replace(field, period=0), observed=True)
+        self._restarts: set[datetime] | None = None
+        if times_of_day:
+            first = datetime.combine(self._ends[0].date(), datetime.min.time())
+            days = range(-1, (self._ends[-1] - first).days + 1)
+            self._restarts = {first + timedelta(day, each) for day in days for each in times_of_day}
+        elif all(each.issue and each.lead for each in self._fields):
+            self._restarts = {each.issue for each in self._fields if each.issue}
+        elif len({each.period for each in self._fields if each.period}) > 1:
+            self._restarts = {each.start for each in self._fields if each.period}
+        steps = (later - earlier for earlier, later in itertools.pairwise(self._ends))
+        self._step = min(filter(None, steps), default=timedelta.max)
+
+    def total(self, end: datetime, seconds: int) -> Total | None:
+        """The period up to `end`, or None if it is outside the series."""
+        start, restarts = end - timedelta(seconds=seconds), self._restarts
+        is_fresh = start in (restarts or ())
+        if end > self._ends[-1] or (start < self._ends[0] and not is_fresh) or end < self._ends[0]:
+            return None
+        own = self._fields[bisect.bisect_left(self._ends, start) : bisect.bisect(self._ends, end)]
+        own = [each for each in own if not (is_fresh and each.end == start)]
+        inner = tuple(sorted(each for each in restarts or () if start < each < end))
+        # Where the restarts are not known, one could hide in any missing step.
+        count = 0 if restarts is not None else (end - start) // self._step
+        needed = {end, *inner, *(start + self._step * at for at in range(count))}
+        needed |= set() if is_fresh else {start}
+        if absent := needed - {each.end for each in own}:
+            raise _gap(f"the running total at {format_time(min(absent))} is missing", start, end)
+        return Total(
+            (replace(own[-1], period=seconds),), None if is_fresh else own[0], is_running=True,
+            between=tuple(own[not is_fresh : -1]), restarts=None if restarts is None else inner,
+        )  # fmt: skip
+
+
 def _check_summable(field: Field, *, observed: bool) -> None:
     if field.period is None:
         remedy = (
-            "Give it, as in --set observed_period=1h."
+            "Give it, as in --set observed_period=1h, or --set observed_period=running for totals "
+            "that grow until they start again."
             if observed
             else "Give it with --set period=3h for buckets, or --set period=running for totals "
             "since the start of the run."
         )
         cause = f"--accumulate needs the period that '{field.name}' covers, which is not stated"
         raise InputError(cause, where=field.path, remedy=remedy)
+    if field.chance:
+        cause = f"'{field.name}' is a probability, which --accumulate cannot add"
+        raise InputError(cause, where=field.path, remedy="Give --accumulate its own period.")
     if not field.summable:
         cause = f"'{field.name}' is a mean or an extreme over time, which --accumulate cannot add"
         raise InputError(cause, where=field.path)

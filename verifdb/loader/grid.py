@@ -13,6 +13,7 @@ from verifdb.loader.inputs import Input
 from verifdb.loader.paths import expand_paths
 from verifdb.loader.precedents import History
 from verifdb.loader.run import Loader
+from verifdb.loader.stored import what_is_stored
 from verifdb.loads import Load
 from verifdb.staging import Job
 from verifdb.store.readings import STANDS
@@ -43,11 +44,8 @@ def load_grids(
     from verifdb.grids.jobs import GridJobs
 
     session = Session(loader.connection)
-    units = dict(
-        session.rows("select name, declared_units from variables where declared_units > ''")
-    )
     loader.observer.progress("reading the grids' headers")
-    with GridJobs(forecasts, observed, options, units) as jobs:
+    with GridJobs(forecasts, observed, options, what_is_stored(session)) as jobs:
         inputs = [make_input(job) for job in jobs]
         pairs = zip(inputs, jobs, strict=True)
         jobs.skip(job for each, job in pairs if History(session, each, job).repeated())

@@ -7,17 +7,19 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from verifdb.arguments import flattened
 from verifdb.durations import parse_duration
 from verifdb.errors import InputError
+from verifdb.grids.signatures import is_zarr_store, size_and_time, store_files
 from verifdb.loader.paths import STDIN, expand_paths
 from verifdb.loader.starts import find_starts
 from verifdb.options import stated_options
 from verifdb.options.patterns import path_fields
+from verifdb.readers.format import Companions
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.sources import SUFFIXES, find_format, open_source
 from verifdb.readers.unused import read_source
@@ -75,15 +77,20 @@ class FileInput(Input):
         self.earlier_options = options
         self.name = "<stdin>" if str(path) == STDIN else str(path)
         self._state: tuple[int, int] | None = None
+        self._is_store = is_zarr_store(path)
         self.size = path.stat().st_size if path.is_file() else 0
+        self.companions = Companions()
+        # Whether its values can change with those of its companions. Known once it has a job.
+        self.looks_at_others = False
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job | None:
         path = self._seekable(workspace)
-        with path.open("rb") as file:
-            checksum = hashlib.file_digest(file, "sha256").hexdigest()
-            size = file.tell()
+        checksum, size = _store_checksum(path) if self._is_store else _checksum(path)
         source = open_source(path, self.name, workspace, self.options)
         format = find_format(source)
+        own = os.path.abspath(self.path)  # noqa: PTH100
+        source = replace(source, companions=replace(self.companions, own=own))
+        _check_period(self.options, format.name)
         identity = stated_options(self.options)
         if captured := path_fields(self.options.path, self.name):
             identity["captured"] = captured
@@ -93,9 +100,12 @@ class FileInput(Input):
             if not has_sites and path == self.path:
                 return None
             identity["sites"] = _digest(sorted(map(repr, workspace.sites)))
+        others = format.depends_on(source, self.options)
+        self.looks_at_others = others is not None
+        identity |= {"other_files": others} if others else {}
         return Job(
             # Not resolved: `latest.csv` stays one file, wherever its link points tonight.
-            os.path.abspath(self.path) if path == self.path else "<stdin>",  # noqa: PTH100
+            own if path == self.path else "<stdin>",
             checksum,
             identity,
             lambda workspace: read_source(format, source, self.options, workspace),
@@ -107,7 +117,7 @@ class FileInput(Input):
         )
 
     def find_starts(self, loads: Sequence[Reading], *, search: bool) -> dict[str, int]:
-        if not self._state:
+        if not self._state or self._is_store:
             return {}
         sizes = {each.size for each in loads if each.size and each.size < self._state[0]}
         return find_starts(self.path, {each.checksum for each in loads}, sizes, search=search)
@@ -126,13 +136,12 @@ class FileInput(Input):
             )
 
     def _current_state(self) -> tuple[int, int]:
-        status = self.path.stat()
-        return status.st_size, status.st_mtime_ns
+        return size_and_time(self.path)
 
     def _seekable(self, workspace: Workspace) -> Path:
         """The file itself, or a copy of what comes through a pipe."""
         is_stdin = str(self.path) == STDIN
-        if not is_stdin and self.path.is_file():
+        if not is_stdin and (self.path.is_file() or self._is_store):
             self._state = self._current_state()
             return self.path
         if is_stdin and sys.stdin.isatty():
@@ -157,6 +166,7 @@ class FrameInput(Input):
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job:
         from verifdb.readers.tables.frames import stage_frame
 
+        _check_period(self.options, "frame")
         staged = stage_frame(self.frame, self.options, workspace)
         sums = [
             workspace.connection.execute(
@@ -207,7 +217,38 @@ def inputs_from(sources: Iterable[object], options: IngestOptions) -> list[Input
         inputs += [FileInput(file, options) for file in files if file not in seen]
         inputs += [FaultyInput(*fault) for fault in faults.items()]
         seen.update(files)
+    companions = Companions([os.path.abspath(each.path) for each in inputs if _is_on_disk(each)])  # noqa: PTH100
+    for each in inputs:
+        if isinstance(each, FileInput):
+            each.companions = companions
     return inputs
+
+
+def _is_on_disk(one: Input) -> TypeGuard[FileInput]:
+    """A pipe can be read only once."""
+    return isinstance(one, FileInput) and (one.size > 0 or one.path.is_dir())
+
+
+def _check_period(options: IngestOptions, format_name: str) -> None:
+    if "period" in options.set and format_name != "grid":
+        raise InputError(
+            "--set period applies only to grids",
+            remedy="Load it without that, and declare it: verifdb variable set NAME --period 6h",
+        )
+
+
+def _checksum(path: Path) -> tuple[str, int]:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest(), file.tell()
+
+
+def _store_checksum(store: Path) -> tuple[str, int]:
+    digest, total = hashlib.sha256(), 0
+    for file in store_files(store):
+        checksum, size = _checksum(file)
+        digest.update(repr((file.relative_to(store).as_posix(), checksum)).encode())
+        total += size
+    return digest.hexdigest(), total
 
 
 def _issue_step(options: IngestOptions) -> int | None:

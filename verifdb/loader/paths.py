@@ -8,6 +8,8 @@ import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from verifdb.grids.signatures import ZARR_MARKERS, is_zarr_store
+
 STDIN = "-"
 UNREADABLE = "the folder cannot be read. Give this user permission to read it, or move it away."
 
@@ -17,7 +19,8 @@ def expand_paths(
 ) -> tuple[list[Path], dict[str, str]]:
     """The files in the order given, each once, and what is wrong with any path that gives none.
 
-    A folder gives its files with these suffixes, or all of them, at any depth.
+    A folder gives its files with these suffixes, or all of them, at any depth. A Zarr store
+    counts as one file.
     """
     files: dict[Path, None] = {}
     faults: dict[str, str] = {}
@@ -68,14 +71,24 @@ def unreadable_folders(base: Path, pattern: str) -> list[Path]:
 
 
 def _files_in(folder: Path, suffixes: Collection[str] | None) -> list[Path]:
+    def is_hidden(path: Path) -> bool:
+        # Excel keeps the second kind beside an open workbook.
+        return any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+
     def is_wanted(path: Path) -> bool:
-        # Hidden files, and those that Excel keeps beside an open workbook.
-        if any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts):
-            return False
         suffix = Path(path.name.lower().removesuffix(".gz")).suffix
         return (suffixes is None or suffix in suffixes) and os.path.isfile(path)  # noqa: PTH113
 
-    return sorted(filter(is_wanted, folder.rglob("*")), key=natural_key)
+    if is_zarr_store(folder):
+        return [folder]
+    found = list(folder.rglob("*"))
+    stores = {each.parent for each in found if each.name in ZARR_MARKERS}
+    found = [e for e in found if not is_hidden(e) and (not stores or stores.isdisjoint(e.parents))]
+    files = [each for each in found if is_wanted(each)]
+    # Beside files of the known kinds, a store is as likely to be something else's.
+    if suffixes is None or not files:
+        files += [each for each in found if each in stores]
+    return sorted(files, key=natural_key)
 
 
 def _why_none(text: str, *, is_folder: bool) -> str:

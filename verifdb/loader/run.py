@@ -18,6 +18,7 @@ from verifdb.errors import VerifdbError
 from verifdb.loader.inputs import Input
 from verifdb.loader.precedents import History
 from verifdb.loader.preview import preview
+from verifdb.loader.stored import what_is_stored
 from verifdb.loads import TALLIES, Load
 from verifdb.observer import Observer
 from verifdb.output.atomic import scratch_folder
@@ -100,6 +101,8 @@ class Loader:
         sites = self.connection.execute(located).fetchall() if has_sites else []
         with scratch_folder() as folder:
             workspace = Workspace(self.connection, folder, [KnownSite(*row) for row in sites])
+            if has_sites:
+                workspace.stored = what_is_stored(Session(self.connection))
             yield workspace
             for table in workspace.tables:
                 self.connection.execute(f"drop table if exists {table}")

@@ -19,11 +19,12 @@ from verifdb.loader.inputs import FileInput, Input, JobInput, Keeper
 from verifdb.loader.paths import natural_key
 from verifdb.loader.run import Loader
 from verifdb.loads import Load
-from verifdb.nightly.ledger import Entry, Ledger
+from verifdb.nightly.ledger import AND_OTHERS, Entry, Ledger
 from verifdb.nightly.plan import Feed, Grid, Source
 from verifdb.nightly.scan import Seen, look_at
 from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
+from verifdb.readers.format import Companions
 from verifdb.readers.options import make_options
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Workspace
@@ -69,7 +70,8 @@ def grid_context(session: Session, grid: Grid) -> str:
     units = session.rows(
         "select name, declared_units from variables where declared_units > '' order by name"
     )
-    return _digest([[each and each[1:] for each in masks], units])
+    within = session.rows("select name, within_seconds from variables where within_seconds > 0")
+    return _digest([[each and each[1:] for each in masks], units, *sorted(within)])
 
 
 def shown(path: str) -> str:
@@ -132,14 +134,18 @@ class Intake(Observer):
         }
         anew = {each for each in arrivals if each.file.path in self._again}
         failed: set[Arrival] = set()
+        beside = self._beside_new_files(arrivals)
         for turn in (sources - at_sites, at_sites, sources):
             sites = sites_context(self._session)
-            stale = {each for each in arrivals if not self._ledger.has(*each, sites)} | anew
+            stale = (
+                {each for each in arrivals if not self._ledger.has(*each, sites)} | anew | beside
+            )
             wanted = stale - failed
             if due := [each for each in arrivals if each.source in turn and each in wanted]:
                 settled = [each for each in arrivals if each not in stale]
-                failed.update(self._load_files(due, settled, anew))
+                failed.update(self._load_files(due, settled, anew, arrivals))
                 anew.difference_update(due)
+                beside.difference_update(due)
 
     def load_grid(self, found: GridFiles) -> None:
         from verifdb.loader.grid import load_grids
@@ -169,25 +175,46 @@ class Intake(Observer):
                 entries = {f.path: Entry(*f[1:], grid.key, context, None) for f in found.files}
                 self._ledger.record(session, grid, entries)
 
+    def _beside_new_files(self, arrivals: Sequence[Arrival]) -> set[Arrival]:
+        """The grids that take fields from other files of a source that has news."""
+        changed = {each.source for each in arrivals if not self._ledger.has(*each)}
+        return {
+            each
+            for each in arrivals
+            if each.source in changed
+            and (entry := self._ledger.of(each.source).get(each.file.path))
+            if entry.context.endswith(AND_OTHERS)
+        }
+
     def _load_files(
-        self, due: list[Arrival], settled: list[Arrival], anew: set[Arrival]
+        self,
+        due: list[Arrival],
+        settled: list[Arrival],
+        anew: set[Arrival],
+        everything: Sequence[Arrival],
     ) -> list[Arrival]:
         """Gives those that failed."""
         keepers = {
             source: self._keepers(source, settled) for source in {each.source for each in due}
         }
-        inputs = []
+        companions = {
+            source: Companions([each.file.path for each in everything if each.source is source])
+            for source in keepers
+        }
+        inputs: dict[Arrival, _SettledInput] = {}
         for source, file in due:
             entry = self._ledger.of(source).get(file.path)
             one = _SettledInput(source, file, entry)
             one.again = (source, file) in anew
             # Units or kinds may change, and the old and the new must not meet in the database.
             one.lands_together = self._ledger.has_other_options(source, file)
-            inputs.append(_kept(one, source, keepers[source](entry), file))
+            one.companions = companions[source]
+            _kept(one, source, keepers[source](entry), file)
+            inputs[Arrival(source, file)] = one
             self._found[one.name] = file
             if not self._ledger.has(source, file):
                 self._changed.add(one.name)
-        outcomes = dict(zip(due, self._loader.load(inputs), strict=True))
+        outcomes = dict(zip(due, self._loader.load([*inputs.values()]), strict=True))
         at_sites = set(
             self._session.column("select id from loads where json_exists(options, '$.sites')")
         )
@@ -198,10 +225,11 @@ class Intake(Observer):
                     f: load for (s, f), load in outcomes.items() if s is source and not load.error
                 }
                 self._take_over(source, [*done.values()])
-                entries = {
-                    file.path: Entry(*file[1:], source.key, sites * (load.id in at_sites), load.id)
-                    for file, load in done.items()
-                }
+                entries = {}
+                for file, load in done.items():
+                    context = sites * (load.id in at_sites)
+                    context += AND_OTHERS * inputs[Arrival(source, file)].looks_at_others
+                    entries[file.path] = Entry(*file[1:], source.key, context, load.id)
                 self._ledger.record(session, source, entries)
         return [each for each, load in outcomes.items() if load.error]
 

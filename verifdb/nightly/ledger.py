@@ -13,6 +13,9 @@ from verifdb.nightly.scan import Seen
 from verifdb.sqltext import literal
 from verifdb.store.session import Session
 
+# Ends the context of a grid whose values may depend on the other files of its source.
+AND_OTHERS = "+"
+
 
 class Entry(NamedTuple):
     size: int
@@ -46,7 +49,7 @@ class Ledger:
         if entry is None or entry[:2] != file[1:] or self.has_other_options(feed, file):
             return False
         is_held = entry.load_id not in self._replaced
-        return is_held and (context is None or entry.context in ("", context))
+        return is_held and (context is None or entry.context.rstrip(AND_OTHERS) in ("", context))
 
     def has_other_options(self, feed: Feed, file: Seen) -> bool:
         """Whether it was last read under other options than its source now has."""

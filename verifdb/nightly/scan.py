@@ -12,6 +12,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
+from verifdb.grids.signatures import is_zarr_store, size_and_time
 from verifdb.loader.paths import expand_paths
 
 # What download and copy tools call a file until it is whole.
@@ -40,6 +41,8 @@ class Seen(NamedTuple):
 def look_at(path: str) -> Seen | None:
     try:
         status = os.stat(path)  # noqa: PTH116 (Path is slow for ten thousand files)
+        if stat.S_ISDIR(status.st_mode) and is_zarr_store(path):
+            return Seen(path, *size_and_time(path))
     except OSError:
         return None
     return Seen(path, status.st_size, status.st_mtime_ns) if stat.S_ISREG(status.st_mode) else None

@@ -54,6 +54,9 @@ class GridKeywords(TypedDict, total=False):
     set: Several[str] | Mapping[str, object] | None
     path: str | None
     accumulate: str | Number | None
+    within: str | Number | None
+    missing: Several[str | Number] | None
+    allow: Several[str | Number] | None
     regrid: str | None
     area_weights: Switch | None
     regions: Several[str | PurePath] | Mapping[str, str | PurePath | Iterable[Number]] | None

@@ -15,8 +15,8 @@ from verifdb.options.patterns import path_fields
 from verifdb.readers.encodings import head_text
 from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.parsing.numbers import SENTINELS
 from verifdb.readers.unused import refusal
+from verifdb.sentinels import SENTINELS
 from verifdb.sqltext import identifier, literal, literals
 from verifdb.staging import Rejected, Workspace
 

@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from verifdb.readers.options import IngestOptions
 from verifdb.staging import Staged, Workspace
+
+
+@dataclass(frozen=True)
+class Companions:
+    """The files that are loaded together with the same options, by their absolute paths."""
+
+    paths: Sequence[str] = ()
+    # The one that is being read.
+    own: str = ""
+    # One object for all of them, in which a reader may keep what it has found out.
+    shared: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,7 @@ class SourceFile:
     member: str = ""
     # Whether `--table` named that member, and so says nothing of the tables in it.
     is_named: bool = False
+    companions: Companions = field(default_factory=Companions)
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,9 @@ class FileFormat:
     order: int = 50
     # Whether the file's name decides what is stored, so that a renamed copy is another load.
     uses_name: bool = False
+    # A checksum of what a file takes from its companions. It is '' if they have nothing that it
+    # looks for, and None if it looks for nothing.
+    depends_on: Callable[[SourceFile, IngestOptions], str | None] = lambda source, options: None
     # Whether `read` needs `Workspace.sites`. Such files load after the others.
     needs_sites: bool = False
     # Whether `read` itself refuses the options that it does not use.

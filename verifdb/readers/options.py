@@ -20,7 +20,8 @@ from verifdb.zones import checked_zone
 # Formats, by `FileFormat.name`. "frame" is a pandas, Polars or Arrow table in memory.
 _TABLES = frozenset({"text", "JSON", "xlsx", "Parquet", "SQLite", "frame"})
 _OTHER_TOOLS = frozenset({"MET", "verif text", "verif NetCDF"})
-_FILES = (_TABLES - {"frame"}) | _OTHER_TOOLS | {"grid"}
+_ARRAYS = frozenset({"grid", "station series"})
+_FILES = (_TABLES - {"frame"}) | _OTHER_TOOLS | _ARRAYS
 
 
 def _text(flag: str, value: object) -> str:
@@ -49,10 +50,13 @@ def _pairs(flag: str, value: object) -> list[tuple[str, str]]:
             example = "variable=precip" if flag == "--set" else "observed=gauge"
             raise UsageError(f"{flag} takes pairs such as {example}, not {item!r}.")
     return list(
-        dict.fromkeys(
-            (checked_field(str(name), flag), _text(flag, each).strip()) for name, each in pairs
-        )
+        dict.fromkeys((_field(flag, str(name)), _text(flag, each).strip()) for name, each in pairs)
     )
+
+
+def _field(flag: str, name: str) -> str:
+    """`period` is no column of a table. Only grids take it, and the loader refuses it elsewhere."""
+    return "period" if (flag, name.strip()) == ("--set", "period") else checked_field(name, flag)
 
 
 def _constants(flag: str, value: object) -> dict[str, str]:
@@ -230,11 +234,11 @@ class IngestOptions:
     )
     missing: tuple[str, ...] = option(
         _texts, "VALUE", "A value that means missing, such as -999.",
-        formats=_TABLES | _OTHER_TOOLS, default=(), takes="Several[str | Number]",
+        formats=_TABLES | _OTHER_TOOLS | _ARRAYS, default=(), takes="Several[str | Number]",
     )
     allow: tuple[float, ...] = option(
         _numbers, "NUMBER", "A number that looks like such a code and is real.",
-        formats=_TABLES | _OTHER_TOOLS, default=(), takes="Several[str | Number]",
+        formats=_TABLES | _OTHER_TOOLS | _ARRAYS, default=(), takes="Several[str | Number]",
     )
     timezone: str | None = option(
         _timezone, "ZONE", "The zone of times that state none: UTC.", formats=_TABLES,
@@ -286,7 +290,7 @@ class IngestOptions:
         takes="str | Number",
     )
     field: str | None = option(
-        _filled, "NAME", "For a grid: the variable in the file.", formats={"grid"},
+        _filled, "NAME", "For a grid: the variable in the file.", formats=_ARRAYS,
         instead="In a table, name the column with --map, or choose rows with --keep.",
     )
     interpolate: str | None = option(

@@ -51,6 +51,9 @@ def _formats() -> list[FileFormat]:
 
 
 def _head(path: Path) -> bytes:
+    if path.is_dir():
+        # The only folder that counts as one file.
+        return b"Zarr"
     try:
         with path.open("rb") as file:
             return file.read(_HEAD_BYTES)

@@ -207,6 +207,9 @@ Table(
     optional("size", BigInteger, "The size of the file in bytes, where it is known."),
     optional("modified_ns", BigInteger, "Its modification time, in nanoseconds."),
     optional("fields_checksum", String, "For grids: a checksum of the fields, without names."),
+    optional(
+        "field_traits", String, "For grids: the fields' level, period and statistic, as JSON."
+    ),
     optional("source_id", Integer, "The id in synced_sources, where sync looks after the file."),
     optional("follows", Integer, "The load that was the file's latest reading before this one."),
     optional("issue_step_seconds", Integer, "The step to which its issue times are rounded down."),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -60,6 +61,9 @@ def store_load(
         session.run(f"insert into rejected_rows select {number}, * from ({staged.rejected.sql})")
     gone = settle_earlier_readings(session, number, job, whole, earlier)
     _record(session, number, job, earlier, tally, gone)
+    if whole.field_traits:
+        traits = literal(json.dumps(whole.field_traits, sort_keys=True))
+        session.run(f"update readings set field_traits = {traits} where load_id = {number}")
     if staged.date_advice:
         advice = literal(staged.date_advice)
         session.run(f"update readings set date_advice = {advice} where load_id = {number}")

@@ -12,7 +12,7 @@ from verifdb.config import CONFIG_FILE
 from verifdb.config.spelling import toml_value
 from verifdb.declarations import spell_duration
 from verifdb.options.fields import field_of
-from verifdb.readers.parsing.numbers import DOUBTFUL_SENTINELS, FILL_VALUES, SENTINELS
+from verifdb.sentinels import DOUBTFUL_SENTINELS, FILL_VALUES, SENTINELS
 from verifdb.sqltext import identifier, literal, literals
 from verifdb.staging import Kind
 from verifdb.store.facts import FACTS, MEASUREMENTS, Fact

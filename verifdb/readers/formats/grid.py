@@ -1,4 +1,4 @@
-"""NetCDF and GRIB grids, read at the sites that have coordinates."""
+"""NetCDF and GRIB grids and Zarr stores, read at the sites that have coordinates."""
 
 from __future__ import annotations
 
@@ -9,13 +9,21 @@ from verifdb.staging import Staged, Workspace
 
 
 def _recognises(source: SourceFile) -> bool:
-    return grid_format(source.head) is not None
+    return grid_format(source.head) is not None or source.path.is_dir()
 
 
 def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     from verifdb.readers.grid_at_sites import stage_at_sites
 
-    return stage_at_sites(source.path, source.name, options, workspace)
+    return stage_at_sites(source, options, workspace)
 
 
-FORMAT = FileFormat("grid", _recognises, _read, order=30, uses_name=True, needs_sites=True)
+def _depends_on(source: SourceFile, options: IngestOptions) -> str | None:
+    from verifdb.readers.grid_at_sites import checksum_of_others
+
+    return checksum_of_others(source, options)
+
+
+FORMAT = FileFormat(
+    "grid", _recognises, _read, order=30, uses_name=True, needs_sites=True, depends_on=_depends_on
+)

@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 from verifdb.readers.parsing import Unreadable
+from verifdb.sentinels import sentinel_remedy
 
 _MISSING = {
     "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "\\n", "none",
@@ -13,15 +14,6 @@ _MISSING = {
 }  # fmt: skip
 # 'Missing' at the US weather and buoy services. In lower case they would be units.
 _MISSING_CAPITALS = ("M", "MM")
-
-# Codes for missing that are hardly ever real. So is all from FILL_VALUES up, such as 9.97e36.
-SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
-FILL_VALUES = 1e20
-# Codes that may be a real pressure, visibility or flux. The variable's other values decide.
-DOUBTFUL_SENTINELS = (
-    -99.0, -99.9, -99.99, -777.0, -888.0, -7777.0, -8888.0, -32767.0, -32768.0,
-    999.0, 999.9, 999.99, 9999.0, 9999.9, 32767.0, 65535.0, 99999.0, 999999.0,
-)  # fmt: skip
 
 _GROUPED = r"[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:[ '’][0-9]{3})+)"
 _WITH_POINT = re.compile(
@@ -87,10 +79,7 @@ def parse_number(text: str, decimal_mark: str | None) -> float | None:
 
 
 def sentinel_fault(number: float) -> Unreadable:
-    return Unreadable(
-        "looks like a code for a missing value",
-        f"If it is one, add --missing={number:g}. If it is real, add --allow={number:g}.",
-    )
+    return Unreadable("looks like a code for a missing value", sentinel_remedy(number))
 
 
 def _readings(text: str) -> dict[str, float]:

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from verifdb import sentinels
 from verifdb.errors import InputError, listing
 from verifdb.events import CELLS
 from verifdb.readers import limits
@@ -70,7 +71,7 @@ def variable_key(cells: Cells, measure: str) -> str:
 
 def is_among(number: str, listed: Sequence[float]) -> str:
     """SQL that matches in single precision, and a fill value by its first three digits."""
-    near = [each for each in listed if numbers.FILL_VALUES <= abs(each) < math.inf]
+    near = [each for each in listed if sentinels.FILL_VALUES <= abs(each) < math.inf]
     exact = literals(each for each in listed if each not in near)
     tests = [f"list_contains([{exact}]::float[], try_cast({number} as float))"]
     tests += [f"abs({number} / {literal(each)} - 1) < 0.005" for each in near]
@@ -135,7 +136,7 @@ def _gather(
 ) -> tuple[dict[str, VariableCells], bool]:
     """A summary of each variable's cells, and whether any number proves a decimal point."""
     declared = numbers.declared_numbers(reading.options.missing)
-    listed = [*numbers.SENTINELS, *numbers.DOUBTFUL_SENTINELS]
+    listed = [*sentinels.SENTINELS, *sentinels.DOUBTFUL_SENTINELS]
     cells = " union all ".join(
         each.select(
             f"{variable_key(each, name)} as s, {each.text(name)} as t, {each.number(name)} as n"
@@ -143,7 +144,7 @@ def _gather(
         + _without_text_rows(each)
         for each, name in measures
     )
-    special = f"abs(n) >= 99 and (abs(n) >= {numbers.FILL_VALUES} or {is_among('n', listed)})"
+    special = f"abs(n) >= 99 and (abs(n) >= {sentinels.FILL_VALUES} or {is_among('n', listed)})"
     found = reading.ask(f"""
         select s, t, case when {special} then n end, min(n), max(n), bool_or(n not in (0, 1)),
             count(*) filter (t is not null or n not in (0, 1)),
@@ -254,14 +255,14 @@ def _sentinels(
     for number in sorted(variable.special | parsed):
         if near(number, reading.options.allow):
             continue
-        if abs(number) >= numbers.FILL_VALUES or near(number, numbers.SENTINELS):
+        if abs(number) >= sentinels.FILL_VALUES or near(number, sentinels.SENTINELS):
             refused.append(number)
-        elif name.startswith("=") and near(number, numbers.DOUBTFUL_SENTINELS):
+        elif name.startswith("=") and near(number, sentinels.DOUBTFUL_SENTINELS):
             # The nearer the other values come to it, the more likely it is to be real.
             reach = max((each / number for each in variable.extremes), default=0.5)
-            if reach < 0.2:
+            if reach < sentinels.REFUSED_BELOW:
                 refused.append(number)
-            elif reach < 0.8:
+            elif reach < sentinels.WARNED_BELOW:
                 fault = numbers.sentinel_fault(number)
                 reading.warn(f"The value {number:g} of '{name[1:]}' {fault.cause}. {fault.remedy}")
     return refused

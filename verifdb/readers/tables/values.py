@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from verifdb import sentinels
 from verifdb.errors import InputError
 from verifdb.events import CELLS, parse_event
 from verifdb.readers.parsing import Unreadable, numbers
@@ -70,14 +71,14 @@ def _read_measure(
         number = f"(case when not {is_among(number, declared)} then {number} end)"
     if max(-extent.low, extent.high) > LARGEST_VALUE:
         cells.checks.refuse(f"abs({number}) > {LARGEST_VALUE}", measure, _infinite())
-    for name, sentinels in spellings.sentinels.items():
+    for name, codes in spellings.sentinels.items():
         # A damaged file can hold any number of fill values, so only 20 get a check of their own.
-        for each in [each for each in sentinels if abs(each) <= LARGEST_VALUE][:20]:
+        for each in [each for each in codes if abs(each) <= LARGEST_VALUE][:20]:
             if name.startswith(own):
                 found = f"{about} = {literal(name)} and {number} = {literal(each)}"
                 cells.checks.refuse(found, measure, numbers.sentinel_fault(each))
-        if len(sentinels) > 20 and name.startswith(own):
-            cells.checks.refuse(f"abs({number}) >= {numbers.FILL_VALUES}", measure, _infinite())
+        if len(codes) > 20 and name.startswith(own):
+            cells.checks.refuse(f"abs({number}) >= {sentinels.FILL_VALUES}", measure, _infinite())
     return number, word
 
 
@@ -233,7 +234,7 @@ def _read_coordinate(cells: Cells, spellings: Spellings) -> None:
         number = numbers.parse_number(text, mark)
         if number in declared:
             return None
-        if number in numbers.SENTINELS and number not in options.allow:
+        if number in sentinels.SENTINELS and number not in options.allow:
             raise numbers.sentinel_fault(number)
         if number is None or not low <= number <= high:
             raise Unreadable(f"is not a number from {low:,} to {high:,}")

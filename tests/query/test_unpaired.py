@@ -227,6 +227,49 @@ def test_a_derived_variable_says_why_it_has_no_window(
     assert told(db) == (None, [size])
 
 
+@pytest.mark.parametrize(
+    ("period", "options", "observed", "reason"),
+    [
+        ("1h", {}, seen(range(0, 25, 3)), "come every 3h, but each covers only 1h"),
+        ("6h", {}, seen(range(3, 25, 6)), "no --ending serves both sides"),
+        (
+            "6h",
+            {"timezone": "Europe/Oslo", "ending": "01:00"},
+            seen([3, 9]),
+            "times in Europe/Oslo",
+        ),
+        ("running", {}, seen([0], value=5) + seen([6]), "total falls inside 1 window"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*running total falls")
+def test_no_command_is_offered_where_none_would_help(db, load, period, options, observed, reason):
+    db.set_variable("f", period="6h")
+    db.set_variable("o", period=period)
+    db.derive_variable("t", ["f", "o"], sum="6h", **options)
+    load(SAID, said(range(6, 25, 6)), "f")
+    load(SEEN, observed, "o")
+    note, _ = told(db)
+    assert reason in note
+    assert "verifdb" not in note
+
+
+def test_a_variable_by_date_has_no_hours_and_its_unfinished_day_is_no_loss(db, load):
+    db.derive_variable("t", "p", max="24h", stamp="date")
+    load(SAID, said(range(97)), "p")
+    load(SEEN, seen(range(60)), "p")
+    assert told(db) == (None, [2])
+    assert "stamped by date" in told(db, by="issue_hour")[0]
+
+
+def test_an_ensemble_counts_once_and_probabilities_only_for_their_event(db, load, write):
+    load(SEEN, seen([1, 3]))
+    load(f"{SAID},member", [f"{row},{member}" for row in said([1, 2, 3]) for member in "abc"])
+    header = "model,event,site,valid_time,lead_hours,probability"
+    db.ingest(write("chances.csv", header, "p,t>=5,A,2025-01-01 02:00,2,0.5"))
+    (note,) = (each for each in db.leaderboard("t>=1").notes if each.code == "no_observation")
+    assert (note.startswith("1 forecast has no observation; 1 is"), note.level) == (True, "note")
+
+
 def test_gaps_in_the_parts_of_either_side_are_told(db, load):
     db.set_variable("p", period="1h")
     db.derive_variable("t", "p", sum="6h")

@@ -83,7 +83,8 @@ def test_an_empty_selection_replaces_the_page_and_says_why(weather, report):
 
 def test_models_that_share_no_case_still_get_their_coverage(db, tmp_path, report):
     load_weather(db, tmp_path, "ab", days=40, skips=lambda m, day: (m == "a") == (day.month == 1))
-    text, kinds = report(db, event="rain>=1", by="month")
+    with pytest.warns(match="No common case"):
+        text, kinds = report(db, event="rain>=1", by="month")
     assert "The models have no case in common" in text
     assert "Leaderboard by month" in text
     assert kinds == {"month", "groups", "coverage"}

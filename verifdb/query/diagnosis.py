@@ -30,9 +30,10 @@ def why_empty(plan: QueryPlan, target: Target, sets: str) -> Note:
         f"select distinct model_id from {sets} where event = {literal(target.name)}"
     )
     if models:
+        # Two models that share no case share none at any lead either.
+        fewer = "Choose fewer with --model, split with --by lead, or score"
         remedy = rounding_advice(plan, target, models) or (
-            "Choose fewer with --model, split with --by lead, or score each on its own cases "
-            "with --sample own."
+            f"{fewer if len(models) > 2 else 'Score'} each on its own cases with --sample own."
         )
         text = (
             f"No common case for '{target.name}': none is forecast by all of "
@@ -112,7 +113,8 @@ def _unmatched(plan: QueryPlan, target: Target, forecasts: list[StoredLoads]) ->
 def _why_unpaired(unpaired: Unpaired, target: Target, forecasts: list[StoredLoads]) -> str:
     """Of a selection in which no forecast has an observation."""
     catalog, causes = unpaired.plan.catalog, Causes(unpaired)
-    said, sites = f"({unpaired.values})", f"({observed_sites(catalog, target.variable_id)})"
+    said = f"({replace(unpaired, span=None).values})"
+    sites = f"({observed_sites(catalog, target.variable_id)})"
     seen = (
         f"(from usable_values where variable_id = {target.variable_id} and kind = 'observations')"
     )

@@ -74,18 +74,20 @@ class Unpaired:
         source = f"from unpaired_counts where {self.condition}"
         kept = steps.selected(replace(self.plan, where=where), source)
         needs_sites = where != self.plan.where and self.plan.catalog.rows(f"{kept} limit 1")
-        return self.values if needs_sites else kept
+        return self.cases if needs_sites else kept
 
     @property
     def values(self) -> str:
-        """The same with a row for each case, from a pass over the forecasts."""
+        """A query of the forecast values themselves, each member's apart. It needs a pass."""
         days = literals((self.plan.start, self.plan.end))
-        return steps.selected(
-            self.plan,
-            "select distinct variable_id, model_id, site_id, valid_time, report_id, lead_seconds, "
-            f"group_id, 1 as cases from unpaired_forecasts({self.variable_id}, {days}) "
-            f"join site_lanes using (site_id) where {self.condition}",
-        )
+        source = f"unpaired_forecasts({self.variable_id}, {days}) join site_lanes using (site_id)"
+        return steps.selected(self.plan, f"from {source} where {self.condition}")
+
+    @property
+    def cases(self) -> str:
+        """The same with one row for each model and case."""
+        keys = "model_id, site_id, group_id, valid_time, day, report_id, lead_seconds"
+        return f"select distinct {keys}, 1 as cases from ({self.values})"
 
     @cached_property
     def by_day(self) -> dict[date, int]:

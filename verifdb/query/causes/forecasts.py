@@ -78,7 +78,7 @@ class Causes:
     def _table(self) -> str:
         catalog, rule = self._catalog, self._rule
         lost = (
-            f"select site_id, valid_time, report_id, sum(cases) as cases from ({self._some.values})"
+            f"select site_id, valid_time, report_id, sum(cases) as cases from ({self._some.cases})"
         )
         (is_loaded,) = catalog.column(
             f"select exists(from load_contents where variable_id = {rule.id})"

@@ -57,6 +57,6 @@ def rounding_advice(plan: QueryPlan, target: Target, models: Collection[int]) ->
         return ""
     step = spell_duration(best).replace("24h", "1d")
     return (
-        "Their runs are issued at slightly different times, so their leads differ. Load the "
+        "Their runs are issued at different times, so their leads differ. Load the "
         f'forecasts again with --round-issue {step} (in verifdb.toml, round_issue = "{step}").'
     )

@@ -46,5 +46,13 @@ def test_only_common_units_are_stored_under_another_name():
 
 
 def test_a_level_or_a_period_in_a_header_is_no_unit():
-    headers = ["t (2 m)", "z (850hPa)", "rain (24h)", "fc (1)", "rh (%)", "rr [0.1 mm]", "q (m³/s)"]
+    headers = [
+        "t (2 m)",
+        "z (850hPa)",
+        "rain (24h)",
+        "fc (CFS)",
+        "rh (%)",
+        "rr [0.1 mm]",
+        "q (m³/s)",
+    ]
     assert [split_units(each)[1] for each in headers] == ["", "", "", "", "%", "0.1 mm", "m3/s"]

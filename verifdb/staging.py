@@ -105,8 +105,12 @@ class Staged:
     place: Callable[[int], tuple[int, str]] = lambda position: (position, "")
     # For two positions that clash: the remedy, if the file has a column that tells them apart.
     tell_apart: Callable[[int, int], str] = lambda first, second: ""
+    # Whether it has an unused column such as a level, so that `--on-duplicate` needs a warning.
+    has_unused_key: bool = False
     # By variable: the units of its probabilities' thresholds, where the file states them.
     threshold_units: dict[str, str] = field(default_factory=dict)
+    # Uncommon units that were read from a header, where they may only describe the values.
+    header_units: set[str] = field(default_factory=set)
     # By event: whether its tables are sums of weights, where the file shows it.
     weighted_events: dict[str, bool] = field(default_factory=dict)
     # Where a date was only assumed to be the valid time: the options that make it the issue time.

@@ -1,6 +1,5 @@
 """Each test takes a remedy from a message, follows it, and looks at what is then stored."""
 
-import re
 import shlex
 
 import pytest
@@ -133,6 +132,46 @@ CASES = {
     "a code in a MET file": (
         pair_line(obs=-999) + pair_line("B"), "", ["--missing=-999"], {}, VALUES, [(275,)],
     ),
+    "an encoding": (
+        "site,date,obs\nМосква,2025-01-31,1".encode("cp1251"), "", ["--encoding"],
+        {"--encoding": "--encoding windows-1251"}, SEEN, [("Москва", DAY, 1)],
+    ),
+    "a word for missing": (
+        "date,obs\n2025-01-31,1\n2025-02-01,gone", "", ["--missing"],
+        {"--missing": "--missing gone"}, VALUES, [(1,)],
+    ),
+    "chances beside yes and no": (
+        "model,event,date,fcst,obs\nm,fog,2025-01-31,0.3,yes", "", ["--map probability=HEADER"],
+        {"HEADER": "fcst"}, CHANCES, [("fog", 0.3)],
+    ),
+    "a column of chances": (
+        "model,event,date,p\nm,fog,2025-01-31,0.3", "", ["--map probability=p"], {},
+        CHANCES, [("fog", 0.3)],
+    ),
+    "an hour with no date": (
+        "model,date,cycle,fhr,fcst\nm,2025-01-30,12,12,5", "", ["--map issue_time=HEADER"],
+        {"HEADER": "date"}, SAID, [("m", DAY, 12, 5)],
+    ),
+    "a valid day with no hour": (
+        "model,issued,valid,fcst\nm,2025-01-31 06:00,2025-01-31,5", "", ["--set valid_hour="],
+        {"valid_hour=": "valid_hour=24"}, SAID, [("m", NEXT, 18, 5)],
+    ),
+    "an hour that differs": (
+        "time,hour,obs\n2025-01-31 12:00,6,1", "", ["--map valid_hour="], {},
+        SEEN, [("default", "2025-01-31 12:00:00", 1)],
+    ),
+    "a missing count": (
+        "model,event,hits,misses,false_alarms,rest\nm,fog,1,2,3,4", "",
+        ["--map correct_negatives=HEADER"], {"HEADER": "rest"},
+        "select correct_negatives from count_values", [(4,)],
+    ),
+    "a column of any other meaning": (
+        "date,kind,obs\n2025-01-31,a,1\n2025-01-31,b,2", "", ["--map FIELD=kind"],
+        {"FIELD": "variable"}, "select variable from observations", [("a",), ("b",)],
+    ),
+    "a broken line of JSON": (
+        '{"date": "2025-01-31", "obs": 1}\n{"date": ', "", ["--skip-bad"], {}, VALUES, [(1,)],
+    ),
     # These load at first, with a note or a warning.
     "a date in parts": (
         "model,Day,Month,Year,lead_days,fcst\nm,30,January,2025,1,5", "",
@@ -145,6 +184,22 @@ CASES = {
     "a date beside observations": (
         "model,date,obs,d1\nm,2025-01-30,0,5", "--map 'forecast=d{lead_days}'",
         ["--map 'issue_time=date' --map observed="], {}, SAID, [("m", DAY, 24, 5)],
+    ),
+    "a system of units": (
+        "units,date,obs\nus,2025-01-31,1", "", ["--set units=UNITS"], {"UNITS": "degF"},
+        "select units from observations", [("degF",)],
+    ),
+    "a zone beside the times": (
+        "timezone,time,obs\nCET,2025-01-31 01:00,1", "", ["--timezone"],
+        {"--timezone": "--timezone CET"}, SEEN, [("default", DAY, 1)],
+    ),
+    "values read as labels": (
+        "station,Datum,RR\na,2025-01-31,1", "", ["--map valid_time=Datum", "--map observed=HEADER"],
+        {"HEADER": "RR"}, SEEN, [("a", DAY, 1)],
+    ),
+    "units that MET has converted": (
+        pair_line(fcst=1, obs=2, obs_units="C"), "", ["--set units=UNITS"], {"UNITS": "degC"},
+        "select forecast from pairs", [(1,)],
     ),
     "a lead in days": (
         "model,issued,lead,fcst\nm,2025-01-30,1,5", "", ["--map 'lead_days=lead'"], {},
@@ -178,7 +233,8 @@ def first_try(run, db, tmp_path):
     """Gives what `ingest` says of a file, and leaves none of it stored."""
 
     def first_try(content, options=""):
-        (path := tmp_path / "table.txt").write_text(content + "\n")
+        data = content if isinstance(content, bytes) else content.encode()
+        (path := tmp_path / "table.txt").write_bytes(data + b"\n")
         done = run("ingest", path, "--db", db.path, *shlex.split(options), status=None)
         if done.returncode == 0:
             db.undo(1)
@@ -193,7 +249,9 @@ def test_a_remedy_leads_to_the_right_result(name, first_try, run, db):
     said = first_try(content, options)
     assert all(each in said for each in advice), said
     assert ("--on-duplicate" in said) == (name == "true duplicates")
-    followed = re.sub("VALUE", lambda match: filled[match[0]], " ".join([options, *advice]))
+    followed = " ".join([options, *advice])
+    for blank, text in filled.items():
+        followed = followed.replace(blank, text)
     run("ingest", "table.txt", "--db", db.path, *shlex.split(followed))
     assert db.sql(f"{query} order by all").rows == rows
 
@@ -201,6 +259,8 @@ def test_a_remedy_leads_to_the_right_result(name, first_try, run, db):
 @pytest.mark.parametrize(
     ("content", "options", "harmful", "said"),
     [
+        ("y_true,y_pred\n1,1\n0,1", "--set model=m --set valid_time=2025-01-31", "--on-dup",
+         "one table"),
         (HUB, "", "valid_time=reference_date", "valid_time=target_end_date"),
         ("run_dttm,obs\n2025-01-31,1", "", "valid_time=run_dttm", "issue_time=run_dttm"),
         ("2024-06-01,61,83\n2024-06-02,63,85", "", "lead_days", "no header"),
@@ -224,3 +284,69 @@ def test_harmful_advice_is_not_given(first_try, content, options, harmful, said)
     message = first_try(content, options)
     assert said in message
     assert harmful not in message
+
+
+def test_choosing_among_rows_of_other_kinds_is_warned_of(first_try):
+    said = first_try(HUB, f"{HUB_OPTIONS} --on-duplicate first")
+    assert "Warning" in said
+    assert "--keep output_type=VALUE" in said
+
+
+CONVERTED = "select amount from observations_to_pair"
+FIRST = "model,variable,date,fcst,obs\nm,x,2025-01-30,1,1"
+# The options of FIRST, a second file, the advice, the commands, and a query with its rows.
+LATER = {
+    "observations in two units": (
+        "--set units=mm", "variable,date,obs (cm)\nx,2025-01-31,1",
+        "verifdb variable set x --units mm", ["variable set x --units mm", "ingest b.csv"],
+        CONVERTED, [(1,), (10,)],
+    ),
+    "units that are wrong": (
+        "--set units=mm", "variable,date,obs,units\nx,2025-01-31,2,mmoC", "--set units=",
+        ["ingest b.csv --set units=mm"], VALUES, [(1,), (2,)],
+    ),
+    "a model of two kinds": (
+        "", "model,variable,date,member,fcst\nm,x,2025-01-30,1,5", "--set model=m:ens",
+        ["ingest b.csv --set model=m:ens"], "select model from forecasts", [("m",), ("m:ens",)],
+    ),
+    "words beside numbers": (
+        "", "variable,date,obs\nx,2025-01-31,calm", "--set variable=",
+        ["ingest b.csv --set variable=y"], "select variable from observations", [("x",), ("y",)],
+    ),
+    "a stray word": (
+        "", "variable,date,obs\nx,2025-01-31,gone", "--missing", ["ingest b.csv --missing gone"],
+        VALUES, [(1,)],
+    ),
+    "a chance of a yes/no variable": (
+        "", "model,event,date,fcst,obs\nn,fog,2025-01-31,0.3,1\nn,fog,2025-02-01,1,true",
+        "--map probability=", ["ingest b.csv --map probability=fcst"],
+        CHANCES, [("fog", 0.3), ("fog", 1)],
+    ),
+    "kelvin beside Celsius": (
+        "", "model,variable,date,fcst\nn,x,2025-01-30,274.15", "state both with --set units=",
+        ["undo 1 2", "ingest a.csv --set units=degC", "ingest b.csv --set units=K"],
+        "select forecast from pairs", [(1,), (1,)],
+    ),
+    "a factor in the units": (
+        "", "variable,date,obs (0.1 mm)\ny,2025-01-31,25", "verifdb variable set y --units mm",
+        ["variable set y --units mm"], CONVERTED, [(1,), (2.5,)],
+    ),
+    "hours to total": (
+        "", "variable,time,obs\nh,2025-01-31 01:00,1\nh,2025-01-31 02:00,2",
+        "`verifdb variable derive TOTAL --from NAME --sum LENGTH`",
+        ["ingest b.csv", "variable set h --period 1h", "variable derive t --from h --sum 2h"],
+        f"{VALUES} where variable = 't'", [(3,)],
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", LATER)
+def test_a_remedy_about_what_is_stored_leads_to_the_right_result(name, run, db, write):
+    options, content, advice, commands, query, rows = LATER[name]
+    run("ingest", write("a.csv", FIRST), *options.split(), "--db", db.path)
+    more = ["--accumulate", "2h"] if name == "hours to total" else []
+    said = run("ingest", write("b.csv", content), *more, "--db", db.path, status=None).stderr
+    assert advice in " ".join(said.split())
+    for command in commands:
+        run(*command.split(), "--db", db.path)
+    assert db.sql(f"{query} order by all").rows == rows

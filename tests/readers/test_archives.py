@@ -61,3 +61,9 @@ def test_a_folder_does_not_stand_for_its_archives_and_databases(tmp_path):
     for name in ("a.csv", "b.csv.gz", "c.csv.bz2", "d.csv.xz", "e.zip", "f.sqlite", "g.db"):
         (tmp_path / name).touch()
     assert [each.name for each in expand_paths([tmp_path], SUFFIXES)[0]] == ["a.csv", "b.csv.gz"]
+
+
+def test_each_verif_file_of_an_archive_is_a_model(stage_any):
+    text = "date leadtime fcst\n20250131 0 1\n"
+    archive = zipped(("raw.txt", text), ("cal.txt", text))
+    assert stage_any(archive, table="cal").rows("forecasts", "model") == ["cal"]

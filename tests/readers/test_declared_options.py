@@ -33,8 +33,8 @@ def test_the_samples_and_the_declarations_name_the_real_formats():
 
 @pytest.mark.parametrize("name", [*WRITERS, "frame"])
 def test_a_format_reads_exactly_the_options_declared_for_it(name, workspace, tmp_path):
-    # The store applies this one, whatever the format.
-    read = {"on_duplicate"}
+    # The store applies these, whatever the format.
+    read = {"on_duplicate", "round_issue"}
 
     class Watched(IngestOptions):
         def __getattribute__(self, attribute):

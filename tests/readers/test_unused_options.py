@@ -84,3 +84,8 @@ def test_a_backup_of_ready_made_tables(stage_any, refusal, tmp_path):
     assert result.rows("category_counts", "model") == ["other"]
     assert [each.split()[0] for each in result.staged.warnings] == ["--timezone", "--set"]
     assert "--keep does not apply" in refusal(path, keep="model=m")
+
+
+def test_rounding_that_has_no_runs_to_round(run, write):
+    said = run("ingest", write("a.csv", COUNTS), "--round-issue", "1d", "--quiet").stderr
+    assert "--round-issue had no effect" in said

@@ -39,3 +39,8 @@ def test_forecasts_that_fit_better_the_other_way(run, files, observations_first)
 
 def test_forecasts_that_are_rightly_dated(run, files):
     assert not run("ingest", *files[1:], "--quiet").stderr
+
+
+def test_one_missed_storm_is_no_sign(run, write):
+    rows = (f"m,2025-01-{day:02},1,0,{9 * (day == 1)}" for day in range(1, 21))
+    assert not run("ingest", write("a.csv", "model,date,lead_days,fcst,obs", *rows), "-q").stderr

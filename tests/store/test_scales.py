@@ -76,3 +76,17 @@ def test_sums_of_weights_beside_plain_counts(db, write):
     assert not db.ingest(weighted, scale_to_total=True)[0].warnings
     (row,) = db.leaderboard(scores="pod")
     assert (row["n"], row["pod"]) == (200, 0.5)
+
+
+def test_a_rate_in_a_header_beside_amounts_is_warned_of(db, write):
+    path = write("a.csv", "model,date,fcst (mm),obs (mm/day)", "m,2025-01-01,1,2")
+    assert "--set units=mm" in db.ingest(path)[0].warnings[0]
+    assert db.sql("select forecast, observed from pairs").rows == [(1, 2)]
+    later = write("b.csv", "date,obs (mm/day)", "2025-01-02,2")
+    assert "--set units=mm" in db.ingest(later)[0].warnings[0]
+    assert not db.ingest(later, set="units=mm")[0].warnings
+
+
+def test_rates_in_headers_convert(db, write):
+    db.ingest(write("a.csv", "model,date,fcst (in/h),obs (mm/h)", "m,2025-01-01,1,2"))
+    assert db.sql("select forecast, observed from pairs").rows == [(25.4, 2)]

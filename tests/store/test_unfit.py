@@ -31,3 +31,13 @@ def test_one_number_among_yes_and_no(db, write):
     rows = "x,A,2025-01-01,yes", "x,B,2025-01-01,no", "x,C,2025-01-01,0.5"
     db.ingest(write("a.csv", OBSERVATIONS, *rows), skip_bad=True)
     assert rejected(db) == [(4, "observed", "0.5")]
+
+
+@pytest.mark.parametrize(
+    ("row", "content"), [("x,C,2025-01-03,3,mmm", "mmm"), ("x,C,01/02/2025,3,mm", "01/02/2025")]
+)
+def test_one_stray_unit_or_date(db, write, row, content):
+    rows = "x,A,2025-01-01,1,mm", "x,B,2025-01-02,2,mm", row
+    (load,) = db.ingest(write("a.csv", f"{OBSERVATIONS},units", *rows), skip_bad=True)
+    assert tally(load) == {"new": 2, "rejected": 1}
+    assert rejected(db)[0][::2] == (4, content)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import functools
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -50,6 +51,11 @@ def option(check: Check, metavar: str | None, help: str, **more: Any) -> Any:
 
 def declared(options: Any) -> dict[str, Option]:
     """The options of `IngestOptions` or `GridOptions` by name, in the order of `--help`."""
+    return dict(_declared(options if isinstance(options, type) else type(options)))
+
+
+@functools.cache
+def _declared(options: type) -> dict[str, Option]:
     found = {}
     for field in dataclasses.fields(options):
         each = field.metadata[Option]

@@ -8,7 +8,7 @@ import unicodedata
 
 from verifdb.errors import UsageError, suggestion
 from verifdb.events import CELLS
-from verifdb.units import canonical_units, conversion, split_factor
+from verifdb.units import canonical_units, conversion, is_common, split_factor
 
 LEAD_SECONDS = {"lead_hours": 3600, "lead_days": 86400, "lead_minutes": 60, "lead_seconds": 1}
 COORDINATES = ("lat", "lon", "elevation")
@@ -116,7 +116,9 @@ def split_units(header: str) -> tuple[str, str]:
         factor, unit = split_factor(units)
         # `(2 m)` and `(850 hPa)` are levels, and `(1)` marks a copy.
         is_unit = unit == units or (0 < factor < 1 and unit not in ("", "m", "cm", "hPa"))
-        if is_unit and any(conversion(units, base) for base in _HEADER_UNITS):
+        # `(CFS)` is a model, and `(GPM)` a satellite.
+        is_name = units.isalpha() and units.isupper() and not is_common(units)
+        if is_unit and not is_name and any(conversion(units, base) for base in _HEADER_UNITS):
             return match[1], units
     return header, ""
 

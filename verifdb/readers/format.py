@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from verifdb.options.patterns import unpacked_name
 from verifdb.readers.options import IngestOptions
 from verifdb.staging import Staged, Workspace
 
@@ -37,6 +38,11 @@ class SourceFile:
     # Whether `--table` named that member, and so says nothing of the tables in it.
     is_named: bool = False
     companions: Companions = field(default_factory=Companions)
+
+    @property
+    def own_name(self) -> str:
+        """For default names, which must differ between the members of one archive."""
+        return unpacked_name(self.member) or self.name
 
 
 @dataclass(frozen=True)

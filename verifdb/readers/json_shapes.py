@@ -113,8 +113,8 @@ def _named_places(items: list[Any]) -> list[dict[str, Any]]:
         return objects
     # Open-Meteo numbers its locations, and leaves out the first one's 0.
     for key, number in objects[1].items():
-        if field_of(key) == "site" and number == "1":
-            return [{**objects[0], key: "0"}, *objects[1:]]
+        if field_of(key) == "site" and number in ("1", "1.0"):
+            return [{**objects[0], key: number.replace("1", "0")}, *objects[1:]]
     by_field = {field_of(key): key for key in objects[0]}
     if not by_field.keys() >= {"lat", "lon"}:
         return objects

@@ -39,7 +39,7 @@ def without_duplicates(
     key = ", ".join(fact.key)
     unique = session.scratch(
         f"select {key}, {values}"
-        "min(position) as position, count(*) - 1 as extra, "
+        "min(position) as position, max(position) as last_position, count(*) - 1 as extra, "
         f"min({compared}) is distinct from max({compared}) as conflicts "
         f"from ({rows}) as given group by {key}"
     )
@@ -50,10 +50,17 @@ def without_duplicates(
     )
     if conflicts and on_duplicate == "error":
         raise _conflict(session, fact, losers, conflicts, staged)
+    if conflicts and staged.has_unused_key and fact.subject:
+        (positions,) = session.rows(
+            f"select position, last_position from {unique} where conflicts order by 1 limit 1"
+        )
+        if remedy := staged.tell_apart(*positions):
+            session.warnings.append(f"--on-duplicate dropped values that are no repeats. {remedy}")
     dropped = session.column(f"select count(*) {losers}")[0] if conflicts else 0
     # Stored in the order of time, a day's values can be read without the rest.
     order = " order by valid_time" if "valid_time" in fact.key else ""
-    session.run(f"create or replace temp table {unique} as from {unique}{order}")
+    kept = f"select * exclude (last_position) from {unique}{order}"
+    session.run(f"create or replace temp table {unique} as {kept}")
     return Unique(f"from {unique}", extra - dropped, dropped)
 
 

@@ -14,6 +14,7 @@ from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Kind, Staged
 from verifdb.store.aliases import merge_sites
 from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
+from verifdb.store.header_units import without_unfit_header_units
 from verifdb.store.holdings import Variable
 from verifdb.store.readings import Precedents, options_text
 from verifdb.store.rereading import add_reread, settle_earlier_readings
@@ -43,7 +44,7 @@ def store_load(
     progress("checking")
     if job.options.get("skip_bad"):
         whole = without_unfit_values(session, whole)
-    whole = in_variable_units(session, number, whole)
+    whole = in_variable_units(session, number, without_unfit_header_units(session, whole))
     staged = keep_undone_out(session, number, job, whole, earlier)
     tally = Counter(missing=staged.missing, skipped=staged.skipped)
     surveys = [survey(session, batch, staged) for batch in staged.batches]
@@ -60,13 +61,10 @@ def store_load(
         tally["rejected"] = staged.rejected.values
         session.run(f"insert into rejected_rows select {number}, * from ({staged.rejected.sql})")
     gone = settle_earlier_readings(session, number, job, whole, earlier)
-    _record(session, number, job, earlier, tally, gone)
+    _record(session, number, job, earlier, tally, gone, staged.date_advice)
     if whole.field_traits:
         traits = literal(json.dumps(whole.field_traits, sort_keys=True))
         session.run(f"update readings set field_traits = {traits} where load_id = {number}")
-    if staged.date_advice:
-        advice = literal(staged.date_advice)
-        session.run(f"update readings set date_advice = {advice} where load_id = {number}")
     session.warnings += weight_warnings(session, number, staged.weighted_events)
     session.warnings += threshold_warnings(session, variables)
     if session.stale.aliases:
@@ -83,7 +81,13 @@ def store_load(
 
 
 def _record(
-    session: Session, number: int, job: Job, earlier: Precedents, tally: Counter[str], gone: int
+    session: Session,
+    number: int,
+    job: Job,
+    earlier: Precedents,
+    tally: Counter[str],
+    gone: int,
+    date_advice: str | None,
 ) -> None:
     load = {"id": number, "file": job.name, "checksum": job.checksum}
     now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
@@ -97,6 +101,7 @@ def _record(
         "source_id": earlier.source_id,
         "follows": earlier.standing[-1].id if earlier.standing else None,
         "gone": gone,
+        "date_advice": date_advice,
     }
     if job.issue_step:
         # Runs within a day keep to UTC, whatever the clock.

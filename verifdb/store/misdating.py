@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
 from verifdb.sqltext import literal, literals
 from verifdb.store.readings import load_list
@@ -15,7 +16,7 @@ from verifdb.store.session import Session
 # Enough to tell, and quick beside any load that has more.
 _SPAN = timedelta(days=60)
 _MOST_FORECASTS = 20_000
-_FEWEST_PAIRS, _ENOUGH_PAIRS = 4, 200
+_ENOUGH_PAIRS = 200
 
 
 def misdating_warnings(session: Session, variables: Collection[int]) -> Iterator[str]:
@@ -37,9 +38,10 @@ def misdating_warnings(session: Session, variables: Collection[int]) -> Iterator
         group by variable_id, model_id, date_advice order by all"""):
         if warned >= set(loads):
             continue
-        pairs, as_read, as_issued = _errors(session, variable, model, until)
-        # The fewer the pairs, the larger a difference can be chance.
-        if pairs >= _FEWEST_PAIRS and as_read > as_issued * (1.5 + 30 / pairs):
+        pairs, as_read, as_issued, better, worse = _errors(session, variable, model, until)
+        # The fewer the pairs, the larger a difference can be chance. One storm must not decide.
+        is_steady = better > worse and (better - worse) ** 2 >= 4 * (better + worse)
+        if is_steady and as_read > as_issued * (1.5 + 30 / pairs):
             warned.update(loads)
             yield (
                 f"The forecasts of '{session.name_of('variables', variable)}' by "
@@ -54,19 +56,20 @@ def misdating_warnings(session: Session, variables: Collection[int]) -> Iterator
         session.run(f"update readings set date_advice = null where load_id in ({literals(done)})")
 
 
-def _errors(
-    session: Session, variable: int, model: int, until: datetime
-) -> tuple[int, float, float]:
-    """The number of forecasts that pair either way, and their mean absolute error each way."""
+def _errors(session: Session, variable: int, model: int, until: datetime) -> tuple[Any, ...]:
+    """Of the forecasts that pair either way: their number, their mean absolute error as read and
+    as issued, and how many are better and worse as issued."""
     since = f"variable_id = {variable} and valid_time >= {literal(until - _SPAN)}"
 
     def error(seen: str) -> str:
         happened = f"meets({seen}.amount, operator, threshold)::integer"
-        return f"avg(abs(said.amount - if(event_id is null, {seen}.amount, {happened})))"
+        return f"abs(said.amount - if(event_id is null, {seen}.amount, {happened}))"
 
-    ((pairs, as_read, as_issued),) = session.rows(f"""
+    read, issued = error("as_read"), error("as_issued")
+    (found,) = session.rows(f"""
         with seen as (select site_id, valid_time, amount from observations_to_pair where {since})
-        select count(*), {error("as_read")}, {error("as_issued")}
+        select count(*), avg({read}), avg({issued}),
+            count(*) filter ({issued} < {read}), count(*) filter ({issued} > {read})
         from (
             from forecasts_to_pair
             where {since} and valid_time <= {literal(until)} and model_id = {model}
@@ -77,4 +80,4 @@ def _errors(
         join seen as as_read using (site_id, valid_time)
         join seen as as_issued on said.site_id = as_issued.site_id
             and as_issued.valid_time = said.valid_time + to_seconds(lead_seconds)""")
-    return pairs, as_read or 0, as_issued or 0
+    return found

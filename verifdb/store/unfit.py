@@ -20,16 +20,25 @@ def without_unfit_values(session: Session, staged: Staged) -> Staged:
     if not measured:
         return staged
     yes_no, worded, numeric = _kinds(session, staged)
-    reason = f"""case
-        when variable in ({literals(yes_no)}) and value not in (0, 1) then 'is neither 0 nor 1'
-        when variable in ({literals(yes_no | numeric)}) and word is not null then 'is not a number'
-        when variable in ({literals(worded)}) and value is not null then 'is a number among words'
-        end"""
+    faults = [
+        (yes_no, "value not in (0, 1)", "is neither 0 nor 1"),
+        (yes_no | numeric, "word is not null", "is not a number"),
+        (worded, "value is not null", "is a number among words"),
+    ]
+    reasons = {
+        f"variable in ({literals(names)}) and {test}": why for names, test, why in faults if names
+    }
+    if not reasons:
+        return staged
+    reason = (
+        "case " + "".join(f"when {test} then '{why}' " for test, why in reasons.items()) + "end"
+    )
     rows = " union all ".join(
         f"select position, {reason} as reason, coalesce(word, value::varchar) from ({each.sql})"
+        f" where {' or '.join(reasons)}"
         for each in measured
     )
-    unfit = session.rows(f"from ({rows}) where reason is not null order by position")
+    unfit = session.rows(f"from ({rows}) order by position")
     if not unfit:
         return staged
     listed = [(*staged.place(position), *rest) for position, *rest in unfit]
@@ -44,7 +53,7 @@ def without_unfit_values(session: Session, staged: Staged) -> Staged:
         else each
         for each in staged.batches
     ]
-    (total,) = session.column(f"select count(*) from ({rows})")
+    total = sum(session.column(f"select count(*) from ({each.sql})")[0] for each in measured)
     if 2 * len(unfit) > total:
         session.warnings.append(
             f"Set aside {len(unfit):,} of {counted(total, 'value')}, which do not suit their "

@@ -21,7 +21,7 @@ select
     case
         when events.kind = 'categories' then edge_categories(events.operator, events.edges)
         when regexp_matches(events.name, ' \[(words|in order): ')
-            then regexp_extract(events.name, ' \[(words|in order): (.*)\]$', 2).string_split(', ')
+            then string_split(regexp_extract(events.name, ' \[(words|in order): (.*)\]$', 2), ', ')
         else range(1, sizes.category_count + 1)::varchar[]
     end as category_names,
     not contains(events.name, ' [words: ') as is_ordered

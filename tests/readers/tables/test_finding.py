@@ -175,3 +175,37 @@ def test_other_names_of_sites(stage_any, refusal):
         "site_aliases": [("y", "x")]
     }
     assert "table of sites" in refusal("site,id,date,obs\n", map="alias=id")
+
+
+def test_times_since_1970_have_no_offset(stage_any):
+    answer = {"utc_offset_seconds": 3600, "hourly": {"time": [1714608000], "fcst": [1]}}
+    result = stage_any(json.dumps(answer), set=["model=m", "issue_time=2024-05-01"])
+    assert result.rows("forecasts", "valid_time, lead_seconds") == [(MIDNIGHT, 86400)]
+
+
+def test_sync_takes_the_new_options_and_knows_the_file_again(run, write):
+    write("a.csv", "A,20250131,PRCP,25", "A,20250131,SNOW,1")
+    write(
+        "verifdb.toml",
+        'settle = 0\n[[source]]\nfiles = "a.csv"\nscale = 0.1',
+        'columns = ["site", "date", "element", "value"]\nkeep = { element = ["PRCP", "TMAX"] }',
+    )
+    assert "--keep" not in run("sync", "--quiet").stderr
+    options = "--scale=.1", "--columns=site,date,element,value", "--keep=element=PRCP,TMAX"
+    assert "already loaded" in run("ingest", "a.csv", *options).stdout
+    assert (
+        run("sql", "select observed from observations", "--format=csv").stdout.split()[1] == "2.5"
+    )
+
+
+def test_a_date_above_a_table_of_sites_is_a_title(stage_any):
+    assert stage_any("Date,2024-05-02\nsite,region\nA,North\n").kinds == ["site_regions"]
+
+
+def test_a_pattern_that_matches_the_block_takes_only_the_table(stage_any):
+    result = stage_any(f"{BLOCK}\n{DAILY}", map="forecast={variable}_{model}")
+    assert result.rows("forecasts", "variable, model, value") == [("t", "max", 70)]
+
+
+def test_only_a_format_that_takes_names_is_said_to_lack_them(refusal):
+    assert "--columns" not in refusal('[{"0": "2024-05-02", "1": 5}]')

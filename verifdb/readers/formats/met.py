@@ -97,7 +97,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
             staged.unused += [f"{flag} had no effect: the file has no tables."] * is_given
     if names.assumed_lead:
         staged.notes.append("Where FCST_LEAD is NA the lead is 0. --set lead_hours gives another.")
-    if not staged.batches and not staged.rejected:
+    if not staged.batches and not staged.rejected and staged.skipped == skipped.total():
         wanted = ", ".join(LINE_TYPES)
         staged.notes.append(f"The file holds nothing to load: no {wanted} or MPR line has values.")
     return staged

@@ -224,7 +224,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
         types = {"line": "bigint", "site": "varchar", "issued": "bigint", "lead_seconds": "integer"}
         cases.add(cells_sql(path, types | {f"c{at}": "varchar" for at in range(len(columns))}))
     ignored = [each for at, each in enumerate(headers) if at not in columns and each not in _KEYS]
-    naming = Naming.of(source.name, given, stated.get("variable", ""), stated.get("units", ""))
+    naming = Naming.of(source.own_name, given, stated.get("variable", ""), stated.get("units", ""))
     staged = cases.staged(naming, ignored)
     staged.notes += notes
     staged.skipped = count * len(ignored)

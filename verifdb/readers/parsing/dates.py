@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from verifdb.durations import LONGEST_LEAD_SECONDS
@@ -97,8 +97,13 @@ def plain_format(text: str) -> str | None:
     )
 
 
-def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
-    """Whether 01/02/2025 is in February, by the format or else by the file's other dates."""
+def is_day_first(
+    texts: Collection[str], date_format: str | None, *, may_skip: bool = False
+) -> bool | None:
+    """Whether 01/02/2025 is in February, by the format or else by the file's other dates.
+
+    With `may_skip` it is None where such dates are few and nothing tells.
+    """
     if date_format and "%d" in date_format and "%m" in date_format:
         return date_format.index("%d") < date_format.index("%m")
     examples: dict[str, str] = {}
@@ -110,6 +115,8 @@ def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
                 examples[proof] = min(text.strip(), examples.get(proof, "~"))
     if len(examples.keys() - {"either"}) == 1 or not examples:
         return "day" in examples
+    if may_skip and 2 * sum(bool(_DAY_OR_MONTH_FIRST.match(_lower(t))) for t in texts) < len(texts):
+        return None
     example = examples.get("day") or examples["either"]
     mark = re.sub(r"[^-/.]", "", plain_text(example))[0]
     raise InputError(
@@ -120,7 +127,9 @@ def is_day_first(texts: Iterable[str], date_format: str | None) -> bool:
     )
 
 
-def parse_moment(text: str, date_format: str | None, day_first: bool) -> tuple[datetime, bool]:
+def parse_moment(
+    text: str, date_format: str | None, day_first: bool | None
+) -> tuple[datetime, bool]:
     """A time, and whether it states its offset. If it does, it is given in UTC."""
     if "/" in text and (period := _PERIOD.fullmatch(text.strip())):
         return _period_moment(period[1], period[2], date_format)
@@ -185,7 +194,7 @@ def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | No
     return moment.replace(tzinfo=None) - (offset or timedelta()), offset is not None
 
 
-def _usual_moment(text: str, day_first: bool) -> tuple[datetime, bool]:
+def _usual_moment(text: str, day_first: bool | None) -> tuple[datetime, bool]:
     if _PLAIN.fullmatch(text):
         moment = datetime.fromisoformat(text)
         return moment.replace(tzinfo=None), moment.tzinfo is not None
@@ -194,6 +203,8 @@ def _usual_moment(text: str, day_first: bool) -> tuple[datetime, bool]:
     if re.fullmatch(r"1\d{12}", text) or (re.fullmatch(r"1\d{9}", text) and text < "185"):
         return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10])), True
     if match := _DAY_OR_MONTH_FIRST.fullmatch(text):
+        if day_first is None:
+            raise Unreadable("can be read with the day first or the month first")
         day, month = match.group("a", "b") if day_first else match.group("b", "a")
         parts = {**match.groupdict(), "d": day, "m": month}
     elif match := next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None):

@@ -10,6 +10,7 @@ from verifdb.options.fields import DATES, field_of, plain_header
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.numbers import is_number
 from verifdb.readers.tables.columns import UNNAMED, Columns, map_option
+from verifdb.readers.tables.table import RawTable
 from verifdb.staging import Kind
 
 THRESHOLD_ADVICE = (
@@ -62,16 +63,16 @@ def _hint(name: str, header: str) -> int:
     return strength
 
 
-def check_has_header(headers: Sequence[str], options: IngestOptions, *, is_unfit: bool) -> None:
+def check_has_header(table: RawTable, options: IngestOptions, *, is_unfit: bool) -> None:
     """Refuse a header that is a row of data. Less proves it in a table that is refused anyway."""
-    filled = [header for header in headers if header]
+    filled = [header for at, header in enumerate(table.headers) if header and at not in table.block]
     dates = [header for header in filled if _DATE.fullmatch(header)]
     if is_unfit:
         is_data = 0 < len(dates) <= 2 or (len(filled) > 1 and all(map(is_number, filled)))
         is_data = is_data and not any(map(field_of, filled))
     else:
         is_data = any(name in DATES and header in dates for name, header in options.map)
-    if is_data and not options.columns:
+    if is_data and table.may_lack_header:
         raise InputError(
             f"the file seems to have no header: its first row is {listing(filled)}",
             remedy=_COLUMNS_ADVICE,
@@ -115,7 +116,8 @@ def no_values_error(columns: Columns, *, may_label_days: bool) -> InputError:
     if columns.has("event"):
         advice += f" For chances of the event: {map_option('probability', header)}."
     if len(spare) > 1:
-        advice += f" {_wide_advice(spare, is_header=any(map(field_of, columns.headers)))}"
+        is_header = not columns.may_lack_header or any(map(field_of, columns.headers))
+        advice += f" {_wide_advice(spare, is_header=is_header)}"
     if may_label_days:
         date = columns.headers[columns.keys["valid_time"]]
         advice += f" For labels of days, add {map_option('day', date)}."

@@ -20,7 +20,7 @@ from verifdb.options.fields import (
 )
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.numbers import is_missing, is_number
-from verifdb.readers.tables.header import clean_headers, fields_named
+from verifdb.readers.tables.header import SEARCHED_ROWS, clean_headers, fields_named
 from verifdb.readers.tables.reshaping import NewColumn, cell_text, with_columns
 from verifdb.readers.tables.table import RawTable
 from verifdb.sqltext import literal, values_clause
@@ -30,6 +30,7 @@ from verifdb.units import conversion, has_dimension
 Row = tuple[int, Sequence[str]]
 
 _MAX_BLOCK_ROWS = 2000
+_UTC = {"UTC", "GMT"}
 _VALID = {"valid_time", "year", "day"}
 _TIMES = {*_VALID, "issue_time"}
 _NAMES = ("site", "model", "variable", "member", "event")
@@ -55,23 +56,29 @@ class Section(NamedTuple):
 
 def find_sections(rows: Iterable[Row], options: IngestOptions) -> tuple[Block, list[Section]]:
     """A row of names with its values under it, and the tables below. Else no sections."""
-    rows = itertools.dropwhile(lambda row: len(_filled(row[1])) < 2, rows)
-    last, cells = next(rows, (0, ()))
+    rows = iter(rows)
+    top = itertools.islice(rows, SEARCHED_ROWS)
+    last, cells = next((row for row in top if len(_filled(row[1])) > 1), (0, ()))
     names = clean_headers(_filled(cells))
     fields = fields_named(names, options)
-    if not all(names) or any(map(is_number, names)) or fields & {*MEASURES}:
+    if OFFSET_HEADER in map(plain_header, names) and not fields & _TIMES:
+        # A pattern for the values may happen to match this name.
+        fields -= {*MEASURES}
+    if not names or not all(names) or any(map(is_number, names)) or fields & {*MEASURES}:
         return Block(), []
-    values: list[list[str]] = []
-    for line, cells in itertools.islice(rows, 2 if fields & _VALID else _MAX_BLOCK_ROWS):
-        stands_apart, last = line > last + 1 or len(_filled(cells)) != len(names), line
-        if values and stands_apart and _is_header(cells, options):
-            headers = clean_headers(cells)
-            if not _is_block(names, values, headers, options):
-                break
-            return Block(names, values), _sections((line, cells), rows, options)
-        if len(_filled(cells)) > len(names):
+    # Only a list of places has several rows. Any other table is told from a block at once.
+    lists_places = "site" in fields and not fields & {*_TIMES, *LEAD_SECONDS}
+    below: list[Sequence[str]] = []
+    for line, cells in itertools.islice(rows, _MAX_BLOCK_ROWS if lists_places else 2):
+        has_gap, last = line > last + 1, line
+        may_be_header = has_gap or (len(below) == 1 and len(_filled(cells)) != len(names))
+        if below and may_be_header and _is_header(cells, options):
+            values = [clean_headers([*row, *[""] * len(names)][: len(names)]) for row in below]
+            fits = all(len(_filled(row)) <= len(names) for row in below)
+            if fits and _is_block(names, values, clean_headers(cells), options):
+                return Block(names, values), _sections((line, cells), rows, options)
             break
-        values.append([*clean_headers(cells), *[""] * len(names)][: len(names)])
+        below.append(cells)
     return Block(), []
 
 
@@ -133,9 +140,16 @@ def with_block(table: RawTable, block: Block, options: IngestOptions) -> RawTabl
         for at, name in enumerate(block.names)
         if field_of(name) or plain_header(name) in wanted
         if plain_header(name) not in map(plain_header, table.headers)
+        if plain_header(name) not in ZONE_HEADERS or {row[at] for row in block.rows} - _UTC
     }
     indices = {name: index for index, name in enumerate(said, len(table.headers))}
     usable = [name for name, values in said.items() if _is_usable(field_of(name), values, own)]
+    if own.union(dict(options.map)).isdisjoint(MEASURES):
+        # A date or a model would turn a table of labels into one that lacks its values.
+        usable = []
+    elif "site" in own and block.names and block.names[0] not in table.headers:
+        # One place above a table of several sites is none of theirs.
+        usable = [name for name in usable if field_of(name) not in COORDINATES]
     warnings = [
         f"The title '{name}: {said[name][0]}' is not taken for the units. If it gives them, undo "
         f"the load and add --map units={shlex.quote(name)}."
@@ -146,6 +160,7 @@ def with_block(table: RawTable, block: Block, options: IngestOptions) -> RawTabl
     return replace(
         with_columns(table, [_column(table, block, *each) for each in said.items()]),
         block=set(indices.values()),
+        may_lack_header=not options.columns,
         units_in_headers=OFFSET_HEADER in map(plain_header, said),
         spare={at for name, at in indices.items() if name in block.titles or name not in usable},
         offset=next((at for n, at in indices.items() if plain_header(n) == OFFSET_HEADER), None),

@@ -31,7 +31,7 @@ class Checks:
         # A fault's code is its place in this list, from 1.
         self.faults: list[Fault] = []
         self._codes: list[str] = []
-        self._key_checks: list[tuple[str, int]] = []
+        self._key_checks: list[tuple[str, int | str]] = []
 
     def code(self, field: str, fault: Unreadable, content: str | None = None) -> int:
         header, cell = self._describe(field)
@@ -53,7 +53,7 @@ class Checks:
         """Refuse a row whose key is unusable, unless it has no value either."""
         self.refuse_coded_key(condition, self.code(field, fault, content))
 
-    def refuse_coded_key(self, condition: str, code: int) -> None:
+    def refuse_coded_key(self, condition: str, code: int | str) -> None:
         self._key_checks.append((condition, code))
 
     def first_code(self, has_no_value: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Sequence
 
@@ -18,6 +19,22 @@ from verifdb.sqltext import literal
 
 _MAX_COLUMNS = 200
 _MAX_ROWS = 1000
+_KEY_LIKE = re.compile(
+    "level|height|depth|member|sample|quantile|percentile|outputtype|scenario|statistic"
+)
+_NO_CASES = (
+    "All rows were given one time. Pairs of yes and no, or of words, load as one table without "
+    "it. Amounts need a column of times or sites."
+)
+
+
+def has_unused_key(columns: Columns) -> bool:
+    taken = {*columns.taken, *columns.kept}
+    return any(
+        _KEY_LIKE.search(plain_header(header)) or field_of(header) in columns.constants
+        for index, header in enumerate(columns.headers)
+        if index not in taken
+    )
 
 
 def tell_apart(
@@ -27,7 +44,8 @@ def tell_apart(
     headers = columns.headers
     found = _differences(reading, parts, [each // len(headers) for each in (first, second)])
     if not found:
-        return ""
+        is_undated = "valid_time" in columns.constants and "site" not in columns.keys
+        return _NO_CASES if is_undated else ""
 
     def unlikeliness(index: int) -> tuple[bool, bool, bool]:
         header, values = headers[index], found[index]

@@ -19,7 +19,7 @@ from verifdb.options.fields import (
 )
 from verifdb.options.patterns import header_pattern
 from verifdb.readers.tables.table import RawTable
-from verifdb.units import are_same, has_dimension
+from verifdb.units import are_same, has_dimension, is_common
 
 # As pandas heads a column that has no name.
 UNNAMED = "Unnamed: "
@@ -46,11 +46,20 @@ class Columns:
     kept: dict[int, Sequence[str]] = field(default_factory=dict)
     # The columns that `--map` joins, with the field that they make.
     joined: Mapping[int, str] = field(default_factory=dict)
+    # The columns that stand for a block above the header.
+    block: Collection[int] = ()
+    may_lack_header: bool = False
 
     @property
     def taken(self) -> set[int]:
         measures = (i for each in self.measures.values() for i in each)
         return {*self.keys.values(), *measures, *self.aliases, *self.joined}
+
+    @property
+    def uncommon_header_units(self) -> set[str]:
+        amounts = (i for name in ("forecast", "observed") for i in self.measures.get(name, ()))
+        found = {split_units(self.headers[i])[1] for i in amounts if "units" not in self.constants}
+        return {units for units in found if units and not is_common(units)}
 
     def has(self, name: str) -> bool:
         return name in self.constants or name in self.keys
@@ -85,7 +94,13 @@ def find_columns(
     keep: Mapping[str, Sequence[str]],
 ) -> Columns:
     headers = table.headers
-    columns = Columns(headers, constants, mapped={name for name, _ in mapped})
+    columns = Columns(
+        headers,
+        constants,
+        mapped={name for name, _ in mapped},
+        block=table.block,
+        may_lack_header=table.may_lack_header,
+    )
     patterns = []
     for name, header in mapped:
         if header and (found := columns_named(headers, header)):

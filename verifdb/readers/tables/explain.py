@@ -62,7 +62,7 @@ def explain(columns: Columns, parts: Sequence[Part], staged: Staged) -> None:
 
 def zone_warning(columns: Columns) -> str | None:
     """For times of day that were read as UTC, beside a column that may say otherwise."""
-    for index, header in enumerate(columns.headers):
+    for index, header in enumerate(() if "utc_offset" in columns.keys else columns.headers):
         if plain_header(header) in ZONE_HEADERS and index not in {*columns.taken, *columns.kept}:
             return f"'{header}' is ignored: times with no offset were read as UTC. See --timezone."
     return None

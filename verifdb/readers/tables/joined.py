@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from verifdb.errors import InputError, listing, suggestion
-from verifdb.options.fields import DATES, field_of
+from verifdb.options.fields import COORDINATES, DATES, field_of
 from verifdb.readers.tables.columns import columns_named
 from verifdb.readers.tables.reshaping import NewColumn, cell_text, with_columns
 from verifdb.readers.tables.table import RawTable
@@ -41,7 +41,9 @@ def join_columns(table: RawTable, mapped: Sequence[tuple[str, str]]) -> Joined:
             result.append((field, header))
             if len(group) > 1 and all(header != each.header for each in added):
                 added.append(NewColumn(header, _joined(group, mark), group))
-    joined = replace(with_columns(table, added), spare={*table.spare, *parts})
+    # The coordinates that name a site still say where it is.
+    spent = {i for i in parts if field_of(table.headers[i]) not in COORDINATES}
+    joined = replace(with_columns(table, added), spare={*table.spare, *spent})
     return Joined(joined, result, parts)
 
 

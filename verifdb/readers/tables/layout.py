@@ -254,7 +254,11 @@ def _label_parts(columns: Columns) -> list[Part]:
         key, used = "day", {"day"}
     for name in used:
         columns.check_unambiguous(name)
-    taken = {origins.get(name) for name in (*used, "units")} | {*columns.aliases, *columns.joined}
+    taken = {origins.get(name) for name in (*used, "units")} | {
+        *columns.aliases,
+        *columns.joined,
+        *columns.block,
+    }
     for index, header in enumerate(columns.headers):
         label = re.sub(r"\s+", "_", header.lower())
         if key and index not in taken and label and not label.startswith("unnamed:"):

@@ -53,13 +53,15 @@ def with_rows(table: RawTable, kept: Mapping[int, Sequence[str]], workspace: Wor
             f"select count(*), count(*) filter ({condition}), {asked} from {rows.sql}"
         ).fetchall()
         absent = [each for each, is_found in zip(given, found, strict=True) if not is_found]
-        warnings = [_absent(rows, index, value) for index, value in absent if total]
-        if total and not taken and not warnings:
-            warnings = ["No row meets every --keep at once, so nothing was loaded."]
+        unused = [_absent(rows, index, value) for index, value in absent if total]
+        warnings = []
+        if total and not taken:
+            unused, warnings = [], unused or ["No row meets every --keep at once."]
         return replace(
             rows,
             sql=f"(select * from {rows.sql} where {condition})",
             left_out=total - taken,
+            unused=unused,
             warnings=[*rows.warnings, *warnings],
         )
 

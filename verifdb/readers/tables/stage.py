@@ -16,7 +16,7 @@ from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.dates import is_day_first
 from verifdb.readers.tables.advice import check_has_header
 from verifdb.readers.tables.cells import Cells
-from verifdb.readers.tables.clashes import tell_apart
+from verifdb.readers.tables.clashes import has_unused_key, tell_apart
 from verifdb.readers.tables.columns import Columns, find_columns
 from verifdb.readers.tables.effects import find_unused, refuse_parts_of_totals
 from verifdb.readers.tables.explain import explain, zone_warning
@@ -40,15 +40,14 @@ _MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabi
 
 def stage_table(table: RawTable, name: str, options: IngestOptions, workspace: Workspace) -> Staged:
     """Read and check a table. `name` is its file's path, for `--path`."""
-    headers = table.headers[: min(table.block, default=len(table.headers))]
-    check_has_header(headers, options, is_unfit=False)
+    check_has_header(table, options, is_unfit=False)
     try:
-        table, columns = understand(table, name, options)
+        joined, columns = understand(table, name, options)
         parts = lay_out(columns)
     except InputError:
-        check_has_header(headers, options, is_unfit=True)
+        check_has_header(table, options, is_unfit=True)
         raise
-    table = with_rows(table, columns.kept, workspace)
+    table = with_rows(joined, columns.kept, workspace)
     try:
         return _stage(table, columns, parts, options, workspace, options.decimal or ".")
     except DecimalComma:
@@ -82,6 +81,7 @@ def _stage(
     text_counts = [i for i in counts if mark_is_unknown and i not in table.types]
     rows = table.fetch(WantedColumns(sorted({*keys, *text_counts}), groups, decimal_mark))
     staged = Staged(notes=list(table.notes), warnings=[*table.warnings, *rows.warnings])
+    staged.unused += rows.unused
     explain(columns, parts, staged)
     find_unused(columns, parts, options, staged)
     summary = summarise(table, rows, parts, groups, workspace)
@@ -97,7 +97,7 @@ def _stage(
     if text_counts:
         check_points_in_counts(reading, text_counts)
     dates = {text for cells in all_cells for field in DATES for text in cells.texts(field)}
-    day_first = is_day_first(dates, options.date_format)
+    day_first = is_day_first(dates, options.date_format, may_skip=options.skip_bad)
     conventions = Conventions(day_first, spellings.decimal_mark, options.date_format)
     for cells in all_cells:
         if cells.part.measures:
@@ -120,6 +120,8 @@ def _stage(
         staged.locate = lambda position: "the table of the pairs"
     else:
         staged.tell_apart = functools.partial(tell_apart, reading, columns, parts)
+        staged.has_unused_key = has_unused_key(columns)
+    staged.header_units = columns.uncommon_header_units
     if period := stated_options(options).get("accumulate"):
         refuse_parts_of_totals(reading, str(period))
     return staged

@@ -84,8 +84,9 @@ class Rows:
     lines: Callable[[Sequence[int]], Sequence[int]] = list
     broken: Sequence[BrokenLine] = ()
     warnings: Sequence[str] = ()
-    # How many rows `--keep` left out.
+    # How many rows `--keep` left out, and a sentence for each of its values that no row has.
     left_out: int = 0
+    unused: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,8 @@ class RawTable:
     warnings: Sequence[str] = ()
     # The columns that stand for a block above the header. They hold no measure.
     block: Collection[int] = ()
+    # Whether the header is only the first row, so that it may be data: as `--columns` says.
+    may_lack_header: bool = False
     # Whether brackets at the end of a header are never part of the name that a pattern captures.
     units_in_headers: bool = False
     # The columns that hold a field only if `--map` says so.

@@ -28,7 +28,7 @@ _CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": ran
 class Conventions:
     """How the file writes dates and numbers, judged from all of its rows."""
 
-    day_first: bool
+    day_first: bool | None
     decimal_mark: str | None
     date_format: str | None
 
@@ -64,10 +64,15 @@ def read_times(cells: Cells, conventions: Conventions) -> None:
                 ),
             )
         else:
-            began = _seconds_between(issue.utc, _period_start(cells, conventions) or valid.utc)
-            cells.checks.refuse_coded_key(f"{began} < 0", PAST_ROW)
+            if start := _period_start(cells, conventions):
+                cells.checks.refuse_coded_key(f"{start} < {issue.utc}", PAST_ROW)
             fault = Unreadable("is over 68 years before the valid time")
-            cells.checks.refuse_key(f"{span} > {LONGEST_LEAD_SECONDS}", "issue_time", fault)
+            too_long = cells.checks.code("issue_time", fault)
+            # One test for both, since every row pays for it.
+            cells.checks.refuse_coded_key(
+                f"{span} not between 0 and {LONGEST_LEAD_SECONDS}",
+                f"if({valid.utc} < {issue.utc}, {PAST_ROW}, {too_long})",
+            )
             lead = f"try_cast({calendar_span} as integer)"
     elif issue:
         valid_time = f"({issue.utc} + to_seconds({lead}))"
@@ -122,19 +127,19 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> _Moment | Non
     zone = cells.reading.options.timezone
     if zone and offsets != {True}:
         return _from_local(cells, field, moment, stated, zone)
-    if False in offsets and _has_clock(cells):
+    # An issue time is on the clock of its valid time, even as a date alone.
+    if False in offsets and (cells.has_local_clock or _has_clock(cells, which)):
+        cells.has_local_clock = True
         if "utc_offset" in origins:
             return _Moment(_less_offset(cells, moment, stated))
-        cells.has_local_clock = True
     if len(offsets) > 1:
         cells.reading.warn("Some times state a UTC offset, and those that do not were read as UTC.")
     return _Moment(moment)
 
 
-def _has_clock(cells: Cells) -> bool:
+def _has_clock(cells: Cells, which: str) -> bool:
     """Whether the rows have a time of day. A day's values stay with their date, in any zone."""
     origins = cells.part.origins
-    which = "valid" if origins.keys() & {"valid_time", "year", "day"} else "issue"
     origin = origins.get(f"{which}_time")
     if isinstance(origin, int) and origin in cells.reading.summary.dates:
         return cells.reading.table.types[origin] != "DATE" or f"{which}_hour" in origins

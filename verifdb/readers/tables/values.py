@@ -17,7 +17,7 @@ from verifdb.readers.tables.reading import TableReading
 from verifdb.readers.tables.spellings import Spellings, is_among, variable_key
 from verifdb.sqltext import literal, literals
 from verifdb.staging import LARGEST_VALUE
-from verifdb.units import are_same, canonical_units, has_dimension
+from verifdb.units import are_same, canonical_units, conversion, has_dimension
 
 _COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 
@@ -106,10 +106,24 @@ def _read_amount(cells: Cells, spellings: Spellings) -> None:
             cells.checks.refuse(
                 both, field, Unreadable("stands beside a number", "Keep one of the two.")
             )
+    if cells.reading.options.skip_bad and len(cells.texts("units")) > 1:
+        _refuse_stray_units(cells, number)
     if scale := cells.reading.options.scale:
         number = _scaled(cells, measure, number, scale)
     cells.columns |= {"value": number, "word": word or "null::varchar"}
     cells.absent = f"{number} is null" + (f" and {word} is null" if word else "")
+
+
+def _refuse_stray_units(cells: Cells, number: str) -> None:
+    """Those that do not convert to their variable's commonest. The store would refuse the file."""
+    variable, units = cells.columns["variable"], cells.columns["units"]
+    rows = cells.select(f"{variable}, {units}, count({number})")
+    usual: dict[str, str] = {}
+    for name, text, _ in cells.reading.ask(f"{rows} group by 1, 2 order by 3 desc, 2"):
+        if (own := canonical_units(text)) and not conversion(own, usual.setdefault(name, own)):
+            found = f"{variable} = {literal(name)} and {units} = {literal(text)}"
+            fault = Unreadable(f"does not convert to the '{usual[name]}' of the other values")
+            cells.checks.refuse(f"{found} and {number} is not null", "units", fault)
 
 
 def _scaled(cells: Cells, measure: str, number: str, scale: float) -> str:

@@ -96,7 +96,7 @@ def stage_dataset(
         if name not in columns and set(_AXES) <= set(variable.dimensions)
     }
     variable = attribute(dataset, "long_name") or attribute(dataset, "standard_name")
-    naming = Naming.of(source.name, given, variable, attribute(dataset, "units"))
+    naming = Naming.of(source.own_name, given, variable, attribute(dataset, "units"))
     staged = cases.staged(naming, list(ignored))
     staged.skipped, staged.locate = sum(ignored.values()), locate
     staged.understood[:0] = zip(_AXES, ("issue_time", "lead", "site"), strict=True)

@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from alembic import context
-from duckdb import DuckDBPyConnection
 from sqlalchemy import Connection
 
 from verifdb.schema.installing import install_beside_users
@@ -42,7 +41,9 @@ def migrate(connection: Connection) -> None:
         install_beside_users(execute)
         if found not in (None, context.get_head_revision()):
             # What is derived follows the newest SQL too.
-            fill_derived_tables(cast(DuckDBPyConnection, connection.connection.driver_connection))
+            driver: Any = connection.connection.driver_connection
+            # DuckDB's `execute` gives its own connection, without SQLAlchemy's wrapper.
+            fill_derived_tables(driver.execute("select 1"))
 
 
 path = context.config.attributes.get("database") or os.environ.get("VERIFDB_DB", "verif.duckdb")

@@ -219,8 +219,15 @@ class Job:
     # Of a file, as it was read.
     size: int | None = None
     modified_ns: int | None = None
+    # Of what a compressed file holds. Its `size` is of that too.
+    unpacked_checksum: str | None = None
     # The seconds to which its issue times are rounded down, and the zone of its clock.
     issue_step: int | None = None
     timezone: str | None = None
     # For grids, whose checksum covers their models' names and regions: of the fields alone.
     fields_checksum: str | None = None
+
+    @property
+    def content(self) -> str:
+        """A checksum that stays the same when the file is compressed."""
+        return self.unpacked_checksum or self.checksum

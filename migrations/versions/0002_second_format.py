@@ -71,8 +71,11 @@ def upgrade() -> None:
     )
     op.create_table('readings',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
-        sa.Column('size', sa.BigInteger(), nullable=True, comment='The size of the file in bytes, where it is known.'),
+        sa.Column('size', sa.BigInteger(), nullable=True, comment="The size of the file's content in bytes, where it is known."),
         sa.Column('modified_ns', sa.BigInteger(), nullable=True, comment='Its modification time, in nanoseconds.'),
+        sa.Column('unpacked_checksum', sa.String(), nullable=True, comment='For a compressed file: the SHA-256 of its content.'),
+        sa.Column('renamed_models', sa.String(), nullable=True, comment="Its models' names -> those from `model rename`, as JSON."),
+        sa.Column('is_whole', sa.Boolean(), nullable=True, comment='Whether undone values were loaded too: by hand, or --again.'),
         sa.Column('fields_checksum', sa.String(), nullable=True, comment='For grids: a checksum of the fields, without names.'),
         sa.Column('field_traits', sa.String(), nullable=True, comment="For grids: the fields' level, period and statistic, as JSON."),
         sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources, where sync looks after the file.'),

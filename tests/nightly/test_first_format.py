@@ -47,7 +47,6 @@ def test_options_that_are_edited_with_the_upgrade_replace_the_same_bytes(upgrade
         ("hail", "latest", 2, 2, None),
         ("hail", "log", 1, 0.8, None),
         ("hail", "log", 25, 44, None),
-        ("hail", "undone", 1, 55, None),
         ("rain", "latest", 1, 1, None),
         ("snow", "edited", 1, 2, "mm"),
     ]

@@ -13,7 +13,7 @@ from verifdb.access.location import Location
 from verifdb.errors import VerifdbError
 
 _FULL = "No space left|File too large|quota exceeded|not enough space"
-_DAMAGED = "Corrupt database|checksum|Serialization Error|Could not read (all|enough) bytes"
+_DAMAGED = "Corrupt database|\\bchecksum\\b|Serialization Error|Could not read (all|enough) bytes"
 _WHOLE = "Each file is in whole or not at all."
 
 

@@ -6,7 +6,7 @@ import hashlib
 import os
 import shutil
 import sys
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, TypeGuard
@@ -33,12 +33,14 @@ class Keeper(NamedTuple):
     source_id: int
     # The sources whose loads it may take over: None, for loads by hand, and those that have gone.
     heir_to: Collection[int | None]
-    # Whether no file that is up to date depends on a load.
-    is_spare: Callable[[int], bool]
+    # The loads that hold the values of the source's files that are up to date.
+    in_use: Collection[int | None] = ()
+    # False where equal values under another name are a coincidence, and no rename.
+    knows_renames: bool = True
     # The load that held the file's values when it was last read.
     load_id: int | None = None
-    # The source's latest loads whose files are not there. This one may be one of them, renamed.
-    left_behind: Sequence[int] = ()
+    # The latest loads. One of them may be of this file, under an earlier name.
+    recent: Sequence[int] = ()
 
 
 class Input:
@@ -67,17 +69,18 @@ class Input:
         return {}
 
     def stage_start(self, job: Job, size: int | None, workspace: Workspace) -> Staged:
-        """The values of its first bytes, as they were last read."""
+        """The values of its first bytes."""
         return job.stage(workspace)
 
 
 class FileInput(Input):
     def __init__(self, path: Path, options: IngestOptions) -> None:
         self.path, self.options = path, options
-        self.earlier_options = options
         self.name = "<stdin>" if str(path) == STDIN else str(path)
         self._state: tuple[int, int] | None = None
         self._is_store = is_zarr_store(path)
+        # The file itself, or what it holds if it is compressed.
+        self._content = path
         self.size = path.stat().st_size if path.is_file() else 0
         self.companions = Companions()
         # Whether its values can change with those of its companions. Known once it has a job.
@@ -87,6 +90,8 @@ class FileInput(Input):
         path = self._seekable(workspace)
         checksum, size = _store_checksum(path) if self._is_store else _checksum(path)
         source = open_source(path, self.name, workspace, self.options)
+        self._content = source.path
+        unpacked, size = (None, size) if source.path == path else _checksum(source.path)
         format = find_format(source)
         own = os.path.abspath(self.path)  # noqa: PTH100
         source = replace(source, companions=replace(self.companions, own=own))
@@ -111,6 +116,7 @@ class FileInput(Input):
             lambda workspace: read_source(format, source, self.options, workspace),
             self.options.on_duplicate,
             size=size,
+            unpacked_checksum=unpacked,
             modified_ns=self._state and self._state[1],
             issue_step=_issue_step(self.options),
             timezone=self.options.timezone,
@@ -119,15 +125,18 @@ class FileInput(Input):
     def find_starts(self, loads: Sequence[Reading], *, search: bool) -> dict[str, int]:
         if not self._state or self._is_store:
             return {}
-        sizes = {each.size for each in loads if each.size and each.size < self._state[0]}
-        return find_starts(self.path, {each.checksum for each in loads}, sizes, search=search)
+        size = self._content.stat().st_size
+        sizes = {each.size for each in loads if each.size and each.size < size}
+        return find_starts(self._content, {each.content for each in loads}, sizes, search=search)
 
     def stage_start(self, job: Job, size: int | None, workspace: Workspace) -> Staged:
-        start = workspace.new_file(self.path.suffix)
-        shutil.copyfile(self.path, start)
+        if size == job.size:
+            return job.stage(workspace)
+        start = workspace.new_file(self._content.suffix)
+        shutil.copyfile(self._content, start)
         os.truncate(start, size or 0)
-        source = open_source(start, job.name, workspace, self.earlier_options)
-        return read_source(find_format(source), source, self.earlier_options, workspace)
+        source = open_source(start, job.name, workspace, self.options)
+        return read_source(find_format(source), source, self.options, workspace)
 
     def check_unchanged(self) -> None:
         if self._state and self._state != self._current_state():

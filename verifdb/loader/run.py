@@ -198,11 +198,16 @@ class Loader:
         job, staged, name = item.job, item.staged, item.input.name
         assert job and staged
         # Another file of the group may have the same bytes, or have replaced the same load.
-        concerns = {job.checksum, *item.depends_on}
+        concerns = {job.content, *item.depends_on}
         if concerns & self._touched and (repeat := self._look_back(item, job, workspace)):
             return repeat
-        self._touched |= {job.checksum, *(each.id for each in item.precedents.replaced)}
+        self._touched |= {job.content, *(each.id for each in item.precedents.replaced)}
         session.warnings, session.notes = [*staged.warnings], [*staged.notes]
+        if item.input.replace and job.name.startswith("<"):
+            session.warnings.append(
+                "--replace withdraws nothing here, since only a file has earlier versions. "
+                "Undo the earlier load, or load from a file."
+            )
         unused = session.warnings if item.is_alone else session.notes
         unused += staged.unused
         kinds = {batch.kind for batch in staged.batches}

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import shlex
-from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +15,7 @@ from verifdb.errors import InputError, VerifdbError
 from verifdb.grids.options import MaskFile
 from verifdb.loader.inputs import FileInput, Input, JobInput, Keeper
 from verifdb.loader.paths import natural_key
+from verifdb.loader.precedents import RECENT_LOADS
 from verifdb.loader.run import Loader
 from verifdb.loads import Load
 from verifdb.nightly.ledger import AND_OTHERS, Entry, Ledger
@@ -25,15 +24,10 @@ from verifdb.nightly.scan import Seen, look_at
 from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
 from verifdb.readers.format import Companions
-from verifdb.readers.options import make_options
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Workspace
-from verifdb.store.readings import STANDS
 from verifdb.store.session import Session
 from verifdb.store.transaction import transaction
-
-# A new file is compared with so many of its source's files that have gone, in case it was renamed.
-_LEFT_BEHIND = 100
 
 
 class Arrival(NamedTuple):
@@ -159,7 +153,7 @@ class Intake(Observer):
             for side in (found.forecasts, found.observed)
         )
         is_edited = any(self._ledger.has_other_options(grid, each) for each in found.files)
-        keeper = Keeper(self._ids[grid], self._heir_to, lambda _: is_edited or again)
+        keeper = Keeper(self._ids[grid], self._heir_to, knows_renames=is_edited or again)
 
         def make_input(job: Job) -> Input:
             return _kept(JobInput(job, again=again), grid, keeper, found.forecasts[-1])
@@ -195,7 +189,7 @@ class Intake(Observer):
     ) -> list[Arrival]:
         """Gives those that failed."""
         keepers = {
-            source: self._keepers(source, settled) for source in {each.source for each in due}
+            source: self._keeper(source, settled) for source in {each.source for each in due}
         }
         companions = {
             source: Companions([each.file.path for each in everything if each.source is source])
@@ -204,12 +198,13 @@ class Intake(Observer):
         inputs: dict[Arrival, _SettledInput] = {}
         for source, file in due:
             entry = self._ledger.of(source).get(file.path)
-            one = _SettledInput(source, file, entry)
+            one = _SettledInput(source, file)
             one.again = (source, file) in anew
             # Units or kinds may change, and the old and the new must not meet in the database.
             one.lands_together = self._ledger.has_other_options(source, file)
             one.companions = companions[source]
-            _kept(one, source, keepers[source](entry), file)
+            keeper = keepers[source]._replace(load_id=entry.load_id if entry else None)
+            _kept(one, source, keeper, file)
             inputs[Arrival(source, file)] = one
             self._found[one.name] = file
             if not self._ledger.has(source, file):
@@ -233,21 +228,14 @@ class Intake(Observer):
                 self._ledger.record(session, source, entries)
         return [each for each, load in outcomes.items() if load.error]
 
-    def _keepers(self, source: Source, settled: list[Arrival]) -> Callable[[Entry | None], Keeper]:
+    def _keeper(self, source: Source, settled: list[Arrival]) -> Keeper:
         number, entries = self._ids[source], self._ledger.of(source)
         in_use = {entries[file.path].load_id for each, file in settled if each is source}
-        latest = self._session.rows(
-            f"select id, file from loads join readings on id = load_id "
-            f"where source_id = {number} and {STANDS} order by id desc limit {_LEFT_BEHIND}"
-        )
-        left_behind = [load for load, file in latest if load not in in_use and not look_at(file)]
-        return lambda entry: Keeper(
-            number,
-            self._heir_to,
-            lambda load: load not in in_use,
-            entry.load_id if entry else None,
-            () if entry else left_behind,
-        )
+        recent = self._session.column(f"""
+            (select load_id from readings where source_id = {number}
+                order by all desc limit {RECENT_LOADS})
+            union (select id from loads order by all desc limit {RECENT_LOADS})""")
+        return Keeper(number, self._heir_to, in_use, recent=recent)
 
     def _take_over(self, feed: Feed, loads: list[Load]) -> None:
         """A source takes on the loads of its files that were made by hand, or by a retired one."""
@@ -271,13 +259,10 @@ def _kept(one: Input, feed: Feed, keeper: Keeper, file: Seen) -> Input:
 class _SettledInput(FileInput):
     """A file that must stay as it was found, since only then is it known to be whole."""
 
-    def __init__(self, source: Source, file: Seen, entry: Entry | None) -> None:
+    def __init__(self, source: Source, file: Seen) -> None:
         super().__init__(Path(file.path), source.options)
         self.found, self._label = file, shown(file.path)
         self.name = self._label
-        if entry and entry.key != source.key:
-            with suppress(VerifdbError):
-                self.earlier_options = make_options(**json.loads(entry.key)["options"])
 
     def job(self, workspace: Workspace, *, has_sites: bool) -> Job | None:
         # `path` patterns must see the whole path, wherever sync is run from.

@@ -18,7 +18,9 @@ from verifdb.store.session import Session
 _ARRIVALS = """
     with firsts as (
         select id, file, source_id, min(least(epoch(loaded_at), modified_ns / 1e9))
-            over (partition by checksum, json_extract_string(options, '$.captured')) as arrived
+            over (
+                partition by coalesce(unpacked_checksum, checksum),
+                    json_extract_string(options, '$.captured')) as arrived
         from loads left join readings on id = load_id)
     select files.source_id, files.options, files.file, files.modified_ns / 1e9,
         coalesce(own.arrived, by_name.arrived), by_source.arrived

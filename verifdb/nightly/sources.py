@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,8 +37,12 @@ class Sources:
         # Another project may load into the same database, with the same names and patterns.
         unmatched = sorted(
             (each for each in stored if self._is_this_project(each.config)),
-            key=lambda each: each.config != self._config,
+            key=lambda each: -_shared_end(each.config, self._config),
         )
+        # Only the likeliest of the projects that have gone can be this one.
+        unmatched = [
+            each for each in unmatched if each.config in (self._config, unmatched[0].config)
+        ]
         self._matched: dict[Feed, StoredSource] = {}
         for is_same in (_same_name, _same_key, _same_files):
             pairs = [
@@ -120,6 +125,12 @@ def _same_key(feed: Feed, stored: StoredSource) -> bool:
 
 def _same_files(feed: Feed, stored: StoredSource) -> bool:
     return not (feed.own_name and stored.name) and files_in(feed.key) == files_in(stored.key)
+
+
+def _shared_end(one: str, other: str) -> int:
+    """Of several projects that moved together, the one with the same folder's name is meant."""
+    pairs = zip(reversed(Path(one).parts), reversed(Path(other).parts), strict=False)
+    return len([*takewhile(lambda pair: pair[0] == pair[1], pairs)])
 
 
 def _mover(old_config: str, new_config: str) -> Callable[[str], str]:

@@ -204,8 +204,11 @@ Table(
     "readings",
     metadata,
     *references("load"),
-    optional("size", BigInteger, "The size of the file in bytes, where it is known."),
+    optional("size", BigInteger, "The size of the file's content in bytes, where it is known."),
     optional("modified_ns", BigInteger, "Its modification time, in nanoseconds."),
+    optional("unpacked_checksum", String, "For a compressed file: the SHA-256 of its content."),
+    optional("renamed_models", String, "Its models' names -> those from `model rename`, as JSON."),
+    optional("is_whole", Boolean, "Whether undone values were loaded too: by hand, or --again."),
     optional("fields_checksum", String, "For grids: a checksum of the fields, without names."),
     optional(
         "field_traits", String, "For grids: the fields' level, period and statistic, as JSON."

@@ -17,7 +17,12 @@ from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
 from verifdb.store.header_units import without_unfit_header_units
 from verifdb.store.holdings import Variable
 from verifdb.store.readings import Precedents, options_text
-from verifdb.store.rereading import add_reread, settle_earlier_readings
+from verifdb.store.rereading import (
+    add_reread,
+    restore_if_cut_short,
+    settle_earlier_readings,
+    with_renamed_models,
+)
 from verifdb.store.reruns import rerun_warnings
 from verifdb.store.scales import change_warnings, scale_warnings, too_few_yet, weight_warnings
 from verifdb.store.session import Session
@@ -45,7 +50,9 @@ def store_load(
     if job.options.get("skip_bad"):
         whole = without_unfit_values(session, whole)
     whole = in_variable_units(session, number, without_unfit_header_units(session, whole))
-    staged = keep_undone_out(session, number, job, whole, earlier)
+    whole = with_renamed_models(whole, earlier)
+    restore_if_cut_short(session, whole, earlier)
+    staged = keep_undone_out(session, number, whole, earlier)
     tally = Counter(missing=staged.missing, skipped=staged.skipped)
     surveys = [survey(session, batch, staged) for batch in staged.batches]
     contents = [(each.fact.kind, content) for each in surveys for content in each.contents]
@@ -99,7 +106,10 @@ def _record(
         "modified_ns": job.modified_ns,
         "fields_checksum": job.fields_checksum,
         "source_id": earlier.source_id,
-        "follows": earlier.standing[-1].id if earlier.standing else None,
+        "follows": earlier.follows and earlier.follows.id,
+        "unpacked_checksum": job.unpacked_checksum,
+        "renamed_models": json.dumps(earlier.renamed_models) if earlier.renamed_models else None,
+        "is_whole": earlier.is_whole,
         "gone": gone,
         "date_advice": date_advice,
     }

@@ -9,7 +9,9 @@ from verifdb.errors import UsageError, VerifdbError, counted, suggestion
 from verifdb.sqltext import literal, literals
 from verifdb.store.facts import FACTS, Fact, order_of
 from verifdb.store.names import drop_unused_names
+from verifdb.store.readings import STANDS
 from verifdb.store.session import Session
+from verifdb.store.set_aside import named, put_aside
 from verifdb.store.variables import settle_variable
 
 _WITH_MODEL = [fact for fact in FACTS.values() if "model_id" in fact.key]
@@ -27,6 +29,7 @@ def rename_model(session: Session, name: str, new_name: str) -> None:
     session.run(
         f"update set_aside_values set model = {literal(new_name)} where model = {literal(name)}"
     )
+    _remember_name(session, number, name, new_name)
     if other == number:
         session.run(f"update models set name = {literal(new_name)} where id = {number}")
         session.forget_names()
@@ -55,6 +58,7 @@ def remove_model(session: Session, name: str) -> None:
     number = _model_id(session, name)
     variables = _variables_of(session, number)
     loads = session.column(f"select distinct load_id from load_contents where model_id = {number}")
+    _keep_out(session, number)
     for table in [*(fact.table for fact in _WITH_MODEL), "load_contents"]:
         session.run(f"delete from {table} where model_id = {number}")
     kept = f"id in ({literals(loads)}) and id in (select load_id from load_contents)"
@@ -78,6 +82,30 @@ def remove_model(session: Session, name: str) -> None:
         delete from set_aside_values where set_aside_by in ({literals(loads)})
             and set_aside_by in (select id from loads where undone_at is not null)""")
     _settle(session, variables)
+
+
+def _remember_name(session: Session, number: int, name: str, new_name: str) -> None:
+    """So that a file which is read again gives its values to the new name."""
+    its = f"""load_id in (
+        select load_id from load_contents where model_id = {number}
+        union select load_id from set_aside_values where model = {literal(new_name)})"""
+    for before in session.column(f"select distinct renamed_models from readings where {its}"):
+        names = {name: name} | json.loads(before or "{}")
+        after = {old: new_name if new == name else new for old, new in names.items()}
+        session.run(
+            f"update readings set renamed_models = {literal(json.dumps(after))} "
+            f"where {its} and renamed_models is not distinct from {literal(before)}"
+        )
+
+
+def _keep_out(session: Session, number: int) -> None:
+    """Set aside a model's values in each synced file's last reading, so that they stay out."""
+    latest = f"""model_id = {number} and load_id in (
+        select max(id) from loads join readings on id = load_id
+        where source_id is not null and {STANDS} group by file, source_id)"""
+    for fact in _WITH_MODEL:
+        rows = f"select * replace (null::integer as first_load) from {fact.table} where {latest}"
+        put_aside(session, fact, named(fact, rows), "undone")
 
 
 def _model_id(session: Session, name: str) -> int:

@@ -28,6 +28,9 @@ class Reading(NamedTuple):
     source_id: int | None
     follows: int | None
     gone: int | None
+    unpacked_checksum: str | None
+    renamed_models: str | None
+    is_whole: bool | None
 
     @property
     def stands(self) -> bool:
@@ -45,8 +48,31 @@ class Reading(NamedTuple):
         options.pop("removed_models", None)
         return options
 
+    @property
+    def removed_models(self) -> tuple[str, ...]:
+        return tuple(json.loads(self.stored_options).get("removed_models", ()))
+
+    @property
+    def content(self) -> str:
+        return self.unpacked_checksum or self.checksum
+
+    def has_content_of(self, job: Job) -> bool:
+        return self.checksum == job.checksum or self.content == job.content
+
     def has_bytes_of(self, job: Job) -> bool:
-        return self.checksum == job.checksum or self.fields_checksum == (job.fields_checksum or "")
+        """For grids, under whatever names and regions."""
+        return self.has_content_of(job) or self.fields_checksum == (job.fields_checksum or "")
+
+
+class UndonePart(NamedTuple):
+    """The first bytes of a file, whose load was undone, read again under today's options."""
+
+    load_id: int
+    whole: Staged
+    # Of still fewer bytes, whose load was not undone.
+    kept: Staged | None
+    # If only some models were removed from the load: those.
+    models: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,26 +87,41 @@ class Precedents:
     standing: tuple[Reading, ...] = ()
     # Those of them that go, since their bytes are the start of the file.
     replaced: tuple[Reading, ...] = ()
+    # Those that stay, and are earlier versions of this file alone.
+    versions: tuple[Reading, ...] = ()
     # False where every value is to count as new, and so to win over all earlier loads.
     keeps_places: bool = True
-    # Whether the values that have gone from earlier versions of the file are withdrawn.
+    # Whether the values that have gone from earlier versions are withdrawn.
     withdraws: bool = False
-    # The undone reading that the file last had, if its values are to stay out.
-    just_undone: Reading | None = None
-    # Whether the file has only grown since then.
-    has_grown: bool = False
-    # Its values, read again, where they were not set aside when it was undone.
-    undone_values: Staged | None = None
-    # The loads under which values that stay out may have been set aside.
+    # Whether values that were undone are loaded too.
+    is_whole: bool = True
+    # If not: the loads under which they may have been set aside, and those that were not.
     undone_under: tuple[int, ...] = ()
+    undone_parts: tuple[UndonePart, ...] = ()
+    # The file's last reading, if that was undone, and whether the file has only grown since.
+    just_undone: Reading | None = None
+    has_grown: bool = False
     # How a message says to load the file anew, and to withdraw what has gone from it.
     again_advice: str = ""
     replace_advice: str = ""
 
     @property
-    def versions(self) -> list[Reading]:
-        """The earlier versions of the file that stay."""
-        return [each for each in self.history if each.stands and each not in self.replaced]
+    def follows(self) -> Reading | None:
+        return next(reversed(self.replaced or self.standing), None)
+
+    @property
+    def complete(self) -> list[int]:
+        """The standing loads but the one that this completes, which may have been cut short."""
+        return [each.id for each in self.standing if each not in self.replaced[-1:]]
+
+    @property
+    def renamed_models(self) -> dict[str, str]:
+        """What `model rename` did to the readings that go holds for their successor."""
+        return {
+            old: new
+            for each in self.replaced
+            for old, new in json.loads(each.renamed_models or "{}").items()
+        }
 
 
 def options_text(job: Job) -> str:
@@ -91,7 +132,8 @@ def readings(session: Session, condition: str) -> list[Reading]:
     """Those that meet a condition on `loads` and `readings`, oldest first."""
     rows = session.rows(f"""
         select id, file, checksum, options, undone_at is not null, replaced_by,
-            size, fields_checksum, source_id, follows, gone
+            size, fields_checksum, source_id, follows, gone, unpacked_checksum, renamed_models,
+            is_whole
         from loads left join readings on id = load_id where {condition} order by id""")
     return [Reading(*row) for row in rows]
 

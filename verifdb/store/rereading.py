@@ -9,14 +9,25 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from verifdb.errors import counted
 from verifdb.sqltext import literal, literals
 from verifdb.staging import Job, Staged
-from verifdb.store.facts import FACTS, Fact
+from verifdb.store.facts import FACTS, Fact, place_of
 from verifdb.store.readings import Precedents, load_list, options_text
 from verifdb.store.session import Session
-from verifdb.store.set_aside import facts_of, named, put_aside, summarise_again, withdraw
+from verifdb.store.set_aside import (
+    aside,
+    facts_of,
+    named,
+    put_aside,
+    restore,
+    same_named_key,
+    spelt_as_stored,
+    summarise_again,
+    withdraw,
+)
 from verifdb.store.survey import Survey
 from verifdb.store.values import add_in_order
 
@@ -37,12 +48,50 @@ def last_said(fact: Fact, loads: Iterable[int], condition: str = "true") -> str:
     return f"{rows} qualify load_id = max(load_id) over (partition by {', '.join(fact.key)})"
 
 
+def with_renamed_models(staged: Staged, earlier: Precedents) -> Staged:
+    """To read a file again does not take `model rename` back."""
+    names = earlier.renamed_models
+    cases = "".join(f" when {literal(old)} then {literal(new)}" for old, new in names.items())
+    renamed = f"select * replace (case model{cases} else model end as model)"
+    batches = [
+        replace(each, sql=f"{renamed} from ({each.sql})") if FACTS[each.kind].has("model") else each
+        for each in staged.batches
+    ]
+    return replace(staged, batches=batches) if names else staged
+
+
+def restore_if_cut_short(session: Session, staged: Staged, earlier: Precedents) -> None:
+    """Bring back what a half-written reading withdrew, and the whole file would not have."""
+    if not (earlier.replaced and earlier.complete):
+        return
+    going = {each.id for each in earlier.replaced}
+    by = going | {each.id for each in earlier.history if each.replaced_by}
+    theirs = (
+        f"reason = 'withdrawn' and set_aside_by in ({literals(by)}) "
+        f"and load_id in ({literals(earlier.complete)})"
+    )
+    for fact in facts_of(session, "set_aside_values", theirs):
+        rows = f"from ({aside(fact, theirs)}) as old"
+        is_back = f"({_span(session, staged, fact) or 'false'}) is not true"
+        for batch in (each for each in staged.batches if each.kind == fact.kind):
+            is_back += (
+                f" or exists(from (from ({spelt_as_stored(session, batch)}) where {fact.has_value})"
+                f" as new where {same_named_key(fact, 'old', 'new')})"
+            )
+        back = session.scratch(f"select row_id, load_id {rows} where {is_back}")
+        for load in session.column(f"select distinct load_id from {back} order by all"):
+            restore(session, load, f"rowid in (select row_id from {back})")
+
+
 def add_reread(
     session: Session, number: int, job: Job, surveyed: Survey, rows: str, earlier: Precedents
 ) -> Counter[str]:
     """Store the rows of a file that has standing readings, and give their tally."""
-    fact, last = surveyed.fact, earlier.standing[-1]
-    said = last_said(fact, (each.id for each in earlier.standing), surveyed.in_span(fact.table))
+    fact, last = surveyed.fact, earlier.follows
+    assert last
+    within = surveyed.in_span(fact.table)
+    said = last_said(fact, (each.id for each in earlier.standing), within)
+    before = last_said(fact, earlier.complete if earlier.replaced else (), within)
     is_identical = " and ".join(
         ["true", *(f"said.{each} is not distinct from new.{each}" for each in fact.values)]
     )
@@ -51,11 +100,15 @@ def add_reread(
     handed_over = f"said.load_id = {last.id if last in earlier.replaced else 0}"
     reread = session.scratch(f"""
         select new.*, said.load_id as said_by,
-            case when said.load_id in ({literals(same_bytes)})
-                or {fact.comparable("said")} is not distinct from {fact.comparable("new")}
-            then coalesce(said.first_load, said.load_id) end as first_load,
+            case
+                when said.load_id in ({literals(same_bytes)}) or {_is_same(fact, "said")}
+                    then {place_of("said")}
+                when {_is_same(fact, "before")} then {place_of("before")}
+            end as first_load,
             coalesce({handed_over} and {is_identical}, false) as is_taken_over
-        from ({rows}) as new left join ({said}) as said on {fact.same_key("said", "new")}""")
+        from ({rows}) as new
+        left join ({said}) as said on {fact.same_key("said", "new")}
+        left join ({before}) as before on {fact.same_key("before", "new")}""")
     taken = 0
     if last in earlier.replaced:
         (taken,) = session.column(f"""
@@ -75,6 +128,10 @@ def add_reread(
     return tally
 
 
+def _is_same(fact: Fact, row: str) -> str:
+    return f"{fact.comparable(row)} is not distinct from {fact.comparable('new')}"
+
+
 def settle_earlier_readings(
     session: Session, number: int, job: Job, staged: Staged, earlier: Precedents
 ) -> int:
@@ -87,7 +144,8 @@ def settle_earlier_readings(
     if not earlier.versions:
         return 0
     theirs = f"load_id in ({literals(each.id for each in earlier.versions)})"
-    stored, current, newly = 0, 0, 0
+    stored, current = 0, 0
+    lacking: Counter[int] = Counter()
     for fact in facts_of(session, "load_contents", theirs):
         if not (within := _span(session, staged, fact)):
             continue
@@ -103,14 +161,20 @@ def settle_earlier_readings(
             stored, current = stored + its_stored, current + its_current
             if earlier.withdraws:
                 summarise_again(session, fact, load)
-            elif fact.subject and load == earlier.standing[-1].id:
-                newly += its_current
+            elif fact.subject and its_current:
+                lacking[load] += its_current
     if earlier.withdraws and current:
         session.notes.append(f"Withdrew {counted(current, 'value')} that the file no longer has.")
-    elif newly:
+    # What the last reading lacked too has been warned of.
+    last = max((*earlier.versions, *earlier.replaced))
+    if last not in earlier.replaced:
+        lacking = Counter({last.id: lacking[last.id]})
+    elif stored <= (last.gone or 0):
+        lacking.clear()
+    if lacking.total():
         session.warnings.append(
-            f"Within its span of time, it no longer has {counted(newly, 'value')} that load "
-            f"{earlier.standing[-1].id} gave. Such values stay stored. To withdraw them, "
+            f"Within its span of time, it no longer has {counted(lacking.total(), 'value')} that "
+            f"{load_list(lacking)} gave. Such values stay stored. To withdraw them, "
             f"{earlier.replace_advice}"
         )
     return 0 if earlier.withdraws else stored

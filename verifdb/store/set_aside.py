@@ -6,8 +6,10 @@ speak of can leave the database, and they come back the way that a file's rows g
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Literal
 
+from verifdb.events import parse_event
 from verifdb.sqltext import identifier, literal
 from verifdb.staging import COLUMNS, Batch, Staged
 from verifdb.store.facts import FACTS, Fact
@@ -15,6 +17,7 @@ from verifdb.store.session import Session
 from verifdb.store.survey import NAMED, record_contents, survey
 from verifdb.store.values import add_in_order, remove
 from verifdb.store.variables import settle_variable
+from verifdb.units import canonical_units
 
 Reason = Literal["withdrawn", "undone", "absent"]
 
@@ -80,6 +83,23 @@ def same_named_key(fact: Fact, one: str, other: str) -> str:
     return " and ".join(f"{one}.{each} is not distinct from {other}.{each}" for each in names)
 
 
+def spelt_as_stored(session: Session, batch: Batch) -> str:
+    """A batch with its units, events and regions spelt as the database spells them."""
+    spell: dict[str, Callable[[str], str]] = {
+        "units": canonical_units,
+        "event": lambda text: parse_event(text, session.ids("variables")).name,
+        "region": lambda text: text or "all",
+    }
+    changes = ["position as position"]
+    for column in spell.keys() & COLUMNS[batch.kind].keys():
+        texts = session.column(f"select distinct {column} from ({batch.sql})")
+        cases = "".join(
+            f" when {literal(each)} then {literal(spell[column](each))}" for each in texts
+        )
+        changes += [f"case {column}{cases} end as {column}"] if texts else []
+    return f"select * replace ({', '.join(changes)}) from ({batch.sql})"
+
+
 def withdraw(session: Session, fact: Fact, condition: str, by: int) -> int:
     """Set aside the stored rows that meet a condition, and give their number."""
     rows = named(fact, f"from {fact.table} where {condition}")
@@ -98,9 +118,9 @@ def summarise_again(session: Session, fact: Fact, number: int) -> None:
     record_contents(session, number, [surveyed])
 
 
-def restore(session: Session, number: int, by: int) -> None:
-    """Store again the values of one load that another had withdrawn."""
-    condition = f"load_id = {number} and set_aside_by = {by} and reason = 'withdrawn'"
+def restore(session: Session, number: int, which: str) -> None:
+    """Store again those withdrawn values of one load that meet a condition."""
+    condition = f"load_id = {number} and {which} and reason = 'withdrawn'"
     facts = facts_of(session, "set_aside_values", condition)
     staged = _staged(session, {fact: aside(fact, condition) for fact in facts})
     surveys = [survey(session, batch, staged) for batch in staged.batches]
@@ -109,6 +129,7 @@ def restore(session: Session, number: int, by: int) -> None:
     variables = [settle_variable(session, each) for each in sorted(filter(None, touched))]
     for each in surveys:
         add_in_order(session, number, each, each.rows(variables, "first_load"))
+    session.run(f"delete from set_aside_values where {condition}")
 
 
 def _staged(session: Session, rows: dict[Fact, str]) -> Staged:

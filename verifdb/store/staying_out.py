@@ -2,56 +2,49 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from verifdb.errors import counted
-from verifdb.events import parse_event
 from verifdb.sqltext import literal, literals
-from verifdb.staging import COLUMNS, Batch, Job, Staged
+from verifdb.staging import Staged
 from verifdb.store.facts import FACTS, Fact
-from verifdb.store.readings import Precedents, options_text
-from verifdb.store.rereading import last_said
+from verifdb.store.readings import Precedents, UndonePart
+from verifdb.store.rereading import last_said, with_renamed_models
 from verifdb.store.session import Session
-from verifdb.store.set_aside import aside, facts_of, named, put_aside, same_named_key
-from verifdb.units import canonical_units
+from verifdb.store.set_aside import (
+    aside,
+    facts_of,
+    named,
+    put_aside,
+    same_named_key,
+    spelt_as_stored,
+)
 
 
-def keep_undone_out(
-    session: Session, number: int, job: Job, staged: Staged, earlier: Precedents
-) -> Staged:
+def keep_undone_out(session: Session, number: int, staged: Staged, earlier: Precedents) -> Staged:
     """The file less the values that were undone and have not changed. They count as skipped."""
     if not earlier.undone_under:
-        if earlier.history:
-            _forget(session, Staged(), [each.id for each in earlier.history])
         return staged
-    undone = earlier.just_undone
-    if undone and earlier.undone_values:
-        for batch in earlier.undone_values.batches:
-            _remember(session, undone.id, FACTS[batch.kind], _as_stored(session, batch))
-    theirs = _under(earlier.undone_under)
-    facts = facts_of(session, "set_aside_values", theirs)
+    for part in earlier.undone_parts:
+        _remember_part(session, part, earlier)
+    facts = facts_of(session, "set_aside_values", _under(earlier.undone_under))
+    inherited = set(earlier.undone_under) - {each.id for each in earlier.history}
     batches, left_out = [], 0
     for batch in staged.batches:
         if (fact := FACTS[batch.kind]) in facts:
-            # A value that a standing reading gave too was not undone.
-            said = named(fact, last_said(fact, (each.id for each in earlier.standing)))
-            same = _same(session, fact)
-            out = f"from ({aside(fact, theirs)}) as given anti join ({said}) as other on {same}"
-            rows = f"from ({_as_stored(session, batch)}) as given"
-            match = f"join ({out}) as other on {same}"
-            if batch.tallied:
-                left_out += session.column(f"select count(*) {rows} semi {match}")[0]
+            rows = f"from ({spelt_as_stored(session, batch)}) as given"
+            match = f"join ({_staying_out(session, fact, earlier)}) as other"
+            match += f" on {_same(session, fact)}"
+            out = session.scratch(f"{rows} semi {match}")
             batch = replace(batch, sql=f"from {session.scratch(f'{rows} anti {match}')}")
-            if undone and undone not in earlier.history:
-                # It was undone under another name, which later readings will not look up.
-                _remember(session, number, fact, f"{rows} semi {match}")
+            left_out += batch.tallied * session.column(f"select count(*) from {out}")[0]
+            if inherited:
+                # They were undone under another name, which later readings will not look up.
+                _remember(session, number, fact, f"from {out}")
         batches.append(batch)
-    if facts:
-        options = json.loads(options_text(job))
-        _forget(session, staged, [each.id for each in earlier.history if each.options == options])
     if left_out:
+        undone = earlier.just_undone
         which = f"load {undone.id}" if undone else "an earlier load of it"
         # Whoever undoes a load and then edits the file or its options may expect all of it back.
         is_surprising = undone and not earlier.has_grown
@@ -62,44 +55,40 @@ def keep_undone_out(
     return replace(staged, batches=batches, skipped=staged.skipped + left_out)
 
 
+def _staying_out(session: Session, fact: Fact, earlier: Precedents) -> str:
+    """The undone values, but for those that count all the same or have since been changed."""
+    standing = [each.id for each in earlier.standing]
+    return f"""
+        from ({aside(fact, _under(earlier.undone_under))}) as given
+        anti join ({named(fact, last_said(fact, standing))}) as other on {_same(session, fact)}
+        anti join ({named(fact, last_said(fact, earlier.complete))}) as later
+            on {same_named_key(fact, "given", "later")}
+                and coalesce(later.first_load, later.load_id) > given.load_id"""
+
+
 def _under(loads: Iterable[int]) -> str:
     return f"reason = 'undone' and load_id in ({literals(loads)})"
+
+
+def _remember_part(session: Session, part: UndonePart, earlier: Precedents) -> None:
+    kept = with_renamed_models(part.kept or Staged(), earlier).batches
+    for batch in with_renamed_models(part.whole, earlier).batches:
+        fact = FACTS[batch.kind]
+        rows = f"from ({spelt_as_stored(session, batch)}) as given"
+        for other in (each for each in kept if each.kind == batch.kind):
+            rows += f" anti join ({spelt_as_stored(session, other)}) as other"
+            rows += f" on {_same(session, fact)}"
+        if not part.models:
+            _remember(session, part.load_id, fact, rows)
+        elif fact.has("model"):
+            _remember(
+                session, part.load_id, fact, f"{rows} where model in ({literals(part.models)})"
+            )
 
 
 def _remember(session: Session, number: int, fact: Fact, rows: str) -> None:
     history = f"{number} as load_id, null as first_load, false as is_yes_no"
     put_aside(session, fact, f"select {history}, * from ({rows}) where {fact.has_value}", "undone")
-
-
-def _forget(session: Session, staged: Staged, loads: list[int]) -> None:
-    """An undone value that the file no longer has is new if it comes back."""
-    theirs = _under(loads)
-    batches = {batch.kind: batch for batch in staged.batches}
-    for fact in facts_of(session, "set_aside_values", theirs):
-        condition = f"kind = '{fact.kind}' and {theirs}"
-        if fact.kind in batches:
-            condition = f"""rowid in (
-                select row_id from ({aside(fact, theirs)}) as given
-                anti join ({_as_stored(session, batches[fact.kind])}) as other
-                    on {_same(session, fact)})"""
-        session.run(f"delete from set_aside_values where {condition}")
-
-
-def _as_stored(session: Session, batch: Batch) -> str:
-    """A batch with its units, events and regions spelt as the database spells them."""
-    spell: dict[str, Callable[[str], str]] = {
-        "units": canonical_units,
-        "event": lambda text: parse_event(text, session.ids("variables")).name,
-        "region": lambda text: text or "all",
-    }
-    changes = ["position as position"]
-    for column in spell.keys() & COLUMNS[batch.kind].keys():
-        texts = session.column(f"select distinct {column} from ({batch.sql})")
-        cases = "".join(
-            f" when {literal(each)} then {literal(spell[column](each))}" for each in texts
-        )
-        changes += [f"case {column}{cases} end as {column}"] if texts else []
-    return f"select * replace ({', '.join(changes)}) from ({batch.sql})"
 
 
 def _same(session: Session, fact: Fact) -> str:

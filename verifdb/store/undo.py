@@ -42,7 +42,14 @@ def _of_number(session: Session, number: int) -> list[int]:
 def _of_file(session: Session, path: str) -> list[int]:
     given = os.path.expanduser(path)  # noqa: PTH111 (Path's raises for ~nobody)
     spellings = literals({path, os.path.abspath(given), os.path.realpath(given)})  # noqa: PTH100
+    # A file that was renamed is still known to `sync`, by the load that holds its values.
+    renamed = readings(
+        session, f"id in (select load_id from synced_files where file in ({spellings}))"
+    )
     found = readings(session, f"file in ({spellings})")
+    found += [each for each in renamed if not os.path.lexists(each.file)]
+    for load in found:
+        found += readings(session, f"replaced_by = {load.id} and file not in ({spellings})")
     if not found:
         raise VerifdbError(f"No load is of the file '{path}'. List them with: verifdb loads")
     if all(each.is_undone for each in found):
@@ -119,7 +126,7 @@ def _bring_back(session: Session, load: Reading) -> None:
                 f"where load_id = {number} and set_aside_by = {by}"
             )
         elif not is_undone:
-            restore(session, number, by)
+            restore(session, number, f"set_aside_by = {by}")
     session.run(f"delete from set_aside_values where set_aside_by in ({ids})")
     if not _stays_out(session, load):
         session.run(f"delete from set_aside_values where load_id = {load.id} and reason = 'undone'")

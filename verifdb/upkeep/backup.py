@@ -54,12 +54,14 @@ def _write_file(location: access.Location, path: Path) -> None:
     if identity(target.file) == identity(location.file):
         raise VerifdbError(f"'{path}' is the database itself. Give the copy another name.")
     with writers_turn(target), ExitStack() as held:
-        if target.exists():
+        # A crash can leave a database with no bytes at all, and that holds nothing to lose.
+        is_there = target.exists() and (target.file.stat().st_size > 0 or has_log(target.file))
+        if is_there:
             _refuse_another_file(location, target)
         with replacing(path) as partial:
             write_copy(location, partial)
             _read_back(location, partial, path)
-            state = _hold_old(target, partial, held) if target.exists() else "earlier"
+            state = _hold_old(target, partial, held) if is_there else "earlier"
             if state == "unrelated":
                 raise _refusal(path, f"another database than '{location.path}'")
             shutil.copymode(location.file, partial)

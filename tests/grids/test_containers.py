@@ -245,6 +245,13 @@ def test_what_cannot_be_read_is_named_and_spoils_no_other_field(
     assert stored("forecast") == [(FORECAST[2, 3],)]
 
 
+def test_a_header_without_a_real_date_is_not_called_damaged(tmp_path):
+    message = bytearray(grib_message(FORECAST))
+    message[16 + 14] = 0
+    with pytest.raises(VerifdbError, match=r"header .*month must be.* not supported"):
+        files.scan(str(write_grib(tmp_path / "climate", message)))
+
+
 @pytest.mark.parametrize("placed", [True, False])
 def test_an_unstructured_netcdf_grid_is_named(sited, tmp_path, placed):
     places = {"lat": ("ncells", rain(1)[0]), "lon": ("ncells", rain(2)[0])} if placed else {}

@@ -97,7 +97,9 @@ def test_a_name_that_the_database_has_stays(sited, stored, tmp_path):
     [
         ("gep07.t00z.f006", "7", "gefs"), ("gec00.t00z.f006", "0", "gefs"),
         ("meps_mbr003_2025010100.nc", "3", "meps"), ("mem12.nc", "12", "ensemble"),
-        ("icon-d2_2.nc", "2", "icon-d2"), ("icon-d2_m1.nc", "1", "icon-d2"),
+        ("icon-d2_2.nc", "2", "icon-d2"), ("icon-d2_m1.nc", "0", "icon-d2"),
+        ("2/icon-d2.nc", "2", "icon-d2"), ("1/wrfout_d01", "1", "wrfout_d01"),
+        ("ncens3.nc", "3", "ncens"),
     ],
 )  # fmt: skip
 def test_members_files_suggest_one_model(name, number, model):
@@ -186,6 +188,7 @@ def test_soil_layers_are_told_apart(sited, stored, tmp_path):
         {"productDefinitionTemplateNumber": 12, "derivedForecast": 4},
         {"typeOfGeneratingProcess": 7},
         {"percentile": 90},
+        {"attributes": {"GRIB_dataType": "es"}},
         {"attributes": {"cell_methods": "realization: standard_deviation"}},
     ],
 )

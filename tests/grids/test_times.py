@@ -111,6 +111,12 @@ def test_one_selected_lead_is_read_like_the_whole(tmp_path):
     assert (one.issue, one.valid, one.assumption) == (ISSUE, after(48), both.assumption)
 
 
+def test_a_time_that_counts_from_the_start_of_the_run(sited, stored, tmp_path):
+    data = dataset([ONES] * 2, ["time"], time=pd.to_timedelta([6, 12], "h"))
+    sited.ingest(saved(data, tmp_path / "graphcast.nc"))
+    assert stored("valid_time, lead_hours") == [(after(6), 6), (after(12), 12)]
+
+
 def wrf(path, shift=0.0, **variables):
     """Two times of WRF's output. The second time's grid lies `shift` degrees further east."""
     cells = ("Time", "south_north", "west_east")

@@ -8,7 +8,7 @@ from dataclasses import replace
 from verifdb.grids import mrms, traits
 from verifdb.grids.fields import Chance, Field
 from verifdb.grids.geometry import UNSTRUCTURED
-from verifdb.grids.grib_messages import Address, Message, unsupported
+from verifdb.grids.grib_messages import Address, Message, eccodes, unsupported
 from verifdb.grids.grib_times import timing
 
 _LAYER_KEYS = {
@@ -43,6 +43,15 @@ _FACING_NORTH = ("regular_ll", "regular_gg", "reduced_ll", "reduced_gg", "mercat
 
 def header(message: Message, path: str, address: Address) -> Field:
     """A message that cannot be read gives a field with a fault, and spoils no other."""
+    try:
+        return _header(message, path, address)
+    except (eccodes.CodesInternalError, ValueError, TypeError, OverflowError) as error:
+        fault = unsupported(f"the header of its message at byte {address.offset:,} ({error})")
+        name = message.get("shortName") or "unknown"
+        return Field(path, "grib", address, name, (), (), "", "", fault=fault)
+
+
+def _header(message: Message, path: str, address: Address) -> Field:
     edition = message.get("edition", int)
     keys = ["discipline", "parameterCategory", "parameterNumber"]
     keys = ["table2Version", "indicatorOfParameter"] if edition == 1 else keys
@@ -86,6 +95,8 @@ def header(message: Message, path: str, address: Address) -> Field:
 
 def _fault(message: Message, *, has_time: bool) -> str:
     grid = message.get("gridType")
+    if grid is None and message.get("edition") == "1":
+        return unsupported(f"its predefined grid {message.get('gridDefinition')}")
     if grid is None:
         return unsupported(
             f"its grid template 3.{message.get('gridDefinitionTemplateNumber', int)}"

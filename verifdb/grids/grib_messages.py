@@ -62,6 +62,9 @@ def later_fields(stream: BinaryIO, offset: int, length: int) -> list[Address]:
         stream.seek(at)
         head = stream.read(6).ljust(6, b"\0")
         size, number = int.from_bytes(head[:4]), head[4]
+        if found and not size:
+            # Padding.
+            break
         if not (5 <= size <= offset + length - at and 1 <= number <= _DATA):
             raise ValueError("its sections do not add up")
         sections[number] = at, size

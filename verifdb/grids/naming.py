@@ -23,12 +23,14 @@ _CLOCK_OR_LEAD = re.compile(
     r"(?i)(?<=\d)(?::\d\d)+z?|\+\d+h?(?:\d+m)?|(?:(?<=\d{6})|[-_ ])"
     r"(?:(?:f|fh|fhr|ft|step|lead)[-_]?\d+h?|\d+(?:h|hr|z)|t\dz|p\d{3}|pt\d+h(?:\d+m)?)(?![^-_ ])"
 )
+# A word that says so with any number, or else only the member's own number.
 _MEMBER_PART = (
-    r"(?:^|[-_ ])(?:member|mem|mbr|ens|cf|pf|[mepncr])?[-_]?0*{0}(?![^-_ ])|(?<!\d)0*{0}$"
+    r"(?:(?:^|[-_ ])m|[-_ ]?(?:member|mem|mbr)[-_]?)\d+(?![^-_ ])"
+    r"|(?:(?:^|[-_ ])(?:ens|cf|pf|[epncr])?|(?<=ens)|(?<=eps))0*{0}(?![^-_ ])"
 )
 _GEFS = re.compile(r"ge[cp]\d\d")
 # The kinds of stored row that each form gives, at sites and on a grid.
-_KINDS = {
+_KINDS: dict[Form, tuple[str, str]] = {
     "values": ("forecasts", "counts"),
     "members": ("members", "binned_counts"),
     "probabilities": ("probabilities", "binned_counts"),
@@ -133,7 +135,7 @@ def settle_model(
             remedy="Load the others apart, under a model name of their own.",
         )
     apart = name + _SUFFIXES[form]
-    others = [each for each in ("values", *_SUFFIXES) if held(name, each)]  # type: ignore[arg-type]
+    others = [each for each in _KINDS if held(name, each)]
     if others and not held(name, form):
         warnings.append(
             f"'{name}' is stored as {others[0]} of '{variable}', so its {form} go to the model "

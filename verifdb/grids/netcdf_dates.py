@@ -69,6 +69,10 @@ def seconds_of(variable: Any, described: Any) -> Floats:
     return counts
 
 
+def is_time_unit(units: str) -> bool:
+    return units.removesuffix("s") in _UNIT_SECONDS
+
+
 def unread_zone(variable: Any) -> str:
     """A warning, where an axis's origin ends in something that is no offset from UTC."""
     since = SINCE.fullmatch(attribute(variable, "units"))

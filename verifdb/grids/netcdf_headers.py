@@ -73,6 +73,7 @@ def headers(
     names = {name: _layer_name(name, each) for name, each in coordinates.items()}
     over_members = (method for name, method in cell_methods(variable) if is_member_name(name))
     statistic = next((each for each in over_members if each not in ("point", "mean")), None)
+    statistic = "spread" if attribute(variable, "GRIB_dataType") == "es" else statistic
     derived = {"derived": statistic} if statistic else {}
     aliases = (attribute(variable, key) for key in ("long_name", "standard_name"))
     common = replace(
@@ -120,7 +121,8 @@ def _scalars(group: Group, variable: Any, dimensions: Mapping[str, Any]) -> dict
     levels = {}
     for name, each in group.variables.items():
         kind = "" if each.ndim else _layer_name(name, each)
-        if kind == "member" or (name in listed and kind in ("percentile", "threshold")):
+        is_coordinate = name in listed or name == "realization"
+        if is_coordinate and kind in ("member", "percentile", "threshold"):
             found |= {} if kind in taken else {name: each}
         elif kind and name in listed and _is_vertical(each):
             levels[name] = each

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from verifdb.grids.fields import Floats
-from verifdb.grids.netcdf_dates import EPOCH, SINCE, seconds_of, unread_zone, wrf_time
+from verifdb.grids.netcdf_dates import EPOCH, SINCE, is_time_unit, seconds_of, unread_zone, wrf_time
 from verifdb.grids.netcdf_files import Group
 from verifdb.grids.netcdf_values import attribute, is_numeric, texts
 from verifdb.options.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
@@ -172,6 +172,9 @@ def time_role(variable: Any) -> str:
         is_issue = usual == "issue_time" or re.search("reference.time|reftime|initial", description)
         return "issue" if is_issue and standard != "time" else "valid"
     is_lead = standard == "forecast_period" or variable.name in _LEAD_NAMES or usual in LEAD_SECONDS
+    # GraphCast and its kin count `time` from the start of the run.
+    is_elapsed = variable.name == "time" and variable.size > 1
+    is_lead = is_lead or (is_elapsed and is_time_unit(attribute(variable, "units")))
     return "lead" if is_lead else ""
 
 

@@ -66,6 +66,18 @@ def test_negative_rain_is_missing_with_a_warning_beyond_rounding(run, tmp_path, 
     assert (kept.tables, kept.warnings) == ([(8, 0, 0, 8)], "")
 
 
+@pytest.mark.parametrize(
+    ("name", "is_rain"),
+    [
+        ("TOT_PREC", True), ("APCP_24", True), ("rr24", True), ("bias-corrected rainfall", True),
+        ("terrain", False), ("precipitation_anomaly", False),
+    ],
+)  # fmt: skip
+def test_rain_is_told_by_its_name(run, tmp_path, name, is_rain):
+    path = write_netcdf(tmp_path / "a.nc", half(-3), name=name)
+    assert ("below 0" in run(path, path, events="v>0").warnings) == is_rain
+
+
 def test_mrms_totals_have_their_name_units_period_and_codes(run, tmp_path):
     values = half(-3, 5.0)
     values[0, 0] = -1

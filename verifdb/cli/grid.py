@@ -33,7 +33,7 @@ def _options() -> type:
 
 def command(
     forecasts: Annotated[
-        list[str], Argument(metavar="FORECAST", help="NetCDF or GRIB files, folders or globs.")
+        list[str], Argument(metavar="FORECAST", help="GRIB, NetCDF or Zarr, folders or globs.")
     ],
     observed: Annotated[
         list[str], Option(metavar="PATH...", help="The analyses: files, folders or globs.")

@@ -17,8 +17,10 @@ from verifdb.grids.fields import Field, Floats, Mask, format_time
 from verifdb.grids.geometry import Geometry, alignment
 from verifdb.units import are_same, conversion
 
-_RAIN = re.compile(r"precip|(?<![a-z])rain|qp[ef]|a?pcp|prcp|\b(tp|pr|rr|tot prec|prate)\b")
-_NOT_AN_AMOUNT = re.compile(r"anom|diff|bias|change|error|tendency|index|minus|evap|\blog|normal")
+_RAIN = re.compile(r"precip|(?<![a-z])rain|qp[ef]|pcp|prcp|\b(tp|pr|prec|ppt|rr|prate)(\d+h?)?\b")
+_NOT_AN_AMOUNT = re.compile(
+    r"anom|diff|bias(?![- ]?(corr|adj))|change|error|tendency|index|minus|evap|\blog|normal"
+)
 
 
 class FieldReader:

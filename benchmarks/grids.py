@@ -5,7 +5,6 @@ it also runs that on the most files, and fails unless the sums are equal. All da
 """
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -73,7 +72,7 @@ def compare(programs, folder, arguments):
         sums.add(subprocess.check_output([program, "sql", "--format", "csv", SUMS], cwd=folder))
     if len(sums) > 1:
         sys.exit("The sums differ.")
-    return [f"{each}: {statistics.median(times):.1f} s" for each, times in seconds.items()]
+    return [f"{each}: {min(times):.1f} to {max(times):.1f} s" for each, times in seconds.items()]
 
 
 def main(other=None):

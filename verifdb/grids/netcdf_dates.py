@@ -110,7 +110,7 @@ def _since_epoch(counts: Floats, text: str, calendar: str, *, in_months: bool) -
             date = datetime(*netcdf4.num2date(count, units, calendar).timetuple()[:6])
         return round((date - EPOCH).total_seconds()) - offset
 
-    if counts.size and not in_months and calendar in _REAL_CALENDARS:
+    if counts.size > 2 and not in_months and calendar in _REAL_CALENDARS:
         # The last is converted too, since it may lie beyond any date.
         first, _ = in_calendar(counts.min()), in_calendar(counts.max())
         return np.asarray(counts - counts.min() + first)

@@ -137,7 +137,16 @@ def pair_sums(
         _weighted_sum(row, weights)
         for row in (hits, observations - hits, forecasts - hits, neither)
     ]
-    by_window = _window_sums(forecast, observed, windows, present, edges, region, weights)
+    wider = [size for size in windows if size > 1]
+    by_window = _window_sums(forecast, observed, wider, present, edges, region, weights)
+    if 1 in windows:
+        # A window of one cell needs no table. With 'zero' edges, a missing cell has one too.
+        centres = _both(region, present if edges == "full" else None)
+        cells = (
+            np.full(len(forecast), forecast.shape[1]) if centres is None else _count_by_row(centres)
+        )
+        rows = cells, forecasts + observations - 2 * hits, forecasts + observations
+        by_window = (WindowSums(1, *(_weighted_sum(row, weights) for row in rows)), *by_window)
     return PairSums(counts[0], counts[1], counts[2], counts[3], by_window)
 
 

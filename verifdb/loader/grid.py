@@ -15,6 +15,7 @@ from verifdb.loader.precedents import History
 from verifdb.loader.run import Loader
 from verifdb.loader.stored import what_is_stored
 from verifdb.loads import Load
+from verifdb.sqltext import literal
 from verifdb.staging import Job
 from verifdb.store.readings import STANDS
 from verifdb.store.session import Session
@@ -47,7 +48,9 @@ def load_grids(
     loader.observer.progress("reading the grids' headers")
     with GridJobs(forecasts, observed, options, what_is_stored(session)) as jobs:
         inputs = [make_input(job) for job in jobs]
-        pairs = zip(inputs, jobs, strict=True)
+        checksums = literal([job.checksum for job in jobs])
+        known = set(session.column(f"select checksum from loads where checksum in {checksums}"))
+        pairs = [pair for pair in zip(inputs, jobs, strict=True) if pair[1].checksum in known]
         jobs.skip(job for each, job in pairs if History(session, each, job).repeated())
         loads = loader.load(inputs)
         _warn_of_other_methods(loader, jobs)

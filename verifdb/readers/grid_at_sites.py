@@ -244,6 +244,8 @@ def _stage(
             unnest(range({len(sites)})) as place) on position % {len(sites)} = place
     """
     table = workspace.new_table(f"select position, {', '.join(COLUMNS[kind])} from ({rows})")
+    # Each table takes memory until its file is stored, and many files are stored together.
+    workspace.connection.execute(f"drop table {sampled}; drop table {headers}")
     staged.batches.append(Batch(kind, f"select * from {table}"))
     if kind == "probabilities" and totals[0].last.units:
         staged.threshold_units[variable] = totals[0].last.units

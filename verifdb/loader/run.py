@@ -33,10 +33,10 @@ from verifdb.store.transaction import transaction
 
 _GROUP_FILES = 200
 _GROUP_BYTES = 64_000_000
-# A file smaller than this joins any group: observations ride along with a year of forecasts.
+# A file smaller than this joins any group, so observations and their forecasts are counted once.
 _SMALL_BYTES = 8_000_000
 _MANY_FILES, _TINY_BYTES = 10, 200_000
-# Without these, a tiny file's values would be compared with a whole table of stored ones.
+# Without these optimizers, a tiny file would be compared with a whole table of stored values.
 _NEEDED_OPTIMIZERS = (
     "expression_rewriter", "filter_pushdown", "unused_columns", "deliminator", "in_clause",
     "build_side_probe_side", "join_filter_pushdown",

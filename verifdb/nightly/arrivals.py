@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import shlex
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -12,15 +11,15 @@ from duckdb import DuckDBPyConnection
 
 from verifdb.access import Location
 from verifdb.errors import InputError, VerifdbError
-from verifdb.grids.options import MaskFile
 from verifdb.loader.inputs import FileInput, Input, JobInput, Keeper
 from verifdb.loader.paths import natural_key
 from verifdb.loader.precedents import RECENT_LOADS
 from verifdb.loader.run import Loader
 from verifdb.loads import Load
+from verifdb.nightly.contexts import grid_context, sites_context
 from verifdb.nightly.ledger import AND_OTHERS, Entry, Ledger
 from verifdb.nightly.plan import Feed, Grid, Source
-from verifdb.nightly.scan import Seen, look_at
+from verifdb.nightly.scan import Seen
 from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
 from verifdb.readers.format import Companions
@@ -51,23 +50,6 @@ def in_loading_order(source: Source, files: Sequence[Seen]) -> list[Seen]:
     return sorted(files, key=lambda file: (by_time * file.modified_ns, natural_key(file.path)))
 
 
-def sites_context(session: Session) -> str:
-    return _digest(
-        session.rows(
-            "select site, lat, lon from site_coordinates where lat + lon is not null order by site"
-        )
-    )
-
-
-def grid_context(session: Session, grid: Grid) -> str:
-    masks = [look_at(each.path) for each in grid.options.regions if isinstance(each, MaskFile)]
-    units = session.rows(
-        "select name, declared_units from variables where declared_units > '' order by name"
-    )
-    within = session.rows("select name, within_seconds from variables where within_seconds > 0")
-    return _digest([[each and each[1:] for each in masks], units, *sorted(within)])
-
-
 def shown(path: str) -> str:
     """A path as the log gives it: relative, if it lies below the working folder."""
     try:
@@ -77,7 +59,7 @@ def shown(path: str) -> str:
 
 
 class Intake(Observer):
-    """Loads arrivals, and passes on what is worth telling of them."""
+    """Loads arrivals, and passes on the outcomes that are news."""
 
     def __init__(
         self,
@@ -156,7 +138,7 @@ class Intake(Observer):
         keeper = Keeper(self._ids[grid], self._heir_to, knows_renames=is_edited or again)
 
         def make_input(job: Job) -> Input:
-            return _kept(JobInput(job, again=again), grid, keeper, found.forecasts[-1])
+            return _as_input_of_sync(JobInput(job, again=again), grid, keeper, found.forecasts[-1])
 
         try:
             loads = load_grids(self._loader, forecasts, observed, grid.options, make_input)
@@ -187,7 +169,7 @@ class Intake(Observer):
         anew: set[Arrival],
         everything: Sequence[Arrival],
     ) -> list[Arrival]:
-        """Gives those that failed."""
+        """Load the files that are `due`, and give those that failed. `settled` are up to date."""
         keepers = {
             source: self._keeper(source, settled) for source in {each.source for each in due}
         }
@@ -204,7 +186,7 @@ class Intake(Observer):
             one.lands_together = self._ledger.has_other_options(source, file)
             one.companions = companions[source]
             keeper = keepers[source]._replace(load_id=entry.load_id if entry else None)
-            _kept(one, source, keeper, file)
+            _as_input_of_sync(one, source, keeper, file)
             inputs[Arrival(source, file)] = one
             self._found[one.name] = file
             if not self._ledger.has(source, file):
@@ -249,7 +231,7 @@ class Intake(Observer):
                         ) using (file, options))""")
 
 
-def _kept(one: Input, feed: Feed, keeper: Keeper, file: Seen) -> Input:
+def _as_input_of_sync(one: Input, feed: Feed, keeper: Keeper, file: Seen) -> Input:
     one.keeper, one.replace = keeper, feed.replace
     one.again_advice = f"run sync with: --again {shlex.quote(shown(file.path))}"
     one.replace_advice = "give its source the line: replace = true"
@@ -275,7 +257,3 @@ class _SettledInput(FileInput):
     def check_unchanged(self) -> None:
         if not self.found.is_unchanged:
             raise InputError("the file changed while it was being read")
-
-
-def _digest(content: object) -> str:
-    return hashlib.sha256(repr(content).encode()).hexdigest()[:16]

@@ -20,11 +20,10 @@ from verifdb.nightly.arrivals import (
     Arrival,
     GridFiles,
     Intake,
-    grid_context,
     in_loading_order,
     shown,
-    sites_context,
 )
+from verifdb.nightly.contexts import grid_context, sites_context
 from verifdb.nightly.declarations import idle_declarations, missing_declarations
 from verifdb.nightly.exports import write_export
 from verifdb.nightly.first_format import adopt, old_rows
@@ -174,7 +173,7 @@ class _Run:
         )
 
     def _changed(self, ledger: Ledger) -> set[Seen]:
-        """It also counts the others, for the outcome."""
+        """The files that are new or changed. The outcome gets the number of the others."""
         files = [(feed, file) for feed, found in self._files.items() for file in found]
         changed = {file for feed, file in files if not ledger.has(feed, file)}
         self.outcome.unchanged = len({file for _, file in files} - changed)

@@ -20,7 +20,7 @@ _MARGIN_SECONDS = 3599
 
 
 @dataclass(frozen=True)
-class Span:
+class ObservedSpan:
     """The times for which observations can be expected: these, and a margin of seconds."""
 
     first: datetime
@@ -33,7 +33,7 @@ class Span:
         return f"valid_time between {first} - {margin} and {last} + {margin}"
 
 
-def observed_span(catalog: Catalog, target: Target) -> Span:
+def observed_span(catalog: Catalog, target: Target) -> ObservedSpan:
     """Of a derived variable, it takes in every window that its sources' observations span."""
     variable = catalog.variables[target.event.variable]
     times = [time for e in target.observations for time in (e.first_time, e.last_time) if time]
@@ -47,7 +47,7 @@ def observed_span(catalog: Catalog, target: Target) -> Span:
                 first, last = each.first_time, each.last_time
                 if first and last and last - first >= window + leeway:
                     times += [first + window, last - leeway]
-    return Span(min(times), max(times), variable.within or _MARGIN_SECONDS)
+    return ObservedSpan(min(times), max(times), variable.within or _MARGIN_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Unpaired:
     plan: QueryPlan
     variable_id: int
     models: Collection[int]
-    span: Span | None
+    span: ObservedSpan | None
 
     @property
     def condition(self) -> str:

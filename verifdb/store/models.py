@@ -21,7 +21,7 @@ _NOW = "date_trunc('second', now()::timestamp)"
 def rename_model(session: Session, name: str, new_name: str) -> None:
     """Onto a stored name, merge the two as if their files had always used that name."""
     number = _model_id(session, name)
-    # As the readers would spell it.
+    # Readers normalise names in the same way.
     new_name = unicodedata.normalize("NFC", new_name).strip()
     if not new_name:
         raise UsageError("The new name is empty.")

@@ -32,9 +32,9 @@ NAMED = {
     "word": ("words", "word_id"),
 }
 _SUBJECTS = ("model", "variable", "event", "units")
-# The rest are stored under the very text that was staged.
+# Columns whose names get a standard spelling. Other names are stored as they were staged.
 _RESPELT = ("event", "units", "region")
-# Up to so many, comparing names is quicker than joining them.
+# For up to this many names, a CASE expression is quicker than a join.
 _FEW_NAMES = 6
 
 

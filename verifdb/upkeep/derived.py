@@ -29,7 +29,7 @@ def view_faults(session: Session) -> Iterator[str]:
             select view_name, comment from duckdb_views() where {_HERE}
             union select function_name, comment from duckdb_functions() where {_HERE}""")
     )
-    # Where another release's could not be replaced, this connection has ours in their place.
+    # A reader that cannot replace an older release's views hides them behind temporary ones.
     if session.rows("from duckdb_views() where temporary and view_name = 'contingency'"):
         yield "they are another release's"
     elif wrong := [

@@ -1,9 +1,12 @@
 -- Internal: one row per observed case that any of the models has forecast. NULL is all models.
 create or replace macro baseline_cases(of_variable, since, until, of_models) as table
     with cases as (
-        select distinct site_id, valid_time, report_id, lead_seconds
+        select
+            site_id, valid_time, report_id, lead_seconds,
+            min(made_at) as first_run
         from forecast_amounts(of_variable, since, until)
         where of_models is null or list_contains(of_models::integer[], model_id)
+        group by all
     )
 
     select

@@ -13,8 +13,12 @@ create or replace macro persistence_values(of_variable, since, until, of_models)
         select
             cases.*,
             series.series_number,
-            cases.valid_time
-            - to_microseconds(greatest(cases.lead_seconds::bigint * 1000000, 1)) as known_until
+            -- With leads in whole local days, a run can be earlier than its lead says.
+            least(
+                cases.first_run,
+                issued_at(cases.valid_time, cases.lead_seconds),
+                cases.valid_time - interval 1 microsecond
+            ) as known_until
         from baseline_cases(of_variable, since, until, of_models) as cases
         inner join series on cases.site_id = series.site_id and cases.report_id = series.report_id
     ),

@@ -5,12 +5,12 @@
 create or replace view forecasts_to_pair as
 select
     kind, variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id, event_id,
-    amount
+    amount, made_at
 from usable_values
 where kind != 'observations'
 union all
 select
     kind, variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id, event_id,
-    amount
+    amount, made_at
 from lined_up_values
 where state = 'copy';

@@ -71,3 +71,22 @@ def test_the_warning_about_alike_names_offers_an_alias_that_works(db, load, run)
 )
 def test_which_names_are_alike(one, other, is_alike):
     assert bool(lookalikes([one], [other])) == is_alike
+
+
+def test_an_alias_may_be_the_first_thing_in_a_database(tmp_path):
+    new = verifdb.open(tmp_path / "new.duckdb")
+    new.add_aliases("Oslo", "18700")
+    assert new.sites().column("aliases") == ["18700"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_parquet_backup_keeps_which_of_two_names_came_last(db, load, tmp_path):
+    db.add_aliases("A", "B")
+    for site, value in (("A", 1), ("B", 2)):
+        load("t", SEEN, f"{site},{at('12:00')},{value}")
+    db.backup(tmp_path / "out", parquet=True)
+    verifdb.sync(tmp_path / "out/verifdb.toml")
+    restored = verifdb.open(tmp_path / "out/verif.duckdb")
+    assert restored.sql("select site, observed from observations").rows == [("A", 2)]
+    restored.remove_aliases("B")
+    assert len(restored.sql("from observations")) == 2

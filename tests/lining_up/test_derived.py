@@ -56,7 +56,7 @@ def test_a_window_lies_within_one_run(db, load, running):
 def test_rounding_is_no_fall_and_a_larger_one_is_missing(db, load, running, units, size):
     totals = {6: 5, 12: 4.99, 15: 4.9, 18: 8, 24: 7.98, 30: 8.98}
     rows = run_of({lead: f"{total * size:.6g}" for lead, total in totals.items()})
-    with pytest.warns(match="'p' lacks 2 values, from 2025-01-01 on"):
+    with pytest.warns(match="window of 2 values of 'p', from 2025-01-01 on"):
         load("run", SAID, *rows, constants={"units": units})
     expected = {"1 06:00": 5 * size, "1 12:00": 0, "2 06:00": size}
     assert values(db, "forecasts", "p") == pytest.approx(expected)
@@ -87,11 +87,59 @@ def test_a_gauges_running_total_is_read_at_the_nearest_reports(db, load):
     assert values(db, "observations", "p") == {"1 06:00": 2, "1 18:00": 1}
 
 
-def test_reports_that_follow_one_another_are_one_series(db, load):
-    db.derive_variable("x", "t", max="6h")
-    rows = [("03:00", 1, "routine"), ("04:00", 7, "special"), ("06:00", 2, "routine")]
-    load("t", f"{SEEN},report", *(f"A,{at(clock)},{value},{name}" for clock, value, name in rows))
-    assert values(db, "observations", "x") == {"1 06:00": 7}
+def test_reports_that_follow_one_another_are_one_series_and_a_loaded_value_wins(db, load):
+    db.derive_variable("x", "t", max="24h", max_gap="12h")
+    rows = [
+        f"A,{at(f'{hour:02}:00', day)},{day},routine" for day in (1, 2, 3) for hour in (6, 12, 18)
+    ]
+    load(
+        "t",
+        f"{SEEN},report",
+        *rows,
+        f"A,{at('06:00', 2)},7,special",
+        f"A,{at('09:00', 2)},9,special",
+    )
+    assert values(db, "observations", "x") == {"2 00:00": 1, "3 00:00": 9, "4 00:00": 3}
+    load("x", SAID, f"m,A,{at('00:00', 3)},24,0")
+    board = db.leaderboard("x>=5", baseline="persistence")
+    assert {row["model"]: row["false_alarms"] for row in board} == {"m": 0, "persistence": 1}
+    load("x", SEEN, f"A,{at('00:00', 4)},12")
+    assert values(db, "observations", "x")["4 00:00"] == 12
+
+
+def test_two_gauges_stay_apart(db, load, running):
+    db.set_variable("r", period="3h")
+    db.derive_variable("q", "r", sum="6h")
+    load("run", f"{SEEN},report", f"A,{at('00:00')},100,a", f"A,{at('06:00')},500,b")
+    parts = (f"A,{at(clock)},{size},{size}" for clock in ("03:00", "06:00") for size in (1, 2))
+    load("r", f"{SEEN},report", *parts)
+    derived = "select variable, report, observed from observations where load_id is null"
+    assert db.sql(f"{derived} order by all").rows == [("q", "1", 2), ("q", "2", 4)]
+
+
+def test_parts_follow_their_own_clock_where_it_changes(db, load):
+    db.set_variable("r", period="1h")
+    db.derive_variable("six", "r", sum="6h", timezone="Europe/London")
+    db.derive_variable("local", "six", sum="24h", timezone="Europe/London")
+    db.derive_variable("utc", "six", sum="24h")
+    load(
+        "r",
+        SEEN,
+        *(f"A,2025-03-{day} {hour:02}:00,1" for day in (29, 30, 31) for hour in range(24)),
+    )
+    assert values(db, "observations", "local") == {"30 00:00": 24, "30 23:00": 23, "31 23:00": 24}
+    assert values(db, "observations", "utc") == {"30 00:00": 24}
+
+
+def test_persistence_knows_nothing_that_came_after_a_run_east_of_utc(db, load):
+    db.derive_variable(
+        "x", "t", max="24h", max_gap="24h", ending="09:00", timezone="+10:00", stamp="date"
+    )
+    load("t", SAID, f"m,A,{at('18:00', 10)},24,0")
+    # The second window ends at 23 UTC on the 10th, five hours after the run.
+    load("t", SEEN, f"A,{at('21:00', 9)},0", f"A,{at('21:00', 10)},5", f"A,{at('21:00', 11)},5")
+    board = db.leaderboard("x>=1", baseline="persistence")
+    assert {row["model"]: row["misses"] for row in board} == {"m": 1, "persistence": 1}
 
 
 def test_a_loaded_value_wins_and_then_the_first_source_in_the_right_units(db, load):

@@ -88,3 +88,12 @@ def test_climatology_uses_the_reports_of_years_with_no_forecast(db, load):
 def test_a_setting_that_makes_no_sense_is_refused(tmp_path, options, message):
     with pytest.raises(verifdb.VerifdbError, match=message):
         verifdb.open(tmp_path / "none.duckdb").set_variable("t", **options)
+
+
+def test_a_chance_with_no_report_pairs_beside_one_of_another_event_that_names_it(db, load, write):
+    load("w", f"{SEEN},report", f"A,{at('12:00')},5,a")
+    rows = (
+        f"m,{event},A,{at('12:00')},0.9,{name}" for event, name in (("w>=1", ""), ("w>=9", "a"))
+    )
+    db.ingest(write("p.csv", "model,event,site,valid_time,probability,report", *rows))
+    assert db.leaderboard().column("n") == [1, 1]

@@ -59,3 +59,12 @@ def test_days_follow_the_clock_of_the_load_and_survive_a_parquet_backup(db, load
         verifdb.sync(tmp_path / "new/verifdb.toml")
     query = "select * exclude (load_id) from forecasts order by all"
     assert verifdb.open(tmp_path / "new/verif.duckdb").sql(query).rows == db.sql(query).rows
+
+
+def test_an_earlier_run_goes_at_all_of_its_sites_and_comes_back_on_undo(db, load):
+    load("t", FETCHED, *fetch("00:00", {2: 1, 9: 1}), *fetch("00:00", {2: 1}, site="B"))
+    before = said(db)
+    later = load("t", FETCHED, *fetch("06:27", {2: 2}), round_issue="1d")
+    assert said(db) == [("a", "A", 24, 2)]
+    db.undo(later)
+    assert said(db) == before

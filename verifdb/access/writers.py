@@ -39,6 +39,7 @@ _COPIED_BYTES_PER_SECOND = 300_000_000
 _LONGEST_GRACE_SECONDS = 3
 _IS_USED = (
     "select id from loads union all select id from variables "
+    "union all select 1 from declared_aliases "
     "union all select id from regions where id != 0 limit 1"
 )
 

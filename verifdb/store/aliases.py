@@ -125,9 +125,11 @@ def _refuse_disagreement(
             and bool_or(site_id in (select unnest({literal([*aliases])})))
         order by valid_time, merged_id limit 1""")
     for variable, time, one, other, low, high, size in found:
+        is_word = session.rows(f"from variables where id = {variable} and kind = 'word'")
+        low, high = (session.name_of("words", int(n)) if is_word else f"{n:g}" for n in (low, high))
         raise VerifdbError(
             f"'{session.name_of('sites', one)}' and '{session.name_of('sites', other)}' cannot be "
-            f"one site: they give {low:g} and {high:g} for "
+            f"one site: they give {low} and {high} for "
             f"'{session.name_of('variables', variable)}' at {time}, and disagree on "
             f"{counted(size, 'value')} in all. If they are one site, undo the wrong load first."
         )

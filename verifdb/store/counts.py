@@ -12,7 +12,7 @@ from verifdb.sqltext import literal, literals
 from verifdb.store.lining_up import line_up
 from verifdb.store.regions import regroup_sites
 from verifdb.store.session import Session
-from verifdb.store.slices import Span, day_sizes, day_slices, slices_of
+from verifdb.store.slices import DaySpan, day_sizes, day_slices, slices_of
 from verifdb.store.unpaired import recount_unpaired
 
 _KEY = "lead_seconds, group_id, model_set, model_id, probability"
@@ -69,7 +69,7 @@ def _recount(
     session: Session,
     events: list[CountedEvent],
     days: Days,
-    slices: list[Span],
+    slices: list[DaySpan],
     progress: Callable[[str], None],
 ) -> None:
     def insert(daily: str, uses_masks: bool = False) -> None:

@@ -13,7 +13,7 @@ from verifdb.sqltext import literal, literals
 from verifdb.store.names import ensure_names
 from verifdb.store.rules import Rule
 from verifdb.store.session import Session
-from verifdb.store.slices import Span, shifted
+from verifdb.store.slices import DaySpan, shifted
 from verifdb.units import conversion
 from verifdb.zones import zone_and_shift
 
@@ -68,13 +68,21 @@ class LiningQueries:
         return math.ceil((derivation.window + within + leeway) / DAY), math.ceil(after / DAY)
 
     @cached_property
+    def is_rounded(self) -> bool:
+        """Whether a load with rounded issue times holds forecasts of it."""
+        return bool(
+            self.session.rows(f"""
+                from load_contents join readings using (load_id)
+                where variable_id = {self.rule.id} and issue_step_seconds > 0
+                    and kind in ('forecasts', 'members', 'probabilities') limit 1""")
+        )
+
+    @cached_property
     def run_reach(self) -> int:
         """How many days apart two runs of one rounded step may be valid. 0 without any."""
         ours = f"variable_id = {self.rule.id}"
-        (step,) = self.session.column(
-            f"select max(issue_step_seconds) from readings semi join "
-            f"(from load_contents where {ours}) using (load_id)"
-        )
+        # Of undone loads too: the run that one had put out of use comes back.
+        (step,) = self.session.column("select max(issue_step_seconds) from readings")
         if not step:
             return 0
         # The kept rows too, since a run that has just been undone may have had the longest lead.
@@ -92,9 +100,9 @@ class LiningQueries:
     def has_named_reports(self) -> bool:
         return bool(self.session.ids("reports").keys() - {""})
 
-    def loaded(self, kind: str, span: Span, *, has_aliases: bool) -> Chain:
+    def loaded(self, kind: str, span: DaySpan, *, has_aliases: bool) -> Chain:
         """Its stored values of one kind, as its aliases, valid range and loads have them."""
-        reach = 0 if kind == OBSERVATIONS else self.run_reach
+        reach = self.run_reach if kind != OBSERVATIONS and self.is_rounded else 0
         chain = self._chain(span, (reach, reach), of_kind=kind).then("renamed_values")
         if reach:
             chain.then("latest_runs")
@@ -105,11 +113,12 @@ class LiningQueries:
             f"select * exclude (given_site_id, first_load) from {chain.last}", "done"
         )
 
-    def derived(self, source: Rule, kind: str, span: Span) -> Chain:
+    def derived(self, source: Rule, kind: str, span: DaySpan) -> Chain:
         """Its values of one kind from one source."""
         derivation = self.rule.derivation
         assert derivation
         zone, shift = zone_and_shift(derivation.timezone)
+        part_zone, part_shift = zone_and_shift(_clock_of_parts(source, derivation))
         chain = self._chain(
             span,
             self.source_reach,
@@ -119,6 +128,8 @@ class LiningQueries:
             ending_seconds=derivation.ending,
             zone_name=zone,
             zone_shift=shift,
+            part_zone=part_zone,
+            part_shift=part_shift,
             is_by_date=derivation.is_by_date,
             period_seconds=source.period,
             statistic=derivation.statistic,
@@ -140,7 +151,8 @@ class LiningQueries:
             _sample_parts(chain, within, source.period or 0)
             total = "summed_parts"
         chain.then("windowed_values")
-        if self.has_named_reports:
+        # The running totals of two gauges must never be subtracted from each other.
+        if self.has_named_reports and not source.is_running:
             chain.then("joined_reports", no_report=self._no_report())
         chain.then(total).then("dated_windows")
         if derivation.is_by_date and kind != OBSERVATIONS:
@@ -148,7 +160,7 @@ class LiningQueries:
         self._check_range(chain, kind)
         return chain
 
-    def nearest(self, span: Span) -> Chain:
+    def nearest(self, span: DaySpan) -> Chain:
         """The observations that its forecasts take, under its tolerance."""
         ours = f"from usable_values where variable_id = {self.rule.id}"
         wider = literals(
@@ -171,14 +183,14 @@ class LiningQueries:
             .then("nearest_reports")
         )
 
-    def copies(self, span: Span) -> Chain | None:
+    def copies(self, span: DaySpan) -> Chain | None:
         """Its forecasts that name no report, once for each named one. None if there can be none."""
         no_report = self.session.ids("reports").get("")
         if no_report is None or not self.has_named_reports:
             return None
         return self._chain(span, (0, 0), no_report=no_report).then("report_copies")
 
-    def _chain(self, span: Span, reach: tuple[int, int], **constants: object) -> Chain:
+    def _chain(self, span: DaySpan, reach: tuple[int, int], **constants: object) -> Chain:
         return Chain(
             of_variable=self.rule.id,
             since=span[0],
@@ -218,6 +230,13 @@ class LiningQueries:
 
     def _no_report(self) -> str:
         return literal(ensure_names(self.session, "reports", [""])[""])
+
+
+def _clock_of_parts(source: Rule, derivation: Derivation) -> str | None:
+    """A gauge that is read once or twice a day is read by the local clock. Others keep to UTC."""
+    if source.derivation:
+        return source.derivation.timezone
+    return derivation.timezone if (source.period or 0) >= DAY // 2 else None
 
 
 def _sample_parts(chain: Chain, within: int | None, period: int) -> None:

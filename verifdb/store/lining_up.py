@@ -15,7 +15,7 @@ from verifdb.sqltext import literal, literals
 from verifdb.store.lining_queries import OBSERVATIONS, Chain, LiningQueries
 from verifdb.store.rules import Rule, read_rules
 from verifdb.store.session import Session
-from verifdb.store.slices import Span, day_sizes, day_slices, slices_of, widened
+from verifdb.store.slices import DaySpan, day_sizes, day_slices, slices_of, widened
 
 KEPT = "lined_up_values"
 # The states of the rows that bring usable values together. The others are of the values alone.
@@ -23,7 +23,8 @@ _MATCHES = "state in ('nearest', 'copy')"
 _FORECASTS = "forecasts"
 # The kinds of value on each side of a pair.
 _KINDS = {_FORECASTS: ("forecasts", "members", "probabilities"), OBSERVATIONS: (OBSERVATIONS,)}
-KEY = ("kind", "model_id", "site_id", "valid_time", "report_id", "lead_seconds", "member_id")
+# A value that has this key, under any report, goes before those of later sources.
+KEY = ("kind", "model_id", "site_id", "valid_time", "lead_seconds", "member_id")
 
 
 def line_up(session: Session, progress: Callable[[str], None]) -> None:
@@ -45,7 +46,7 @@ def line_up(session: Session, progress: Callable[[str], None]) -> None:
             stale.variables.add(rule.id)
             lining.rebuild(progress)
             continue
-        days = changed[rule.id] = lining.reached(own, of_sources) if sides else own
+        days = changed[rule.id] = lining.reached(sides, own, of_sources) if sides else own
         lining.update(sides, days, progress)
         stale.days[rule.id].update(widened(days, *[lining.queries.nearest_reach] * 2))
 
@@ -66,16 +67,10 @@ class Lining:
         """The sides that cannot be read as they are stored, going by these days or by all."""
         if self.rule.derivation:
             return set(_KINDS)
-        ((is_rounded, has_aliases),) = self.session.rows(f"""
-            select exists(
-                from load_contents join readings using (load_id)
-                where {self._ours} and issue_step_seconds > 0
-                    and kind in ({literals(_KINDS[_FORECASTS])})
-            ), exists(from merged_sites)""")
-        sides = {_FORECASTS} if is_rounded else set()
+        sides = {_FORECASTS} if self.queries.is_rounded else set()
         if self.rule.has_range:
             sides.add(OBSERVATIONS)
-        if has_aliases and (days is None or days):
+        if (days is None or days) and self.session.rows("from merged_sites limit 1"):
             span = (min(days), max(days)) if days else (None, None)
             renamed = self.session.column(f"""
                 select distinct kind from stored_values
@@ -83,12 +78,15 @@ class Lining:
             sides |= {side for side, kinds in _KINDS.items() if set(kinds) & set(renamed)}
         return sides
 
-    def reached(self, own: Collection[date], of_sources: Collection[date]) -> set[date]:
+    def reached(
+        self, sides: set[str], own: Collection[date], of_sources: Collection[date]
+    ) -> set[date]:
         """The days whose usable values depend on its own values, or its sources', of these days."""
         before, after = self.queries.source_reach
-        return widened(own, *[self.queries.run_reach] * 2) | widened(of_sources, after, before)
+        runs = self.queries.run_reach if own and _FORECASTS in sides else 0
+        return widened(own, runs, runs) | widened(of_sources, after, before)
 
-    def all_slices(self) -> list[Span]:
+    def all_slices(self) -> list[DaySpan]:
         """Runs of days that cover all of its usable values."""
         sizes = day_sizes(self.session, self._inputs())
         return [
@@ -123,7 +121,7 @@ class Lining:
         if sides:
             self._warn(self._faults(within) - faults)
 
-    def insert_usable(self, table: str, sides: Collection[str], span: Span) -> None:
+    def insert_usable(self, table: str, sides: Collection[str], span: DaySpan) -> None:
         """A value that was loaded goes first, and then that of the first source that has one."""
         same_key = " and ".join(f"new.{each} is not distinct from old.{each}" for each in KEY)
         for kind in (kind for side in sorted(sides) for kind in _KINDS[side]):
@@ -135,14 +133,14 @@ class Lining:
                 rows = f"from ({chain}) as new {earlier if turn else ''}"
                 self.session.run_in_order(f"insert into {table} by name {rows}")
 
-    def matches(self, span: Span) -> Iterator[Chain]:
+    def matches(self, span: DaySpan) -> Iterator[Chain]:
         """Copies read the nearest reports, so those must be stored first."""
         if self.rule.within:
             yield self.queries.nearest(span)
         if copies := self.queries.copies(span):
             yield copies
 
-    def outline(self, span: Span | tuple[None, None]) -> str:
+    def outline(self, span: DaySpan | tuple[None, None]) -> str:
         """The rows of derived_contents."""
         return f"""
             select variable_id, kind, model_id, count(*) as stored,
@@ -155,8 +153,8 @@ class Lining:
     def _fill(
         self,
         sides: set[str],
-        slices: list[Span],
-        pair_slices: list[Span],
+        slices: list[DaySpan],
+        pair_slices: list[DaySpan],
         progress: Callable[[str], None],
     ) -> None:
         run = self.session.run
@@ -173,7 +171,7 @@ class Lining:
             for chain in self.matches(span):
                 self.session.run_in_order(f"insert into {KEPT} by name {chain}")
 
-    def _candidates(self, kind: str, span: Span) -> Iterator[Chain]:
+    def _candidates(self, kind: str, span: DaySpan) -> Iterator[Chain]:
         ((is_loaded, sources, has_aliases),) = self.session.rows(f"""
             select exists(from load_contents where {self._ours} and kind = '{kind}'),
                 (select list(distinct variable_id) from all_contents where kind = '{kind}'),
@@ -190,7 +188,7 @@ class Lining:
             rows += f" union all select valid_time from usable_values where variable_id = {source}"
         return rows
 
-    def _on(self, span: Span | tuple[None, None]) -> str:
+    def _on(self, span: DaySpan | tuple[None, None]) -> str:
         return f"{self._ours} and on_days(valid_time, {literals(span)})"
 
     def _faults(self, condition: str) -> Counter[tuple[str, date]]:
@@ -209,9 +207,9 @@ class Lining:
 
 _WARNINGS: dict[str, Callable[[Rule, str, date], str]] = {
     "fall": lambda rule, values, first: (
-        f"'{rule.name}' lacks {values}, from {first} on, because a running total falls inside "
-        "the window. If the totals start again during a run, load the amount of each step "
-        "instead, and declare its --period."
+        f"A running total falls inside the window of {values} of '{rule.name}', from {first} on, "
+        "and gives none of them. If the totals start again during a run, load the amount of each "
+        "step instead, and declare its --period."
     ),
     "conflict": lambda rule, values, first: (
         f"Two names of one site disagree on {values} of '{rule.name}', from {first} on. The one "

@@ -14,7 +14,7 @@ SLICE_VALUES = 6_500_000
 _SKIPPED_VALUES = 50_000
 _FEW_DAYS = 4
 
-Span = tuple[date, date]
+DaySpan = tuple[date, date]
 
 
 def day_sizes(
@@ -30,7 +30,9 @@ def day_sizes(
     )
 
 
-def day_slices(session: Session, rows: str, days: Collection[date], weight: int = 1) -> list[Span]:
+def day_slices(
+    session: Session, rows: str, days: Collection[date], weight: int = 1
+) -> list[DaySpan]:
     """First and last days of runs that cover these days, and hold a bounded number of the rows."""
     if not days:
         return []
@@ -40,7 +42,9 @@ def day_slices(session: Session, rows: str, days: Collection[date], weight: int 
     return [*slices_of(days, day_sizes(session, rows, since, until), weight)]
 
 
-def slices_of(days: Collection[date], sizes: Mapping[date, int], weight: int = 1) -> Iterator[Span]:
+def slices_of(
+    days: Collection[date], sizes: Mapping[date, int], weight: int = 1
+) -> Iterator[DaySpan]:
     """`weight` is how many times the usual memory a value takes."""
     wanted = set(days)
     run: list[date] = []

@@ -5,14 +5,14 @@ from __future__ import annotations
 from verifdb.sqltext import literals
 from verifdb.store.lining_queries import Chain
 from verifdb.store.session import Session
-from verifdb.store.slices import Span
+from verifdb.store.slices import DaySpan
 
 
-def unpaired_cases(variable: int, span: Span | tuple[None, None]) -> Chain:
+def unpaired_cases(variable: int, span: DaySpan | tuple[None, None]) -> Chain:
     return Chain(of_variable=variable, since=span[0], until=span[1]).then("unpaired_cases")
 
 
-def recount_unpaired(session: Session, variable: int, slices: list[Span] | None) -> None:
+def recount_unpaired(session: Session, variable: int, slices: list[DaySpan] | None) -> None:
     """None stands for all days."""
     for span in [(None, None)] if slices is None else slices:
         session.run_in_order(f"""

@@ -14,7 +14,7 @@ from verifdb.store.rules import read_rules
 from verifdb.store.session import Session
 from verifdb.store.unpaired import unpaired_cases
 
-_IDENTITY = (*KEY, "event_id", "state", "made_at", "value", "unit_id", "load_id")
+_IDENTITY = (*KEY, "report_id", "event_id", "state", "made_at", "value", "unit_id", "load_id")
 _OUTLINE = ("kind", "model_id", "stored", "first_time", "last_time", "lowest", "highest", "form")
 # A sum depends on the order of its terms, in its last digits.
 _TOLERANCE = 1e-9

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -101,29 +102,44 @@ def _places(session: Session) -> Iterator[BackupFile]:
 
 def _values(session: Session) -> Iterator[BackupFile]:
     stored = " union all ".join(f"select value from {fact.table}" for fact in MEASUREMENTS)
-    options: dict[str, object] = {"allow": _codes(session, stored)}
+    allowed: dict[str, object] = {"allow": _codes(session, stored)}
     # A word may be spelt like a number, or like a missing value: its own column keeps it a word.
-    observations = (
-        "select variable, site, valid_time, report, value as observed, word as observed_word, "
-        f"nullif(units, '') as units from {_loaded('observations')}"
-    )
-    yield BackupFile("observations", observations, options)
-    forecast = "variable, value as forecast, word as forecast_word, nullif(units, '') as units"
+    units = "variable, nullif(units, '') as units"
+    forecast = f"model, lead_seconds, {units}, value as forecast, word as forecast_word"
     kinds: dict[Kind, str] = {
+        "observations": f"{units}, value as observed, word as observed_word",
         "forecasts": forecast,
         "members": f"{forecast}, member",
-        "probabilities": "event, value as probability",
+        "probabilities": "model, lead_seconds, event, value as probability",
     }
-    for suffix, loads, rounding in _roundings(session):
-        # With a zone among the options, times must state their own.
-        time = "timezone('UTC', valid_time)" if rounding.get("timezone") else "valid_time"
-        for kind, columns in kinds.items():
+    for kind, columns in kinds.items():
+        ways = [*_roundings(session)] if kind != "observations" else [("", "true", {})]
+        for (first, rows), (suffix, loads, rounding) in product(_turns(session, kind), ways):
+            # With a zone among the options, times must state their own.
+            time = "timezone('UTC', valid_time)" if rounding.get("timezone") else "valid_time"
             query = (
-                f"select model, site, {time} as valid_time, report, lead_seconds, {columns} "
-                f"from {_loaded(kind, loads)}"
+                f"select site, {time} as valid_time, report, {columns} "
+                f"from {_loaded(kind, f'{loads} and {rows}')}"
             )
-            allowed = {} if kind == "probabilities" else options
-            yield BackupFile(kind + suffix, query, allowed | rounding)
+            options = rounding if kind == "probabilities" else allowed | rounding
+            yield BackupFile(kind + suffix + first, query, options)
+
+
+def _turns(session: Session, kind: Kind) -> list[tuple[str, str]]:
+    """Where two names of a site disagree, the value that lost must be loaded first again."""
+    if not session.rows("from lined_up_values where state = 'conflict' limit 1"):
+        return [("", "true")]
+    table, key = FACTS[kind].table, (*FACTS[kind].key, "load_id", "value")
+    same = [
+        f"lost.{each} = {table}.{each}" for each in key if each not in ("site_id", "lead_seconds")
+    ]
+    if "lead_seconds" in key:
+        same.append(f"lost.made_at = issued_at({table}.valid_time, {table}.lead_seconds)")
+    has_lost = f"""exists(
+        from lined_up_values as lost join merged_sites on lost.site_id = merged_sites.site_id
+        where state = 'conflict' and {table}.site_id in (lost.site_id, alias_id)
+            and {" and ".join(same)})"""
+    return [("_outranked", has_lost), ("", f"not {has_lost}")]
 
 
 def _roundings(session: Session) -> Iterator[tuple[str, str, dict[str, object]]]:

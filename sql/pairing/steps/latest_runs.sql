@@ -1,7 +1,7 @@
 -- The candidates with their issue times rounded down, each by the step of its load.
 --
--- Of a model's runs for one site in one step, only the latest stays. Steps of whole days follow
--- the load's clock, and so do their leads.
+-- A run goes whole if a later one in its step shares a site with it. Sites that are fetched one
+-- by one, minutes apart, all stay. Steps of whole days, and their leads, follow the load's clock.
 with runs as (
     select distinct model_id, site_id, made_at, load_id from candidates
 ),
@@ -20,13 +20,18 @@ on_clock as (
     inner join readings on runs.load_id = readings.load_id
 ),
 
-latest as (
-    select * from on_clock
+outrun as (
+    select distinct model_id, made_at from on_clock
     qualify
-        made_at = max(made_at) over (
+        made_at < max(made_at) over (
             partition by
                 model_id, site_id, coalesce(utc_time(step_start, issue_zone, issue_shift), made_at)
         )
+),
+
+latest as (
+    select on_clock.* from on_clock
+    anti join outrun on on_clock.model_id = outrun.model_id and on_clock.made_at = outrun.made_at
 )
 
 select

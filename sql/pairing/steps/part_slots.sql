@@ -1,27 +1,27 @@
 -- For each window, the times at which the parts that cover it exactly end.
 --
--- Parts of whole days follow the local clock, as the windows do.
-with counted as (
+-- Parts are counted back from the window's end, on their own clock, and one must start with it.
+with numbered as (
     select
         *,
-        case when period_seconds % 86400 = 0 then window_seconds else seconds end
-        / period_seconds as parts
+        unnest(range(window_seconds // period_seconds + 3600 // period_seconds + 2)) as n
     from spans
 ),
 
-numbered as (
-    select
-        *,
-        to_seconds(unnest(range(parts::bigint)) * period_seconds) as before_end
-    from counted
-    where parts = floor(parts)
+ends as (
+    select distinct
+        window_number, window_start, window_end,
+        utc_time(
+            local_time(window_end, part_zone, part_shift) - to_seconds(n * period_seconds),
+            part_zone, part_shift
+        ) as valid_time
+    from numbered
 )
 
 select
-    window_number, window_start, parts,
-    case
-        when period_seconds % 86400 = 0 then utc_time(clock_end - before_end, zone_name, zone_shift)
-        else window_end - before_end
-    end as valid_time,
-    epoch(window_end - valid_time) as to_end
-from numbered
+    window_number, window_start, valid_time,
+    epoch(window_end - valid_time) as to_end,
+    countif(valid_time > window_start) over in_window as parts
+from ends
+window in_window as (partition by window_number)
+qualify valid_time > window_start and bool_or(valid_time = window_start) over in_window

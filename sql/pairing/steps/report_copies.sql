@@ -23,6 +23,7 @@ anti join said as own
         and said.site_id = own.site_id
         and said.valid_time = own.valid_time
         and said.lead_seconds = own.lead_seconds
+        and said.event_id is not distinct from own.event_id
         and named.report_id = own.report_id
         and own.report_id != no_report
 where said.report_id = no_report

@@ -95,6 +95,15 @@ class Rejected:
 
 
 @dataclass
+class StatedPeriods:
+    """The lengths of the periods that a file states for one variable's values."""
+
+    # `accum_hours`, or the `--date-format` by which its times are periods.
+    source: str
+    seconds: set[int] = field(default_factory=set)
+
+
+@dataclass
 class Staged:
     """One file, read and checked. It holds at most one batch of each kind."""
 
@@ -111,6 +120,8 @@ class Staged:
     threshold_units: dict[str, str] = field(default_factory=dict)
     # Uncommon units that were read from a header, where they may only describe the values.
     header_units: set[str] = field(default_factory=set)
+    # By variable.
+    periods: dict[str, StatedPeriods] = field(default_factory=dict)
     # By event: whether its tables are sums of weights, where the file shows it.
     weighted_events: dict[str, bool] = field(default_factory=dict)
     # Where a date was only assumed to be the valid time: the options that make it the issue time.

@@ -132,6 +132,15 @@ def are_same(one: str, other: str) -> bool:
     return conversion(one, other) == (1.0, 0.0)
 
 
+def amount_of(rate: str) -> str | None:
+    """`mm` for `mm/day` or `mm 6h-1`: a depth that is given for an hour or more."""
+    match = re.fullmatch(r"(\w+) ?(?:/| per | )(.+?)(?:\^?-1)?", rate)
+    unit, period = (_parsed(each) for each in match.groups()) if match else (None, None)
+    is_depth = unit and unit.quantity == _LENGTH and unit.scale < 1
+    is_long = period and period.quantity == _TIME and period.scale >= 3600
+    return match[1] if match and is_depth and is_long else None
+
+
 def is_common(units: str) -> bool:
     return units in _COMMON
 

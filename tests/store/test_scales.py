@@ -4,6 +4,7 @@ import pytest
 
 from tests.readers.tool_files import stat_line
 from tests.rows import FORECASTS, OBSERVATIONS
+from verifdb import VerifdbError
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -90,3 +91,19 @@ def test_a_rate_in_a_header_beside_amounts_is_warned_of(db, write):
 def test_rates_in_headers_convert(db, write):
     db.ingest(write("a.csv", "model,date,fcst (in/h),obs (mm/h)", "m,2025-01-01,1,2"))
     assert db.sql("select forecast, observed from pairs").rows == [(25.4, 2)]
+
+
+def test_a_rate_in_a_header_may_come_before_the_amounts(db, write):
+    db.ingest(write("a.csv", "date,obs (mm/day)", "2025-01-01,2"))
+    path = write("b.csv", "model,date,fcst (mm)", "m,2025-01-01,1")
+    assert "--set units=mm/day" in db.ingest(path)[0].warnings[0]
+    assert db.sql("select forecast, observed from pairs").rows == [(1, 2)]
+    assert not db.ingest(path, set="units=mm/day")[0].warnings
+    with pytest.raises(VerifdbError, match="cannot be converted"):
+        db.ingest(path, set="units=inch")
+
+
+def test_a_rate_that_an_option_gave_refuses_amounts(db, write):
+    db.ingest(write("a.csv", "date,obs", "2025-01-01,2"), set="units=mm/h")
+    with pytest.raises(VerifdbError, match="cannot be converted"):
+        db.ingest(write("b.csv", "model,date,fcst (mm)", "m,2025-01-01,1"))

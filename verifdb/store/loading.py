@@ -16,6 +16,7 @@ from verifdb.store.aliases import merge_sites
 from verifdb.store.duplicates import Unique, repeated_keys, without_duplicates
 from verifdb.store.header_units import without_unfit_header_units
 from verifdb.store.holdings import Variable
+from verifdb.store.periods import period_warnings
 from verifdb.store.readings import Precedents, options_text
 from verifdb.store.rereading import (
     add_reread,
@@ -74,6 +75,7 @@ def store_load(
         session.run(f"update readings set field_traits = {traits} where load_id = {number}")
     session.warnings += weight_warnings(session, number, staged.weighted_events)
     session.warnings += threshold_warnings(session, variables)
+    session.warnings += period_warnings(session, staged.periods)
     if session.stale.aliases:
         merge_sites(session)
     for each in surveys:

@@ -209,3 +209,56 @@ def test_a_pattern_that_matches_the_block_takes_only_the_table(stage_any):
 
 def test_only_a_format_that_takes_names_is_said_to_lack_them(refusal):
     assert "--columns" not in refusal('[{"0": "2024-05-02", "1": 5}]')
+
+
+@pytest.mark.parametrize("name", ["timezone", "utc_offset", "name", "missing_value"])
+def test_a_block_of_two_names_is_read_across(stage_any, name):
+    result = stage_any(f"station,{name}\nOslo,2\n\ntime,obs\n2025-01-01 12:00,3\n")
+    assert result.rows("observations", "site") == ["Oslo"]
+    assert (name in "".join(result.staged.warnings)) == (name != "name")
+
+
+@pytest.mark.parametrize(
+    "above",
+    ["station,scale_factor,missing_value\nOslo,0.1,-1\n\n", "Scale factor: 0.1\nNo data: -1\n"],
+)
+def test_a_scale_or_a_code_for_missing_above_the_header_is_warned_of(stage_any, above):
+    text = f"{above}date,obs\n2025-01-01,30\n2025-01-02,-1\n"
+    scale, missing = stage_any(text).staged.warnings
+    assert "--scale=0.1" in scale
+    assert "--missing=-1" in missing
+    result = stage_any(text, scale=0.1, missing="-1")
+    assert (result.rows("observations", "value"), result.staged.warnings) == ([3, None], [])
+
+
+def test_a_zone_in_a_comment_is_warned_of(stage_any):
+    text = (
+        "#DEBUG: Time Zone   -> {}\n# missing_value: -999\nsite,valid,obs\na,2025-01-01 12:54,3\n"
+    )
+    assert "See --timezone" in stage_any(text.format("America/Chicago")).staged.warnings[0]
+    assert not stage_any(text.format("America/Chicago"), timezone="America/Chicago").staged.warnings
+    assert not stage_any(text.format("Etc/UTC")).staged.warnings
+
+
+@pytest.mark.parametrize("heading", ["Event,Storm Hans", "Lead,J. Doe", "Step,1 hour", "Member,EU"])
+def test_a_heading_for_people_changes_nothing(stage_any, heading):
+    text = "model,time,fcst\nm,2025-01-01 01:00,3\n"
+    result = stage_any(f"{heading}\n{text}")
+    assert result.rows("forecasts", "variable, lead_seconds") == [("value", 0)]
+    assert not result.staged.warnings
+
+
+def test_a_heading_makes_no_forecasts_of_bare_values_unless_asked(stage_any):
+    text = "Model,WXT\nIssued,2024-12-31\ndate,value\n2025-01-01,3\n"
+    result = stage_any(text)
+    assert result.kinds == ["observations"]
+    assert "--map model=Model" in result.staged.warnings[0]
+    result = stage_any(text, map="model=Model")
+    assert result.rows("forecasts", "model, lead_seconds") == [("WXT", 86400)]
+    assert not result.staged.warnings
+
+
+def test_the_date_of_a_report_can_be_passed_over(stage_any, refusal):
+    text = "Issued,2025-03-01\nmodel,date,fcst\nm,2025-01-01,3\n"
+    assert "--map issue_time=" in refusal(text)
+    assert stage_any(text, map="issue_time=").rows("forecasts", "lead_seconds") == [0]

@@ -42,3 +42,10 @@ def test_a_column_that_looks_like_a_time_is_not_passed_over(stage_any, refusal):
     content = "model,Datum,obs,fcst\nm,2025-01-31,1,1\n"
     assert "--map valid_time=Datum" in refusal(content)
     assert stage_any(content, map="valid_time=").kinds == ["counts"]
+
+
+def test_amounts_with_no_time_are_told_a_way_that_works(stage_any, refusal):
+    text = "id,y_true,y_pred\n1,1,0.7\n2,0,0.2\n"
+    assert "--map site=id --set valid_time=2000-01-01" in refusal(text, set="model=m")
+    result = stage_any(text, set=["model=m", "valid_time=2000-01-01"], map="site=id")
+    assert result.rows("forecasts", "site, value") == [("1", 0.7), ("2", 0.2)]

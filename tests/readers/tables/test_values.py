@@ -193,7 +193,7 @@ def test_a_factor_scales_amounts_and_not_codes_or_yes_and_no(stage_any):
         ("prob (%)", "1", {}, 0.01),
         ("prob [percent]", "30%", {}, 0.3),
         ("prob (%)", "30", {"percent": True, "set": "units=mm"}, 0.3),
-        ("prob,units", "1,%", {}, 0.01),
+        ("prob,units", "2,%", {}, 0.02),
         ("p.value,p.unitCode", "1,wmoUnit:percent", {"map": "probability=p.value"}, 0.01),
         ("prob,obs,variable,units", "1,95,rh,%", {}, 1),
         ("prob,units", "0.3,%", {}, 0.3),
@@ -211,3 +211,22 @@ def test_a_system_of_units_is_no_unit(stage_any):
     assert "--set units=" in result.staged.warnings[0]
     result = stage_any("units,date,obs,obsUnit\nus,2025-01-31,55,F\n")
     assert (result.rows("observations", "units"), result.staged.warnings) == (["F"], [])
+
+
+def test_a_scale_beside_the_units_that_a_file_states(stage_any, refusal):
+    tenths = "date,obs (0.1 mm)\n2025-01-01,30\n"
+    assert "--set units=mm" in refusal(tenths, scale=0.1)
+    result = stage_any(tenths, scale=0.1, set="units=mm")
+    assert (result.rows("observations", "units, value"), result.staged.warnings) == (
+        [("mm", 3)],
+        [],
+    )
+    assert "'inch'" in stage_any("date,obs (in)\n2025-01-01,1\n", scale=25.4).staged.warnings[0]
+
+
+def test_a_percent_that_may_be_the_thresholds_is_warned_of(stage_any):
+    text = "model,event,date,prob,units\nm,rh>90,2025-01-01,1,%\nm,rh>90,2025-01-02,0,%\n"
+    assert "--set units=fraction" in stage_any(text).staged.warnings[0]
+    rain = stage_any(text.replace("rh>90", "rain>=1"))
+    assert (rain.rows("probabilities", "value"), rain.staged.warnings) == ([0.01, 0], [])
+    assert stage_any(text, set="units=fraction").rows("probabilities", "value") == [1, 0]

@@ -20,7 +20,7 @@ from verifdb.readers.encodings import as_utf8, head_text, numbered_lines
 from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables import loading
-from verifdb.readers.tables.blocks import Block, with_block
+from verifdb.readers.tables.blocks import HeaderBlock, with_block
 from verifdb.readers.tables.choice import chosen_table, numbered, table_format
 from verifdb.readers.tables.header import clean_headers, given_headers, title_notes
 from verifdb.readers.tables.lines import (
@@ -193,7 +193,7 @@ def _table(source: SourceFile, options: IngestOptions, workspace: Workspace) -> 
     path, notes = as_utf8(source, options.encoding, workspace)
     warnings: list[str] = []
     if options.columns:
-        block, header = Block(), empty_header(path, options)
+        block, header = HeaderBlock(), empty_header(path, options)
         cells, warnings = given_headers(options.columns, len(header.cells))
         headers = [replace(header, cells=cells)]
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -60,13 +61,14 @@ def _cell_text(value: object) -> str:
     return value if isinstance(value, str) else "" if value is None else "[bytes]"
 
 
-def _stated_units(path: Path, name: str, headers_of: dict[str, list[str]]) -> dict[str, str]:
-    """From a table such as `SYNOP_params`, which has a row for each column of `SYNOP`."""
+def _stated(path: Path, name: str, headers_of: dict[str, list[str]], wanted: str) -> dict[int, str]:
+    """By column of `SYNOP`, its `wanted` in a table such as `SYNOP_params`, which lists them."""
     for other, headers in headers_of.items():
-        by_field = {field_of(header): identifier(header) for header in headers}
-        if other.startswith(f"{name}_") and by_field.keys() >= {"variable", "units"}:
-            query = f"select {by_field['variable']}, {by_field['units']} from {identifier(other)}"
-            return {_cell_text(column): _cell_text(units) for column, units in _rows(path, query)}
+        by_field = {field_of(header) or header: identifier(header) for header in headers}
+        if other.startswith(f"{name}_") and by_field.keys() >= {"variable", wanted}:
+            query = f"select {by_field['variable']}, {by_field[wanted]} from {identifier(other)}"
+            said = {_cell_text(column): _cell_text(cell) for column, cell in _rows(path, query)}
+            return {at: said[each] for at, each in enumerate(headers_of[name]) if each in said}
     return {}
 
 
@@ -80,15 +82,23 @@ def _table(source: SourceFile, options: IngestOptions, workspace: Workspace) -> 
         raise InputError("the SQLite file holds no table")
 
     def table(name: str) -> RawTable:
-        headers, stated = headers_of[name], _stated_units(path, name, headers_of)
+        headers = headers_of[name]
 
         def fetch(wanted: WantedColumns) -> Rows:
             query = f"select {', '.join(map(identifier, headers))} from {identifier(name)}"
             rows = ([*map(_cell_text, row)] for row in _rows(path, f"{query} not indexed"))
             return load_records(enumerate(rows, 1), wanted, workspace)
 
-        units = {at: stated[header] for at, header in enumerate(headers) if header in stated}
-        return RawTable(clean_headers(headers), fetch, line_noun="row", units=units)
+        units = _stated(path, name, headers_of, "units")
+        hours = _stated(path, name, headers_of, "accum_hours")
+        periods = {
+            at: round(float(text) * 3600)
+            for at, text in hours.items()
+            if re.fullmatch(r"[0-9]{1,5}([.][0-9]+)?", text)
+        }
+        return RawTable(
+            clean_headers(headers), fetch, line_noun="row", units=units, periods=periods
+        )
 
     tables = {name: functools.partial(table, name) for name in headers_of}
     return chosen_table(tables, source.name, options)

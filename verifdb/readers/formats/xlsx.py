@@ -14,7 +14,13 @@ from typing import TYPE_CHECKING
 from verifdb.errors import InputError, listing, suggestion
 from verifdb.readers.format import SourceFile
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.tables.blocks import Block, Section, block_of_titles, find_sections, with_block
+from verifdb.readers.tables.blocks import (
+    HeaderBlock,
+    TableSection,
+    block_of_titles,
+    find_sections,
+    with_block,
+)
 from verifdb.readers.tables.choice import Fit, Tables, chosen_table, fit_of, numbered, table_format
 from verifdb.readers.tables.header import (
     MIN_HEADER_SCORE,
@@ -67,16 +73,16 @@ class _Sheet:
         titles: list[list[str]] = []
         if options.columns:
             headers, warnings = given_headers(options.columns, len(next(self.rows())[1]))
-            block, sections = Block(), [Section(headers, 0, None)]
+            block, sections = HeaderBlock(), [TableSection(headers, 0, None)]
         else:
             block, sections = find_sections(self.rows(), options)
         if not sections:
             *above, (line, cells) = itertools.islice(self.rows(), self.header(options)[0] + 1)
             headers = clean_headers([re.sub(r"(?<=\d) 00:00:00$", "", cell) for cell in cells])
             titles = [cells for _, cells in above]
-            block, sections = block_of_titles(titles), [Section(headers, line, None)]
+            block, sections = block_of_titles(titles), [TableSection(headers, line, None)]
 
-        def table(section: Section) -> RawTable:
+        def table(section: TableSection) -> RawTable:
             def fetch(wanted: WantedColumns) -> Rows:
                 end = section.end or math.inf
                 rows = (row for row in self.rows() if section.line < row[0] < end)

@@ -25,8 +25,9 @@ _EPOCH_FORMATS = {
     "epoch_ms": (datetime(1970, 1, 1), 0.001),
     "excel": (datetime(1899, 12, 30), 86400.0),
 }
-# For ISO periods such as 2025-01-31T06:00Z/PT6H: which end dates the value.
-_PERIOD_FORMATS = ("period_start", "period_end")
+# For ISO periods such as 2025-01-31T06:00Z/PT6H: one end dates the value, or each hour has it.
+_PERIOD_FORMATS = ("period_start", "period_end", "period_hours")
+_MAX_PERIOD_HOURS = 31 * 24
 _PERIOD = re.compile(r"(\d{4}-\d\d-\d\dT[^/]+)/(P[0-9DTHMS]+|\d{4}-\d\d-\d\dT[^/]+)")
 _MONTH_NAMES = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september",
@@ -83,7 +84,8 @@ def checked_format(date_format: str) -> str:
     if not whole or "%Z" in date_format:
         raise UsageError(
             f"--date-format '{date_format}' cannot read a date. Write it like '%d/%m/%Y' or "
-            "'%m/%d/%y %H:%M', or give epoch, epoch_ms, excel, period_start or period_end."
+            "'%m/%d/%y %H:%M', or give epoch, epoch_ms, excel, period_start, period_end or "
+            "period_hours."
         )
     return date_format
 
@@ -159,14 +161,37 @@ def _period_moment(start: str, end: str, date_format: str | None) -> tuple[datet
         raise Unreadable(
             "is a period",
             "For a total or an extreme over it, add --date-format period_end. For a value that "
-            "holds throughout, add --date-format period_start.",
+            "holds throughout, add --date-format period_hours.",
         )
+    if date_format == "period_hours":
+        raise Unreadable(f"is not a period of 1 to {_MAX_PERIOD_HOURS} whole hours")
     moment, stated = parse_moment(start, None, False)
     if date_format == "period_start":
         return moment, stated
     if end.startswith("P"):
         return moment + timedelta(seconds=parse_lead(end, 1, None)), stated
     return parse_moment(end, None, False)
+
+
+def period_seconds(text: str) -> int | None:
+    """The length of a period such as 2025-01-31T06:00Z/PT6H, or None for any other text."""
+    if not (period := _PERIOD.fullmatch(text.strip())):
+        return None
+    try:
+        start, _ = _period_moment(period[1], period[2], "period_start")
+        end, _ = _period_moment(period[1], period[2], "period_end")
+    except Unreadable:
+        return None
+    return round((end - start).total_seconds())
+
+
+def hours_of(text: str) -> list[str]:
+    """The start of each hour of a period. There are none unless it is of whole hours."""
+    hours, rest = divmod(period_seconds(text) or 0, 3600)
+    if rest or not 0 < hours <= _MAX_PERIOD_HOURS:
+        return []
+    start, stated = parse_moment(text, "period_start", False)
+    return [f"{start + timedelta(hours=at)}{'Z' if stated else ''}" for at in range(hours)]
 
 
 def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | None:

@@ -74,7 +74,7 @@ def check_has_header(table: RawTable, options: IngestOptions, *, is_unfit: bool)
         is_data = any(name in DATES and header in dates for name, header in options.map)
     if is_data and table.may_lack_header:
         raise InputError(
-            f"the file seems to have no header: its first row is {listing(filled)}",
+            f"the file seems to have no header: the likeliest row is {listing(filled)}",
             remedy=_COLUMNS_ADVICE,
         )
 
@@ -102,6 +102,11 @@ def _time_advice(columns: Columns, kind: Kind) -> str:
     # One time for all rows would make those of a site clash.
     if "site" in columns.keys and not likely_header(columns, "valid_time"):
         advice += " If the whole file is for one time, --set valid_time= gives it."
+    elif len(columns.measures) > 1 and not likely_header(columns, "valid_time"):
+        advice += " Only pairs of 0 and 1, yes and no, or words need no time."
+        if ids := [h for h in _unused_headers(columns) if plain_header(h) in ("id", "case")]:
+            option = map_option("site", ids[0])
+            advice += f" If each row is a case, add {option} --set valid_time=2000-01-01."
     if not columns.has("issue_time") and (issue := likely_header(columns, "issue_time")):
         advice += (
             f" If '{issue}' is when forecasts were made, add {map_option('issue_time', issue)}."

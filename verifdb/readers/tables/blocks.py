@@ -5,12 +5,14 @@ from __future__ import annotations
 import itertools
 import re
 import shlex
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from verifdb.events import CELLS
 from verifdb.options.fields import (
     COORDINATES,
+    DATES,
     LEAD_SECONDS,
     MEASURES,
     OFFSET_HEADER,
@@ -19,10 +21,11 @@ from verifdb.options.fields import (
     plain_header,
 )
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.parsing.numbers import is_missing, is_number
+from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, is_number, parse_number
 from verifdb.readers.tables.header import SEARCHED_ROWS, clean_headers, fields_named
 from verifdb.readers.tables.reshaping import NewColumn, cell_text, with_columns
 from verifdb.readers.tables.table import RawTable
+from verifdb.sentinels import SENTINELS
 from verifdb.sqltext import literal, values_clause
 from verifdb.units import conversion, has_dimension
 
@@ -30,22 +33,32 @@ from verifdb.units import conversion, has_dimension
 Row = tuple[int, Sequence[str]]
 
 _MAX_BLOCK_ROWS = 2000
-_UTC = {"UTC", "GMT"}
+_UTC = {"UTC", "GMT", "Etc/UTC", "Etc/GMT", "Z", "+00:00", "utc"}
 _VALID = {"valid_time", "year", "day"}
 _TIMES = {*_VALID, "issue_time"}
 _NAMES = ("site", "model", "variable", "member", "event")
+_OF_FORECASTS = {"model", "issue_time", *LEAD_SECONDS}
+# Names that change what the numbers mean and are not read, with the option that says the same.
+_UNREAD = {
+    **dict.fromkeys(("scale", "scalefactor", "multiplier"), "scale"),
+    **dict.fromkeys(
+        ("missingvalue", "missingvalues", "fillvalue", "nodata", "nodatavalue"), "missing"
+    ),
+}
 
 
 @dataclass(frozen=True)
-class Block:
+class HeaderBlock:
     names: Sequence[str] = ()
     # One row for the whole table, or one for each value of a column that the table has too.
     rows: Sequence[Sequence[str]] = ()
     # Names from titles such as "Station: Oslo", which may be meant only for people.
     titles: Collection[str] = ()
+    # Whether each line was a name and a value, as the heading of a report is.
+    is_heading: bool = False
 
 
-class Section(NamedTuple):
+class TableSection(NamedTuple):
     """A table below a block."""
 
     headers: list[str]
@@ -54,7 +67,9 @@ class Section(NamedTuple):
     end: int | None
 
 
-def find_sections(rows: Iterable[Row], options: IngestOptions) -> tuple[Block, list[Section]]:
+def find_sections(
+    rows: Iterable[Row], options: IngestOptions
+) -> tuple[HeaderBlock, list[TableSection]]:
     """A row of names with its values under it, and the tables below. Else no sections."""
     rows = iter(rows)
     top = itertools.islice(rows, SEARCHED_ROWS)
@@ -65,7 +80,7 @@ def find_sections(rows: Iterable[Row], options: IngestOptions) -> tuple[Block, l
         # A pattern for the values may happen to match this name.
         fields -= {*MEASURES}
     if not names or not all(names) or any(map(is_number, names)) or fields & {*MEASURES}:
-        return Block(), []
+        return HeaderBlock(), []
     # Only a list of places has several rows. Any other table is told from a block at once.
     lists_places = "site" in fields and not fields & {*_TIMES, *LEAD_SECONDS}
     below: list[Sequence[str]] = []
@@ -76,10 +91,10 @@ def find_sections(rows: Iterable[Row], options: IngestOptions) -> tuple[Block, l
             values = [clean_headers([*row, *[""] * len(names)][: len(names)]) for row in below]
             fits = all(len(_filled(row)) <= len(names) for row in below)
             if fits and _is_block(names, values, clean_headers(cells), options):
-                return Block(names, values), _sections((line, cells), rows, options)
+                return HeaderBlock(names, values), _sections((line, cells), rows, options)
             break
         below.append(cells)
-    return Block(), []
+    return HeaderBlock(), []
 
 
 def _filled(cells: Sequence[str]) -> Sequence[str]:
@@ -95,7 +110,8 @@ def _is_block(
     names: list[str], values: list[list[str]], headers: list[str], options: IngestOptions
 ) -> bool:
     def score(cells: Sequence[str]) -> int:
-        return len(fields_named(cells, options)) + (OFFSET_HEADER in map(plain_header, cells))
+        known = {*ZONE_HEADERS, *_UNREAD, "name", "id"}.intersection(map(plain_header, cells))
+        return len(fields_named(cells, options)) + len(known)
 
     # Two columns may as well be a name and a value on each line.
     down = score([names[0], *(row[0] for row in values)]) if len(names) == 2 else 0
@@ -103,7 +119,7 @@ def _is_block(
     return names != _filled(headers) and score(names) > down and (len(values) == 1 or is_keyed)
 
 
-def _sections(first: Row, rest: Iterable[Row], options: IngestOptions) -> list[Section]:
+def _sections(first: Row, rest: Iterable[Row], options: IngestOptions) -> list[TableSection]:
     starts, last = [first], first[0]
     for line, cells in rest:
         if line > last + 1 and cells != starts[-1][1] and _is_header(cells, options):
@@ -111,12 +127,12 @@ def _sections(first: Row, rest: Iterable[Row], options: IngestOptions) -> list[S
         last = line
     ends = [*(line for line, _ in starts[1:]), None]
     return [
-        Section(clean_headers(cells), line, end)
+        TableSection(clean_headers(cells), line, end)
         for (line, cells), end in zip(starts, ends, strict=True)
     ]
 
 
-def block_of_titles(titles: Iterable[Sequence[str]]) -> Block:
+def block_of_titles(titles: Iterable[Sequence[str]]) -> HeaderBlock:
     """From the lines above a header that are a name and a value."""
     pairs: dict[str, str] = {}
     worded = set()
@@ -127,10 +143,18 @@ def block_of_titles(titles: Iterable[Sequence[str]]) -> Block:
             pairs[match[1]] = match[2]
             worded.add(match[1])
     pairs.pop("", None)
-    return Block([*pairs], [[*pairs.values()]], worded)
+    return HeaderBlock([*pairs], [[*pairs.values()]], worded, is_heading=True)
 
 
-def with_block(table: RawTable, block: Block, options: IngestOptions) -> RawTable:
+def comment_titles(comments: Iterable[str]) -> list[list[str]]:
+    """Those such as `# Time zone: CET`, which change what the rows mean, as titles."""
+    said = re.compile(r"(\w[\w ]{0,30}?) *(?::|=|->) *([^\s:]+(?::[0-9]+)?)$")
+    found = (said.search(text.strip()[:200]) for text in comments)
+    known = {*ZONE_HEADERS, *_UNREAD} - {OFFSET_HEADER}
+    return [[f"{m[1]}: {m[2]}"] for m in found if m and plain_header(m[1]) in known]
+
+
+def with_block(table: RawTable, block: HeaderBlock, options: IngestOptions) -> RawTable:
     """The table with a column for each name of the block. Its own columns go first."""
     own = fields_named(table.headers, options)
     mapped = {plain_header(part) for _, text in options.map for part in [text, *text.split(",")]}
@@ -150,12 +174,20 @@ def with_block(table: RawTable, block: Block, options: IngestOptions) -> RawTabl
     elif "site" in own and block.names and block.names[0] not in table.headers:
         # One place above a table of several sites is none of theirs.
         usable = [name for name in usable if field_of(name) not in COORDINATES]
+    given = {*options.set, *dict(options.map)}
+    doubtful = [name for name in usable if name in block.titles and field_of(name) == "units"]
+    if block.is_heading:
+        usable = [name for name in usable if _suits(name, said[name][0], own | given)]
+        if (own | given).intersection(MEASURES) == {"value"} and "model" not in own | given:
+            # These would make forecasts of the values, and a model may be an instrument's.
+            of_forecasts = [name for name in usable if field_of(name) in _OF_FORECASTS]
+            doubtful += [name for name in of_forecasts if name not in block.titles]
+    usable = [name for name in usable if name not in doubtful or _OF_FORECASTS & given]
     warnings = [
-        f"The title '{name}: {said[name][0]}' is not taken for the units. If it gives them, undo "
-        f"the load and add --map units={shlex.quote(name)}."
-        for name in usable
-        if name in block.titles and field_of(name) == "units"
-        if "units" not in {*options.set, *dict(options.map)}
+        f"The title '{name}: {said[name][0]}' is not taken for the {field}. If that is what it "
+        f"gives, undo the load and add --map {shlex.quote(f'{field}={name}')}."
+        for name in doubtful
+        if (field := field_of(name)) not in given and (name in block.titles or name not in usable)
     ]
     return replace(
         with_columns(table, [_column(table, block, *each) for each in said.items()]),
@@ -164,8 +196,34 @@ def with_block(table: RawTable, block: Block, options: IngestOptions) -> RawTabl
         units_in_headers=OFFSET_HEADER in map(plain_header, said),
         spare={at for name, at in indices.items() if name in block.titles or name not in usable},
         offset=next((at for n, at in indices.items() if plain_header(n) == OFFSET_HEADER), None),
-        warnings=[*table.warnings, *warnings],
+        warnings=[*table.warnings, *warnings, *_unread_warnings(block, options)],
     )
+
+
+def _suits(name: str, text: str, fields: set[str]) -> bool:
+    """Whether a heading gives the field of its name. `Lead` may be a person, `Event` a storm."""
+    field = field_of(name)
+    if field == "event":
+        return not fields.isdisjoint({"probability", *CELLS})
+    if field in LEAD_SECONDS and plain_header(name) == "step":
+        return False
+    is_numbered = field in (*DATES, *LEAD_SECONDS, "member")
+    return not is_numbered or bool(re.search("[0-9]", text))
+
+
+def _unread_warnings(block: HeaderBlock, options: IngestOptions) -> Iterator[str]:
+    for name, text in zip(block.names, block.rows[0] if block.rows else (), strict=True):
+        option = _UNREAD.get(plain_header(name))
+        if not option or getattr(options, option) or not is_number(text):
+            continue
+        # The usual codes for missing values are refused where they occur.
+        if parse_number(text, decimal_mark_of(text) or ".") not in (
+            SENTINELS if option == "missing" else {1}
+        ):
+            yield (
+                f"'{name}' above the header was not applied to the values. If it should be, undo "
+                f"the load and add --{option}={shlex.quote(text)}."
+            )
 
 
 def _is_usable(field: str | None, values: Sequence[str], own: set[str]) -> bool:
@@ -182,7 +240,7 @@ def _is_usable(field: str | None, values: Sequence[str], own: set[str]) -> bool:
     return sum(times) < 2 if field in ("issue_time", *LEAD_SECONDS) else field in _NAMES
 
 
-def _column(table: RawTable, block: Block, name: str, values: Sequence[str]) -> NewColumn:
+def _column(table: RawTable, block: HeaderBlock, name: str, values: Sequence[str]) -> NewColumn:
     if len(values) == 1 or block.names[0] not in table.headers:
         return NewColumn(name, literal(values[0] or None if len(set(values)) == 1 else None))
     key = table.headers.index(block.names[0])

@@ -83,7 +83,9 @@ def _differences(
     rows = table.fetch(WantedColumns(sorted({*keys, *unused}), [], ".")).sql
     key = f"row({', '.join([*map(cell_text, keys), '1'])})"
     cells = ", ".join(f"coalesce({cell_text(i)}, '')" for i in unused)
-    both = f"from {rows} where record in ({records[0]}, {records[1]})"
+    # A record that stands for several hours has a row for each.
+    once = f"qualify row_number() over (partition by record order by {key}) = 1"
+    both = f"from {rows} where record in ({records[0]}, {records[1]}) {once} order by record"
     (one, *ones), (other, *others) = reading.ask(f"select {key}::varchar, {cells} {both}")
     if one != other:
         # One observation beside two forecasts: other numbers may belong to the forecasts.

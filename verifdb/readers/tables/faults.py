@@ -59,6 +59,8 @@ def _skip_past(reading: TableReading, cells: Cells, past: int, *, may_refuse: bo
     remedy = "Are the two times the right way round?"
     if not any(":" in text for text in cells.texts("valid_time")):
         remedy += " A valid time with no hour is 00:00; --set valid_hour= gives another."
+    if cells.part.origins.get("issue_time") in reading.table.block:
+        remedy += " If the date above the header is no issue time, add --map issue_time=."
     if not rest and may_refuse and not reading.options.skip_bad:
         cause = "the issue time is after the valid time, here and in every other row"
         raise InputError(cause, remedy=remedy, where=where)

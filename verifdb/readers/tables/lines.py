@@ -13,7 +13,13 @@ from verifdb.errors import InputError
 from verifdb.readers import limits
 from verifdb.readers.encodings import numbered_lines
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.tables.blocks import Block, Row, block_of_titles, find_sections
+from verifdb.readers.tables.blocks import (
+    HeaderBlock,
+    Row,
+    block_of_titles,
+    comment_titles,
+    find_sections,
+)
 from verifdb.readers.tables.header import (
     MIN_HEADER_SCORE,
     SEARCHED_ROWS,
@@ -111,7 +117,7 @@ def _is_comment(text: str) -> bool:
     return bool(COMMENT.match(text)) and not re.match("#[,;\t|]", text)
 
 
-def find_headers(path: Path, options: IngestOptions) -> tuple[Block, list[TextHeader]]:
+def find_headers(path: Path, options: IngestOptions) -> tuple[HeaderBlock, list[TextHeader]]:
     """The header of each table in a UTF-8 file, and what stands above them and holds for all."""
     lines, comment = _first_lines(path)
     top = "".join(text for _, text in lines[:5])
@@ -126,6 +132,8 @@ def find_headers(path: Path, options: IngestOptions) -> tuple[Block, list[TextHe
             ]
     header = _find_header(lines, comment, options)
     titles = [[SPACE.join(each)] if header.delimiter == SPACE else each for each in header.titles]
+    remarks = itertools.takewhile(lambda line: line[0] < header.line, numbered_lines(path))
+    titles += comment_titles(text for _, text in remarks if _is_comment(text))
     return block_of_titles(titles), [header]
 
 

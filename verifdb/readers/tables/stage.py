@@ -24,6 +24,7 @@ from verifdb.readers.tables.faults import resolve_faults, set_places
 from verifdb.readers.tables.joined import join_columns
 from verifdb.readers.tables.layout import Part, lay_out
 from verifdb.readers.tables.names import read_names
+from verifdb.readers.tables.periods import find_periods, with_hours
 from verifdb.readers.tables.pooling import pool_pairs
 from verifdb.readers.tables.reading import TableReading
 from verifdb.readers.tables.reshaping import with_rows
@@ -48,6 +49,8 @@ def stage_table(table: RawTable, name: str, options: IngestOptions, workspace: W
         check_has_header(table, options, is_unfit=True)
         raise
     table = with_rows(joined, columns.kept, workspace)
+    if options.date_format == "period_hours" and "valid_time" in columns.keys:
+        table = with_hours(table, columns.keys["valid_time"], workspace)
     try:
         return _stage(table, columns, parts, options, workspace, options.decimal or ".")
     except DecimalComma:
@@ -110,6 +113,8 @@ def _stage(
 
     dropping = resolve_faults(reading, all_cells)
     _check_yes_no_events(reading, all_cells)
+    for cells in all_cells:
+        find_periods(cells)
     # Four counts are one value, so an error names their row but no column.
     is_row = len(parts) == 1 and parts[0].kind == "counts" and all_cells[0].width == 1
     set_places(reading, with_column=not is_row)

@@ -102,6 +102,8 @@ class RawTable:
     notes: Sequence[str] = ()
     # The units that the file states for a column, apart from its header.
     units: Mapping[int, str] = field(default_factory=dict)
+    # The seconds that each value of a column covers, where the file states them.
+    periods: Mapping[int, int] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     # The columns that stand for a block above the header. They hold no measure.
     block: Collection[int] = ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ from verifdb.readers.tables.reading import TableReading
 from verifdb.readers.tables.spellings import Spellings, is_among, variable_key
 from verifdb.sqltext import literal, literals
 from verifdb.staging import LARGEST_VALUE
-from verifdb.units import are_same, canonical_units, conversion, has_dimension
+from verifdb.units import are_same, canonical_units, conversion, has_dimension, split_factor
 
 _COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 
@@ -109,6 +110,7 @@ def _read_amount(cells: Cells, spellings: Spellings) -> None:
     if cells.reading.options.skip_bad and len(cells.texts("units")) > 1:
         _refuse_stray_units(cells, number)
     if scale := cells.reading.options.scale:
+        _check_units_beside_scale(cells)
         number = _scaled(cells, measure, number, scale)
     cells.columns |= {"value": number, "word": word or "null::varchar"}
     cells.absent = f"{number} is null" + (f" and {word} is null" if word else "")
@@ -124,6 +126,23 @@ def _refuse_stray_units(cells: Cells, number: str) -> None:
             found = f"{variable} = {literal(name)} and {units} = {literal(text)}"
             fault = Unreadable(f"does not convert to the '{usual[name]}' of the other values")
             cells.checks.refuse(f"{found} and {number} is not null", "units", fault)
+
+
+def _check_units_beside_scale(cells: Cells) -> None:
+    """Units describe the result of `--scale`, but those that a file states describe its numbers."""
+    options = cells.reading.options
+    for text in sorted(filter(has_dimension, cells.texts("units"))):
+        factor, unit = split_factor(text.strip())
+        if factor != 1:
+            raise InputError(
+                f"--scale and the units '{text}' would both scale the values",
+                remedy=f"Leave out --scale, or give --set {shlex.quote(f'units={unit}')}.",
+            )
+        if "units" not in options.set:
+            cells.reading.warn(
+                f"The file's '{text}' is taken for the units of the values after --scale. Give "
+                "their units with --set units=UNITS, to confirm or change that."
+            )
 
 
 def _scaled(cells: Cells, measure: str, number: str, scale: float) -> str:
@@ -149,7 +168,7 @@ def _read_probability(cells: Cells, spellings: Spellings) -> None:
         cells.checks.refuse(f"{number} not between 0 and {top}", "probability", fault)
     elif reading.options.percent and not is_stated and 0 < extent.high <= 1:
         reading.warn("No probability is above 1%. If they run from 0 to 1, leave out --percent.")
-    elif is_stated and _are_fractions(cells):
+    elif is_stated and (_are_fractions(cells) or _may_be_certainties(cells)):
         reading.warn(
             "The probabilities are stated in percent, and none is above 1%. If they run from 0 "
             "to 1, add --set units=fraction."
@@ -177,6 +196,15 @@ def _are_fractions(cells: Cells) -> bool:
     number = cells.number("probability")
     between = cells.select("1") + f" where {number} > 0 and {number} < 1 limit 1"
     return cells.extent("probability").high <= 1 and bool(cells.reading.ask(between))
+
+
+def _may_be_certainties(cells: Cells) -> bool:
+    """A `%` in a column of units may be the threshold's, as in `rh>90`, and 1 may be 100%."""
+    is_own = any(map(canonical_units, cells.texts("probability_units")))
+    if is_own or cells.reading.options.percent or cells.extent("probability").high != 1:
+        return False
+    names = cells.reading.ask(cells.select(f"distinct {cells.columns['event']}"))
+    return any(10 <= at <= 100 for (name,) in names if name for at in parse_event(name).thresholds)
 
 
 def _read_threshold_units(cells: Cells) -> None:

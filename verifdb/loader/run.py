@@ -32,6 +32,8 @@ from verifdb.store.session import Session, Stale
 from verifdb.store.transaction import transaction
 
 _GROUP_FILES = 200
+# A grid that is read at sites gives a row for every site, whatever its size.
+_GROUP_GRIDS = 25
 _GROUP_BYTES = 64_000_000
 # A file smaller than this joins any group, so observations and their forecasts are counted once.
 _SMALL_BYTES = 8_000_000
@@ -83,7 +85,8 @@ class Loader:
         """One outcome for each input, in the same order."""
         items = [_Item(each, is_alone=len(inputs) == 1 and not each.keeper) for each in inputs]
         for has_sites in (False, True):
-            for group in _groups([item for item in items if item.load is None]):
+            most = _GROUP_GRIDS if has_sites else _GROUP_FILES
+            for group in _groups([item for item in items if item.load is None], most):
                 with self._workspace(has_sites) as workspace:
                     with ExitStack() as afterwards, self._suited_to(group, afterwards):
                         for item in group:
@@ -249,13 +252,13 @@ class Loader:
         return Load(file=item.input.name, status="failed", error=message, notes=notes)
 
 
-def _groups(items: list[_Item]) -> Iterator[list[_Item]]:
+def _groups(items: list[_Item], most: int) -> Iterator[list[_Item]]:
     group: list[_Item] = []
     large_bytes = 0
     together = [at for at, item in enumerate(items) if item.input.lands_together] or [0]
     for at, item in enumerate(items):
         size = item.input.size if item.input.size > _SMALL_BYTES else 0
-        is_full = len(group) >= _GROUP_FILES or (
+        is_full = len(group) >= most or (
             size and large_bytes and large_bytes + size > _GROUP_BYTES
         )
         if is_full and not together[0] < at <= together[-1]:

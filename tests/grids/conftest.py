@@ -22,3 +22,8 @@ def sited(db, write):
 def stored(sited):
     """Some columns of the forecasts, in order."""
     return lambda columns: sited.sql(f"select {columns} from forecasts order by all").rows
+
+
+@pytest.fixture(autouse=True)
+def _without_printed_warnings(recwarn):
+    """These tests read the warnings from the loads."""

@@ -258,9 +258,7 @@ def _groups(items: list[_Item], most: int) -> Iterator[list[_Item]]:
     together = [at for at, item in enumerate(items) if item.input.lands_together] or [0]
     for at, item in enumerate(items):
         size = item.input.size if item.input.size > _SMALL_BYTES else 0
-        is_full = len(group) >= most or (
-            size and large_bytes and large_bytes + size > _GROUP_BYTES
-        )
+        is_full = len(group) >= most or (size and large_bytes and large_bytes + size > _GROUP_BYTES)
         if is_full and not together[0] < at <= together[-1]:
             yield group
             group, large_bytes = [], 0

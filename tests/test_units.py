@@ -56,3 +56,14 @@ def test_a_level_or_a_period_in_a_header_is_no_unit():
         "q (m³/s)",
     ]
     assert [split_units(each)[1] for each in headers] == ["", "", "", "", "%", "0.1 mm", "m3/s"]
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("mmh-1", "mm/h"), ("mmday-1", "mm/24h"), ("kgm-2s-1", "mm/s"), ("Wm-2", "W/m²"),
+        ("Jm-2", "W s m-2"), ("wmoUnit:degree_(angle)", "degrees"),
+    ],
+)  # fmt: skip
+def test_spellings_without_spaces_and_of_directions(one, other):
+    assert conversion(one, other) == (1, 0)

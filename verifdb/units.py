@@ -62,6 +62,14 @@ _OTHERS = (
     _unit(_RATIO, "1/8", "okta oktas octa octas"),
     # Radars give reflectivity in dBZ, which GRIB's tables call dB. It converts to nothing else.
     _unit((6, 0, 0, 1), "1", "dbz db"),
+    # Nor does a direction.
+    _unit((7, 0, 0, 1), "1", "deg degree degrees degree(angle) degreetrue degreestrue"),
+    # Products that are often written without their spaces.
+    _unit(_SPEED, "1/3600000", "mmh-1 mmhr-1"),
+    _unit(_SPEED, "1/86400000", "mmd-1 mmday-1"),
+    _unit(_SPEED, "0.001", "kgm-2s-1"),
+    _unit((0, -3, 1, 0), "1", "wm-2"),
+    _unit((0, -2, 1, 0), "1", "jm-2"),
     _unit(_LENGTH, "1", "gpm"),
     _unit(_LENGTH, "10", "dam gpdam"),
     _unit(_LENGTH, "0.1", "dm"),
@@ -133,7 +141,7 @@ def are_same(one: str, other: str) -> bool:
 
 
 def amount_of(rate: str) -> str | None:
-    """`mm` for `mm/day` or `mm 6h-1`: a depth that is given for an hour or more."""
+    """`mm` for `mm/day` or `mm h-1`: a depth that is given for an hour or more."""
     match = re.fullmatch(r"(\w+) ?(?:/| per | )(.+?)(?:\^?-1)?", rate)
     unit, period = (_parsed(each) for each in match.groups()) if match else (None, None)
     is_depth = unit and unit.quantity == _LENGTH and unit.scale < 1

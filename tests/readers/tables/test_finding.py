@@ -262,3 +262,17 @@ def test_the_date_of_a_report_can_be_passed_over(stage_any, refusal):
     text = "Issued,2025-03-01\nmodel,date,fcst\nm,2025-01-01,3\n"
     assert "--map issue_time=" in refusal(text)
     assert stage_any(text, map="issue_time=").rows("forecasts", "lead_seconds") == [0]
+
+
+@pytest.mark.parametrize("offset", [32400, -21600])
+def test_the_lead_of_a_day_counts_on_the_local_clock(stage_any, offset):
+    text = f"latitude,longitude,utc_offset_seconds\n1,2,{offset}\n\ntime,fcst\n"
+    given = ["model=m", "issue_time=2025-01-01T20:00"]
+    result = stage_any(f"{text}2025-01-01,1\n2025-01-02,2\n", set=given)
+    assert result.rows("forecasts", "lead_seconds, value") == [(4 * 3600, 2)]
+
+
+def test_the_units_of_one_record_stand_in_an_object_beside_it(stage_any):
+    text = json.dumps({"now_units": {"t": "°F"}, "now": {"time": "2025-01-01T01:00", "t": 50}})
+    result = stage_any(text, map=["observed=now.t", "valid_time=now.time"])
+    assert result.rows("observations", "units, value") == [("°F", 50)]

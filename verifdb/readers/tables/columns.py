@@ -145,6 +145,12 @@ def _assign_units(columns: Columns, stated: Mapping[int, str]) -> None:
         for i, header in enumerate(headers)
         if i not in taken and (match := _UNITS_OF.fullmatch(plain_header(header)))
     }
+    # As Open-Meteo has `current_units.rain` for `current.rain`.
+    beside |= {
+        plain_header(header.replace("_units.", ".")): i
+        for i, header in enumerate(headers)
+        if i not in taken and "_units." in header
+    }
     is_given = "units" in columns.constants
     for name in ("forecast", "observed", "value", "probability"):
         for index, captured in columns.measures.get(name, {}).items():

@@ -130,7 +130,9 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> _Moment | Non
     # An issue time is on the clock of its valid time, even as a date alone.
     if False in offsets and (cells.has_local_clock or _has_clock(cells, which)):
         cells.has_local_clock = True
-        if "utc_offset" in origins:
+        # Beside days that keep their dates, the issue time stays on their clock.
+        is_daily = origins.keys() & {"valid_time", "day"} and not _has_clock(cells, "valid")
+        if "utc_offset" in origins and not is_daily:
             return _Moment(_less_offset(cells, moment, stated))
     if len(offsets) > 1:
         cells.reading.warn("Some times state a UTC offset, and those that do not were read as UTC.")

@@ -21,7 +21,7 @@ from verifdb.grids.pairing import Case, Forecast
 from verifdb.grids.reading import FieldReader
 from verifdb.grids.regions import Region, region_masks
 from verifdb.grids.regrid import on_grid
-from verifdb.grids.sums import BinnedSums, PairSums, Probabilities, binned_sums, pair_sums
+from verifdb.grids.sums import BinnedSums, PairSums, ProbabilityGrid, binned_sums, pair_sums
 from verifdb.grids.totals import Total
 from verifdb.units import conversion
 
@@ -62,7 +62,7 @@ class CaseSums:
 
 
 # A model's forecast of an event, or None where it has none.
-_Answer = Callable[[Event], Mask | Probabilities | None]
+_Answer = Callable[[Event], Mask | ProbabilityGrid | None]
 
 
 def sum_case(case: Case, method: Method) -> CaseSums:
@@ -88,7 +88,7 @@ def sum_case(case: Case, method: Method) -> CaseSums:
         for model, answer in answers.items():
             if (said := answer(event)) is None:
                 continue
-            summed: Any = binned_sums if isinstance(said, Probabilities) else pair_sums
+            summed: Any = binned_sums if isinstance(said, ProbabilityGrid) else pair_sums
             for region, mask in [("", None), *masks.items()]:
                 result.sums[model, event.name, region] = summed(
                     said, observed_yes, method.windows, present=present, edges=method.edges,

@@ -15,7 +15,7 @@ from verifdb.errors import InputError
 from verifdb.grids import netcdf_axes
 from verifdb.grids.fields import Field, Floats
 from verifdb.grids.geometry import Geometry
-from verifdb.grids.netcdf_files import Group, check_whole, group_at, groups, opened
+from verifdb.grids.netcdf_files import NetcdfGroup, check_whole, group_at, groups, opened
 from verifdb.grids.netcdf_headers import Slice, headers
 from verifdb.grids.netcdf_times import Times, time_role
 from verifdb.grids.netcdf_values import attribute, decoded
@@ -90,13 +90,13 @@ def read_flags(file: Path, field: Field) -> dict[float, str]:
         return dict(zip(map(float, values), names, strict=True))
 
 
-def blank_header(group: Group, variable: Any, path: str) -> Field:
+def blank_header(group: NetcdfGroup, variable: Any, path: str) -> Field:
     """A variable in a group goes by its whole path, and by its name alone where that is clear."""
     aliases = (variable.name,) if group.prefix else ()
     return Field(path, "netcdf", (), group.prefix + variable.name, aliases, (), "", "")
 
 
-def _outline(group: Group, path: str, version: int) -> Iterator[Field]:
+def _outline(group: NetcdfGroup, path: str, version: int) -> Iterator[Field]:
     variables = group.variables
     roles = {name: netcdf_axes.axis_role(each) for name, each in variables.items()}
     grids: dict[netcdf_axes.Axes, tuple[str, bool]] = {}

@@ -17,7 +17,7 @@ _LIBRARY = threading.RLock()
 
 
 @dataclass(frozen=True)
-class Group:
+class NetcdfGroup:
     """One group. As in CF, it sees the variables and attributes of those above it."""
 
     # '' for the root, else such as 'Grid/'.
@@ -46,17 +46,17 @@ class Group:
         ]
 
 
-def groups(node: Any, parent: Group | None = None, prefix: str = "") -> Iterator[Group]:
+def groups(node: Any, parent: NetcdfGroup | None = None, prefix: str = "") -> Iterator[NetcdfGroup]:
     """The root, and then every group below it."""
     own = node.variables
-    above = parent or Group("", {}, {}, ())
-    group = Group(prefix, own, {**above.variables, **own}, (node, *above.nodes))
+    above = parent or NetcdfGroup("", {}, {}, ())
+    group = NetcdfGroup(prefix, own, {**above.variables, **own}, (node, *above.nodes))
     yield group
     for name, child in node.groups.items():
         yield from groups(child, group, f"{prefix}{name}/")
 
 
-def group_at(dataset: Any, prefix: str) -> Group:
+def group_at(dataset: Any, prefix: str) -> NetcdfGroup:
     return next(each for each in groups(dataset) if each.prefix == prefix)
 
 
@@ -75,7 +75,7 @@ def opened(file: Path, version: int = 0) -> Iterator[Any]:
         if is_store:
             from verifdb.grids import zarr_store
 
-            yield zarr_store.Group(file, version)
+            yield zarr_store.ZarrGroup(file, version)
         else:
             with _LIBRARY, netcdf4.Dataset(file) as dataset:
                 yield dataset

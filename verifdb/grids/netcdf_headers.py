@@ -14,7 +14,7 @@ import numpy as np
 from verifdb.grids import traits
 from verifdb.grids.fields import Chance, Field, is_member_name
 from verifdb.grids.netcdf_axes import Axes
-from verifdb.grids.netcdf_files import Group
+from verifdb.grids.netcdf_files import NetcdfGroup
 from verifdb.grids.netcdf_times import Times, cell_methods
 from verifdb.grids.netcdf_values import attribute, is_numeric, resolution, texts
 from verifdb.units import canonical_units, conversion
@@ -45,7 +45,7 @@ class Slice(NamedTuple):
 
 
 def headers(
-    group: Group,
+    group: NetcdfGroup,
     variable: Any,
     others: Sequence[str],
     blank: Field,
@@ -104,7 +104,7 @@ def headers(
         yield _with_chance(field, variable, coordinates[threshold]) if threshold else field
 
 
-def _coordinate(group: Group, dimension: str, length: int) -> Any:
+def _coordinate(group: NetcdfGroup, dimension: str, length: int) -> Any:
     """The variable that labels a dimension: of its name, or else one that numbers members."""
     for name, each in sorted(group.variables.items(), key=lambda pair: pair[0] != dimension):
         is_label = name == dimension or attribute(each, "standard_name") == "realization"
@@ -113,7 +113,7 @@ def _coordinate(group: Group, dimension: str, length: int) -> Any:
     return None
 
 
-def _scalars(group: Group, variable: Any, dimensions: Mapping[str, Any]) -> dict[str, Any]:
+def _scalars(group: NetcdfGroup, variable: Any, dimensions: Mapping[str, Any]) -> dict[str, Any]:
     """The coordinates of one value that say what a field is, where no dimension says the same."""
     listed = attribute(variable, "coordinates").split()
     taken = {_layer_name(name, each) for name, each in dimensions.items()}
@@ -195,7 +195,7 @@ def _with_chance(field: Field, variable: Any, threshold: Any) -> Field:
     )  # fmt: skip
 
 
-def _along_grid(group: Group, variable: Any, axes: Axes | None) -> tuple[str, str] | None:
+def _along_grid(group: NetcdfGroup, variable: Any, axes: Axes | None) -> tuple[str, str] | None:
     if axes is None or (axes.lat and group.variables[axes.lat].ndim == 1):
         return None
     name = variable.name

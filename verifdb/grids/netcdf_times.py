@@ -11,7 +11,7 @@ import numpy as np
 
 from verifdb.grids.fields import Floats
 from verifdb.grids.netcdf_dates import EPOCH, SINCE, is_time_unit, seconds_of, unread_zone, wrf_time
-from verifdb.grids.netcdf_files import Group
+from verifdb.grids.netcdf_files import NetcdfGroup
 from verifdb.grids.netcdf_values import attribute, is_numeric, texts
 from verifdb.options.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
 from verifdb.units import canonical_units, conversion
@@ -30,7 +30,7 @@ class Times:
     Each is an array of seconds over `dimensions`, since 1970 for a time, and NaN where unknown.
     """
 
-    def __init__(self, group: Group, variable: Any, others: Sequence[str]) -> None:
+    def __init__(self, group: NetcdfGroup, variable: Any, others: Sequence[str]) -> None:
         self._variables, self.assumption = group.variables, ""
         valid, issue, lead = self._coordinates(variable, others)
         written = group.variables.get("Times")

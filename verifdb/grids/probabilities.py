@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from verifdb.events import Event, format_threshold
 from verifdb.grids.fields import Field, Floats
-from verifdb.grids.sums import Probabilities
+from verifdb.grids.sums import ProbabilityGrid
 from verifdb.units import conversion
 
 # A provider's probabilities are kept to a tenth of a percent, which bounds the number of bins.
@@ -26,13 +26,13 @@ def event_of(field: Field, variable: str, units: str) -> Event:
     return Event(variable, field.chance.operator, (float(format_threshold(threshold)),))
 
 
-def from_values(values: Floats) -> Probabilities:
-    return Probabilities(np.rint(np.nan_to_num(values) * _STEPS).astype(np.uint32), _STEPS)
+def from_values(values: Floats) -> ProbabilityGrid:
+    return ProbabilityGrid(np.rint(np.nan_to_num(values) * _STEPS).astype(np.uint32), _STEPS)
 
 
-def from_members(votes: NDArray[np.uint16], present: NDArray[np.uint16]) -> Probabilities:
+def from_members(votes: NDArray[np.uint16], present: NDArray[np.uint16]) -> ProbabilityGrid:
     """The share of the members that a cell has. It is exact unless their number varies widely."""
     sizes = [int(each) for each in np.flatnonzero(np.bincount(present.ravel())) if each]
     certain = min(math.lcm(*sizes), _MOST_STEPS)
     steps = np.rint(votes * (certain / np.maximum(present, 1)))
-    return Probabilities(steps.astype(np.uint32), certain)
+    return ProbabilityGrid(steps.astype(np.uint32), certain)

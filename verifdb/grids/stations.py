@@ -13,7 +13,7 @@ from verifdb.errors import InputError
 from verifdb.grids.fields import Field, Floats, Indices
 from verifdb.grids.netcdf import blank_header
 from verifdb.grids.netcdf_axes import axis_role
-from verifdb.grids.netcdf_files import Group, groups
+from verifdb.grids.netcdf_files import NetcdfGroup, groups
 from verifdb.grids.netcdf_headers import Slice, headers
 from verifdb.grids.netcdf_times import Times, laid_along, time_role
 from verifdb.grids.netcdf_values import attribute, decoded, is_numeric, texts
@@ -33,7 +33,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Stations:
-    group: Group
+    group: NetcdfGroup
     identifiers: Any
     lat: Any
     lon: Any

@@ -49,7 +49,7 @@ class PairSums:
         return (self.hits + self.misses) / self.total
 
 
-class Probabilities(NamedTuple):
+class ProbabilityGrid(NamedTuple):
     """Each cell's probability as a whole number of steps, of which `certain` make 1."""
 
     steps: NDArray[np.uint32]
@@ -75,7 +75,7 @@ class BinnedSums:
 
 
 def binned_sums(
-    forecast: Probabilities,
+    forecast: ProbabilityGrid,
     observed: Mask,
     windows: Sequence[int],
     *,

@@ -29,7 +29,7 @@ class _Node:
         return self.attributes[name]
 
 
-class Group(_Node):
+class ZarrGroup(_Node):
     """`version` tells one scan of the store from the next, so that no stale chunk is used."""
 
     data_model = "Zarr"
@@ -42,7 +42,7 @@ class Group(_Node):
         node = zarr.open(folder, mode="r")
         if isinstance(node, zarr.Array):
             return Array(node, folder, self._version)
-        return Group(folder, self._version)
+        return ZarrGroup(folder, self._version)
 
     @functools.cached_property
     def attributes(self) -> dict[str, Any]:  # type: ignore[override]
@@ -54,8 +54,8 @@ class Group(_Node):
         return {name: self[name] for name in names}
 
     @property
-    def groups(self) -> dict[str, Group]:
-        return {name: each for name, each in self._members.items() if isinstance(each, Group)}
+    def groups(self) -> dict[str, ZarrGroup]:
+        return {name: each for name, each in self._members.items() if isinstance(each, ZarrGroup)}
 
     @property
     def variables(self) -> dict[str, Array]:

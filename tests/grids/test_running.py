@@ -170,3 +170,27 @@ def test_fields_without_a_run_are_one_series(sited, stored, tmp_path):
     path = write_netcdf(tmp_path / "radar.nc", [ONES, 2 * ONES], hours=[1, 2], starts=[0, 1])
     sited.ingest(path, accumulate="2h")
     assert stored("valid_time, lead_hours, forecast") == [(after(2), 0, 3)]
+
+
+def test_a_step_that_comes_late_and_shows_a_fall_is_noticed(db, tmp_path):
+    totals = {3: ONES, 6: ONES, 12: 2 * ONES, 9: ONES.copy()}
+    totals[9][0, 0] = 5
+    paths = [
+        write_netcdf(tmp_path / f"m_f{hour:02}.nc", values, hours=[hour], issue=0)
+        for hour, values in totals.items()
+    ]
+    observed = write_netcdf(tmp_path / "obs.nc", ONES)
+    options = {"observed": observed, "events": "precip>=1", "accumulate": "6h", "set": RUNNING}
+    for given, hits in ((paths[:3], 16), (paths, 15)):
+        db.grid(given, **options)
+        assert [row["hits"] for row in db.leaderboard("precip>=1")] == [hits]
+
+
+def test_within_keeps_every_step_of_a_running_analysis(run, tmp_path, restarting):
+    forecast, totals, hours = restarting
+    starts = (hours - 1) // 24 * 24
+    observed = write_netcdf(tmp_path / "land.nc", totals, hours=hours, starts=starts)
+    forecast = write_netcdf(forecast, rain(0), hours=[27], starts=[21], issue=0)
+    options = {"accumulate": "6h", "set": {"observed_period": "running"}}
+    exact = run(forecast, observed, **options).tables
+    assert run(forecast, observed, within="2min", **options).tables == exact != []

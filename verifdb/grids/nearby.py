@@ -15,7 +15,12 @@ _NEAR_SECONDS = 1800
 
 
 def restamped(
-    observed: Sequence[Field], ends: Collection[datetime], within: int, period: int | None
+    observed: Sequence[Field],
+    ends: Collection[datetime],
+    within: int,
+    period: int | None,
+    *,
+    running: bool,
 ) -> list[Field]:
     """The nearest analysis within so many seconds of each end; of two as near, the earlier.
 
@@ -27,8 +32,8 @@ def restamped(
     found = []
     for own, fields in by_period.items():
         stamps = [each.end for each in fields]
-        # Running totals, which state no period, are looked for at every hour.
-        step = math.gcd(period, own or 3600) if period else 1
+        # Running totals are looked for at least at every hour, however long they have run.
+        step = math.gcd(period, own or 3600, 3600 * running) if period else 1
         back = [timedelta(seconds=each) for each in range(0, (period or 0) + 1, step)]
         # No analysis may stand for two parts.
         reach = min(within, (step - 1) // 2) if period else within

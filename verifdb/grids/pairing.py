@@ -58,7 +58,9 @@ def pair(
     faults_before = len(messages.faults)
     forecasts = {model.name: _totals(model, period, messages) for model in models}
     ends = {each.last.end for totals in forecasts.values() for each in totals}
-    usable = restamped(observed, ends, within, period) if within else observed
+    usable = observed
+    if within:
+        usable = restamped(observed, ends, within, period, running=labels.running)
     if period and usable:
         analyses = RestartingSeries(usable, labels.restarts) if labels.running else None
         pairs = list(

@@ -42,7 +42,7 @@ class Total:
     def fields(self) -> tuple[Field, ...]:
         """Those that its values come from, and that identify a load."""
         fields = (*self.added, self.subtracted) if self.subtracted else self.added
-        return fields if self.restarts == () else (*fields, *self.between)
+        return *fields, *self.between
 
     @property
     def period(self) -> int | None:

@@ -133,3 +133,20 @@ def test_a_speed_at_one_level_and_terms_in_unlike_units(sited, stored, tmp_path)
     assert stored("variable, forecast, units") == [("wind_speed", 10, "m/s")]
     with pytest.raises(VerifdbError, match="cannot be added"):
         sited.ingest(path, field="u@850+t@850")
+
+
+def test_the_spreads_of_components_are_not_turned(at, tmp_path):
+    spreads = winds(lambert(), productDefinitionTemplateNumber=2, derivedForecast=4)
+    assert at(36, 255, write_grib(tmp_path / "sref", *spreads), "10u@derived=4")[0] == {"10u": 3}
+
+
+def test_a_wind_on_a_grid_with_no_north_stays_as_it_is(run, tmp_path):
+    variables = {
+        name: (("y", "x"), values, {"standard_name": name, "units": "m/s"})
+        for name, values in (("x_wind", U), ("y_wind", V))
+    }
+    places = {"y": np.arange(12), "x": np.arange(16), "time": after(12)}
+    path = saved(xr.Dataset(variables, places), tmp_path / "m.nc")
+    outcome = run(path, path, events="x_wind>2")
+    assert outcome.tables == [(U.size, 0, 0, 0)]
+    assert "was not turned" in outcome.warnings

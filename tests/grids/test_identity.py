@@ -263,3 +263,37 @@ def test_grid_scores_a_probability_only_for_its_own_event(db, tmp_path):
     (row,) = db.leaderboard(scores="brier")
     assert row["brier"] == pytest.approx(np.mean((percent / 100 - (2 * rain(2) > 1)) ** 2))
     assert db.sql("select distinct valid_time from binned_values").rows == [(after(12),)]
+
+
+@pytest.mark.parametrize(("dimension", "role"), [("quantile", ""), ("eps", "realization")])
+def test_a_dimension_answers_to_its_name_in_the_file(sited, stored, tmp_path, dimension, role):
+    labels = {dimension: (dimension, [0, 1], {"standard_name": role})}
+    path = saved(dataset([ONES, 2 * ONES], [dimension], **labels), tmp_path / "m.nc")
+    sited.ingest(path, field=f"precip@{dimension}=1")
+    assert stored("member, forecast") == [(None, 2)]
+
+
+@pytest.mark.parametrize("kind", ["es", "taes", "ses", "ea", "ef"])
+def test_ecmwfs_spreads_and_errors_in_grib_1_are_not_the_quantity(sited, tmp_path, kind):
+    message = grib_message(ONES, edition=1, centre="ecmf", then={"marsType": kind})
+    with pytest.raises(VerifdbError, match="not the quantity itself"):
+        sited.ingest(write_grib(tmp_path / "ifs", message))
+
+
+def test_a_probability_in_the_vicinity_is_of_another_variable(tmp_path):
+    limit = ((), 1.0, {"spp__relative_to_threshold": "greater_than", "units": "mm"})
+    name = "probability_of_rain_in_vicinity_above_threshold"
+    data = dataset(ONES, name=name, attributes={"units": "1"}, threshold=limit)
+    (field,) = files.scan(str(saved(data, tmp_path / "m.nc")))
+    assert (field.variable, field.chance) == ("rain_in_vicinity", (">", 1, 1))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "leads"),
+    [
+        ("arome__0025__SP1__{}__2025-01-01T00:00:00Z.grib2", ["00H06H", "07H12H"]),
+        ("Z__C_RJTD_20250101000000_GSM_GPV_Rjp_Lsurf_{}_grib2.bin", ["FD0000-0312", "FD0315-0512"]),
+    ],
+)
+def test_files_that_are_named_after_a_span_of_leads_suggest_one_model(pattern, leads):
+    assert len({model_from_name(pattern.format(each)) for each in leads}) == 1

@@ -136,6 +136,25 @@ def test_wrf_gives_its_times_and_its_start_unless_another_is_set(sited, stored, 
     ]  # fmt: skip
 
 
+@pytest.mark.parametrize(("field", "hour"), [("T2@Time=0", 12), ("T2@1", 15), ("U10@Time=1", 15)])
+def test_one_of_wrfs_times_may_be_picked_and_given_its_lead(sited, stored, tmp_path, field, hour):
+    path = wrf(tmp_path / "a", **dict.fromkeys(["T2", "U10", "V10"], (12 * ONES, 15 * ONES)))
+    with netCDF4.Dataset(path, "a") as file:
+        file.MAP_PROJ = 6
+    sited.ingest(path, field=field, set={"valid_time": f"20250101{hour}", "lead_hours": 3})
+    assert stored("valid_time, lead_hours, forecast") == [(after(hour), 3, hour)]
+    with pytest.raises(VerifdbError, match="no field 'T2@Time=2'"):
+        sited.ingest(path, field="T2@Time=2")
+
+
+def test_wrf_radiation_has_buckets_too(sited, stored, tmp_path):
+    path = wrf(tmp_path / "wrf", ACSWDNB=[95 * ONES, ONES], I_ACSWDNB=[0 * ONES, ONES])
+    with netCDF4.Dataset(path, "a") as file:
+        file.BUCKET_J = 100.0
+    sited.ingest(path, field="ACSWDNB")
+    assert stored("lead_hours, forecast") == [(12, 95), (15, 101)]
+
+
 def test_a_moving_grid_is_followed_at_sites_and_refused_elsewhere(sited, stored, run, tmp_path):
     path = wrf(tmp_path / "nest", shift=1.0)
     sited.ingest(path)

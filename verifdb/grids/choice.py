@@ -128,6 +128,15 @@ def _selected(field: Field, selectors: list[str], *, rounded: bool) -> Field | N
         layer[name] = str(int(float(layer[name]) + 0.5))
     for selector in selectors:
         dimension, _, value = (part.strip() for part in selector.rpartition("="))
+        along, count = field.records
+        if (
+            dimension in (along, along if layer else "")
+            and value.isdecimal()
+            and int(value) < count
+        ):
+            field = replace(field, record=int(value))
+            continue
+        dimension = dict(field.renamed).get(dimension, dimension)
         dimension = "member" if is_member_name(dimension) else dimension
         if value == "none" and dimension and dimension not in layer:
             continue

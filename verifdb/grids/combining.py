@@ -10,6 +10,7 @@ import numpy as np
 from verifdb.errors import InputError
 from verifdb.grids import files
 from verifdb.grids.fields import Field, format_time
+from verifdb.grids.traits import special_statistic
 
 
 @dataclass
@@ -37,8 +38,9 @@ def combine(
     components = {_component_key(each, each.along_grid): each for each in spares}
     terms: dict[object, dict[int, Field]] = {}
     for each in distinct(fields, observed=observed):
-        # A speed is the same along any axes.
-        if each.along_grid and not (each.term and each.term.operation == "speed"):
+        # A speed is the same along any axes. Spreads or percentiles of components make no vector.
+        is_speed = each.term and each.term.operation == "speed"
+        if each.along_grid and not is_speed and not special_statistic(dict(each.layer)):
             each = _turned(each, components, result)
         if each.term:
             key = each.term.names, each.member, each.valid, each.issue, each.period

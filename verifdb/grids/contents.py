@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from verifdb.errors import InputError
@@ -48,6 +49,8 @@ def read_contents(
         raise
     needed = {(each.along_grid[1], each.layer) for each in chosen if each.along_grid}
     spares = [
-        each for each in winds if each.along_grid and (each.along_grid[1], each.layer) in needed
+        replace(each, record=chosen[0].record)
+        for each in winds
+        if each.along_grid and (each.along_grid[1], each.layer) in needed
     ]
     return Contents(dated(chosen), dated(spares) if spares else [])

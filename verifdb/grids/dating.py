@@ -62,8 +62,10 @@ def report_assumptions(fields: Sequence[Field], notes: list[str], warnings: list
 
 
 def _dated(field: Field, labels: Labels) -> Field:
-    valid, issue = field.valid or labels.valid, field.issue or labels.issue or field.default_issue
+    valid, issue = field.valid or labels.valid, field.issue or labels.issue
     lead = labels.lead if field.lead is None else field.lead
+    if valid is None or labels.lead is None:
+        issue = issue or field.default_issue
     if valid is None and issue is not None and lead is not None:
         valid = issue + timedelta(seconds=lead)
     if valid is None:

@@ -68,6 +68,10 @@ class Field:
     fault: str = ""
     # Whether it stands for all the times of its variable: see `files.outline`.
     has_more_times: bool = False
+    # The dimension along which WRF's times lie, and its length: `T2@Time=0` picks one by number.
+    records: tuple[str, int] = ("", 0)
+    # For a dimension that has another name in `layer`: (its name in the file, that name).
+    renamed: tuple[tuple[str, str], ...] = ()
     # The start of the run, where the file gives it only as a default that --set may overrule.
     default_issue: datetime | None = None
     # False where nothing gives a run or a lead, so that its lead is 0.
@@ -94,6 +98,8 @@ class Field:
 
     # The dimensions of its layer that `--field` named.
     asked: tuple[str, ...] = ()
+    # The one of its `records` that `--field` named.
+    record: int | None = None
     term: Term | None = None
     # A field that is worked out from others has the header of the first that was asked for.
     operation: Literal["", "sum", "speed", "east", "north"] = ""

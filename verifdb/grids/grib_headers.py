@@ -23,6 +23,10 @@ _UNSUMMABLE = ("avg", "max", "min", "rms", "sd", "cov", "ratio", "stdanom")
 _UNKNOWN = (None, "unknown", "~")
 # Code table 4.3: the error of a forecast, and of an analysis.
 _ERRORS = (6, 7)
+# ECMWF's types in GRIB 1, as GRIB 2 would have them.
+_ECMWF_DERIVED = {
+    "em": "0", "taem": "0", "ea": "error", "ef": "error", **dict.fromkeys(traits.SPREADS, "4"),
+}  # fmt: skip
 _NCEP = 7
 # NCEP, its offices and NOAA's laboratories use NCEP's sphere, for which GRIB 1 has no code.
 _NCEP_CENTRES, _NCEP_RADIUS = (_NCEP, 8, 9, 59), 6_371_200.0
@@ -149,7 +153,7 @@ def _first_edition_ensemble(message: Message) -> dict[str, str]:
     """GRIB 1 leaves ensembles to each centre's own extension. These are ECMWF's and NCEP's."""
     number = message.get("identificationNumber", int)
     if number is None or message.get("centre", int) != _NCEP:
-        derived = {"em": "0", "es": "4"}.get(message.get("marsType"))
+        derived = _ECMWF_DERIVED.get(message.get("marsType"))
         return {"derived": derived} if derived else {}
     member = {1: "0", 2: f"-{number}", 3: f"{number}"}.get(message.get("type", int))
     product = message.get("productIdentifier", int)

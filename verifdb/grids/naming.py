@@ -21,7 +21,8 @@ _CHANGING_PART = re.compile(
 )
 _CLOCK_OR_LEAD = re.compile(
     r"(?i)(?<=\d)(?::\d\d)+z?|\+\d+h?(?:\d+m)?|(?:(?<=\d{6})|[-_ ])"
-    r"(?:(?:f|fh|fhr|ft|step|lead)[-_]?\d+h?|\d+(?:h|hr|z)|t\dz|p\d{3}|pt\d+h(?:\d+m)?)(?![^-_ ])"
+    r"(?:(?:f|fd|fh|fhr|ft|step|lead)[-_]?\d+h?|\d+(?:h|hr|z|h\d+h)|t\dz|p\d{3}|pt\d+h(?:\d+m)?)"
+    r"(?![^-_ ])"
 )
 # A word that says so with any number, or else only the member's own number.
 _MEMBER_PART = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,8 +21,9 @@ from verifdb.grids.netcdf_headers import Slice, headers
 from verifdb.grids.netcdf_times import Times, time_role
 from verifdb.grids.netcdf_values import attribute, decoded
 
-# WRF may empty these totals into a bucket of BUCKET_MM, and count the buckets in I_RAINC and so on.
-_BUCKETED = ("RAINC", "RAINNC")
+# WRF may empty these totals into buckets, whose size is an attribute, and count those in I_RAINC
+# and so on.
+_BUCKETED = {"BUCKET_MM": "RAINN?C", "BUCKET_J": "AC[SL]W(UP|DN)[TB]C?"}
 
 
 def outline(file: Path, path: str) -> list[Field]:
@@ -46,6 +48,8 @@ def all_times(file: Path, fields: list[Field]) -> Iterator[Field]:
             others = [name for name in variable.dimensions if name not in axes.dimensions]
             times = known[key] = known.get(key) or Times(group, variable, others)
             for position in map(tuple, np.argwhere(times.written).tolist()):
+                if field.record is not None and position != (field.record,):
+                    continue
                 at = dict(address.position) | dict(zip(times.dimensions, position, strict=True))
                 grid_key = field.grid_key
                 if field.moves:
@@ -135,10 +139,11 @@ def _values(dataset: Any, field: Field) -> Floats:
     variable, at = dataset[address.prefix + address.variable], dict(address.position)
     index = tuple(at.get(name, slice(None)) for name in variable.dimensions)
     values = decoded(variable, index)
-    if address.variable in _BUCKETED and (size := float(attribute(dataset, "BUCKET_MM") or 0)) > 0:
+    key = next((key for key, each in _BUCKETED.items() if re.fullmatch(each, address.variable)), "")
+    if key and (size := float(attribute(dataset, key) or 0)) > 0:
         if (counts := dataset.variables.get(f"I_{address.variable}")) is None:
             raise InputError(
-                f"'{address.variable}' is emptied every {size:g} mm (BUCKET_MM), and the file "
+                f"'{address.variable}' is emptied every {size:g} ({key}), and the file "
                 f"lacks I_{address.variable}, which counts how often",
                 remedy="Copy that variable into the file too.",
             )

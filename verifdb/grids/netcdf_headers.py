@@ -22,7 +22,7 @@ from verifdb.units import canonical_units, conversion
 _VERTICAL = re.compile(r"(?i)p?lev(el)?s?\d*|(isobaric|pressure|height|depth|altitude|hybrid)\w*")
 # Selecting one pressure level leaves it as a scalar on every variable of a dataset, on these too.
 _SINGLE_LEVEL = re.compile(r"(?i)(2|10)[ _]?m|surface|sfc|sea.level|precip|^(tp|msl|sp|[uv]10)$")
-_PROBABILITY = re.compile(r"probability_of_(.+?)(?:_in_vicinity)?_(above|below)_threshold")
+_PROBABILITY = re.compile(r"probability_of_(.+?)_(above|below)_threshold")
 _OPERATORS = {
     "greater_than": ">", "greater_than_or_equal_to": ">=", "above": ">",
     "less_than": "<", "less_than_or_equal_to": "<=", "below": "<",
@@ -73,15 +73,25 @@ def headers(
     names = {name: _layer_name(name, each) for name, each in coordinates.items()}
     over_members = (method for name, method in cell_methods(variable) if is_member_name(name))
     statistic = next((each for each in over_members if each not in ("point", "mean")), None)
-    statistic = "spread" if attribute(variable, "GRIB_dataType") == "es" else statistic
+    statistic = "spread" if attribute(variable, "GRIB_dataType") in traits.SPREADS else statistic
     derived = {"derived": statistic} if statistic else {}
     aliases = (attribute(variable, key) for key in ("long_name", "standard_name"))
     common = replace(
         blank, aliases=(*filter(None, aliases), *blank.aliases), units=attribute(variable, "units"),
         summable=times.summable, assumption=times.assumption, default_issue=times.default_issue,
         resolution=resolution(variable), has_more_times=math.prod(times.shape) > 1,
-        along_grid=_along_grid(group, variable, address.axes), **times.at(first),
+        records=times.records, renamed=tuple(pair for pair in names.items() if pair[0] != pair[1]),
+        **times.at(first),
     )  # fmt: skip
+    if (axes := address.axes) and (along_grid := _along_grid(group, variable, axes)):
+        if axes.lat or axes.mapping:
+            common = replace(common, along_grid=along_grid)
+        else:
+            unturned = (
+                f"'{variable.name}' lies along the grid, and was not turned to east and north. "
+                "That needs latitudes and longitudes, or a CF grid_mapping."
+            )
+            common = replace(common, assumption=f"{times.assumption} {unturned}".strip())
     positions: list[list[int | None]] = [[*range(lengths[name])] for name in dimensions]
     if "expver" in dimensions:
         # ERA5 has each time under one of its versions. A further layer takes whichever that is.
@@ -142,7 +152,7 @@ def _layer_name(name: str, coordinate: Any) -> str:
         return "member"
     if described and attribute(coordinate, "spp__relative_to_threshold"):
         return "threshold"
-    return "percentile" if re.fullmatch("(?i)(percentile|quantile)s?", name) else name
+    return "percentile" if re.fullmatch(r"(?i)(percentile|quantile)(s|_over_\w+)?", name) else name
 
 
 def _in_ensemble(variable: Any, layer: Mapping[str, str], has_several: bool) -> bool | None:
@@ -195,8 +205,8 @@ def _with_chance(field: Field, variable: Any, threshold: Any) -> Field:
     )  # fmt: skip
 
 
-def _along_grid(group: NetcdfGroup, variable: Any, axes: Axes | None) -> tuple[str, str] | None:
-    if axes is None or (axes.lat and group.variables[axes.lat].ndim == 1):
+def _along_grid(group: NetcdfGroup, variable: Any, axes: Axes) -> tuple[str, str] | None:
+    if axes.lat and group.variables[axes.lat].ndim == 1:
         return None
     name = variable.name
     if name in _WRF_WINDS and group.attribute("MAP_PROJ") not in ("", _WRF_MERCATOR):

@@ -34,10 +34,13 @@ class Times:
         self._variables, self.assumption = group.variables, ""
         valid, issue, lead = self._coordinates(variable, others)
         written = group.variables.get("Times")
-        valid = written if _are_wrf_times(written, others) else valid
+        are_written = _are_wrf_times(written, others)
+        valid = written if are_written else valid
         axes = [each for each in (valid, issue, lead) if each is not None]
         self.dimensions = tuple(n for n in others if any(n in each.dimensions for each in axes))
         self.shape = tuple(variable.shape[variable.dimensions.index(n)] for n in self.dimensions)
+        is_numbered = are_written and len(self.shape) == 1
+        self.records = (self.dimensions[0], self.shape[0]) if is_numbered else ("", 0)
         self.default_issue = wrf_time(
             group.attribute("SIMULATION_START_DATE") or group.attribute("START_DATE")
         )

@@ -18,6 +18,8 @@ _DERIVED = {
     "7": "an interquartile range", "8": "the members' minimum", "9": "the members' maximum",
     "error": "an estimate of its error",
 }  # fmt: skip
+# ECMWF's types of a spread: the plain one, one averaged over time, and a scaled one.
+SPREADS = ("es", "taes", "ses")
 _OVER_TIME = {"max": "a maximum", "min": "a minimum", "avg": "a mean", "mea": "a mean"}
 _ONE_PERIOD = (
     "For one period, add --accumulate. For totals since the start of the run, add "

@@ -141,10 +141,13 @@ def test_one_of_wrfs_times_may_be_picked_and_given_its_lead(sited, stored, tmp_p
     path = wrf(tmp_path / "a", **dict.fromkeys(["T2", "U10", "V10"], (12 * ONES, 15 * ONES)))
     with netCDF4.Dataset(path, "a") as file:
         file.MAP_PROJ = 6
-    sited.ingest(path, field=field, set={"valid_time": f"20250101{hour}", "lead_hours": 3})
+    loads = sited.ingest(path, field=field, set={"valid_time": f"20250101{hour}", "lead_hours": 3})
+    assert "run starts at 2025-01-01 00:00, which the lead" in said(loads)
     assert stored("valid_time, lead_hours, forecast") == [(after(hour), 3, hour)]
     with pytest.raises(VerifdbError, match="no field 'T2@Time=2'"):
         sited.ingest(path, field="T2@Time=2")
+    with pytest.raises(VerifdbError, match="the lead of 'T2' is 12h"):
+        sited.ingest(path, field="T2", set={"lead_hours": 3})
 
 
 def test_wrf_radiation_has_buckets_too(sited, stored, tmp_path):

@@ -20,6 +20,8 @@ NO_LEAD = (
 
 def dated_forecasts(fields: Sequence[Field], labels: Labels) -> list[Field]:
     """The fields, each with a valid time, an issue time and a lead."""
+    if labels.lead is not None and not labels.issue and len({each.valid for each in fields}) == 1:
+        fields = [_with_start_by_lead(each, labels.lead) for each in fields]
     dated = [_dated(each, labels) for each in fields]
     if labels.running and not all(each.has_run for each in dated):
         raise InputError(
@@ -61,11 +63,22 @@ def report_assumptions(fields: Sequence[Field], notes: list[str], warnings: list
         notes.append(NO_LEAD)
 
 
+def _with_start_by_lead(field: Field, lead: int) -> Field:
+    """A cycled run may keep the date of its cold start. One lead cannot fit several times."""
+    if field.issue or not (field.valid and field.default_issue):
+        return field
+    if (start := field.valid - timedelta(seconds=lead)) == field.default_issue:
+        return field
+    doubt = (
+        f"The file's run starts at {format_time(field.default_issue)}, which the lead in --set or "
+        "--path overrules. If that start is right, give no lead."
+    )
+    return replace(field, default_issue=start, assumption=f"{field.assumption} {doubt}".strip())
+
+
 def _dated(field: Field, labels: Labels) -> Field:
-    valid, issue = field.valid or labels.valid, field.issue or labels.issue
+    valid, issue = field.valid or labels.valid, field.issue or labels.issue or field.default_issue
     lead = labels.lead if field.lead is None else field.lead
-    if valid is None or labels.lead is None:
-        issue = issue or field.default_issue
     if valid is None and issue is not None and lead is not None:
         valid = issue + timedelta(seconds=lead)
     if valid is None:

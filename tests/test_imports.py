@@ -1,6 +1,12 @@
-"""The one kind of circle that `lint-imports` does not look for."""
+"""What `lint-imports` does not look for: one kind of circle, and names that mean two things."""
+
+import re
+from collections import Counter
+from pathlib import Path
 
 import grimp
+
+import verifdb
 
 
 def test_no_module_imports_the_package_that_imports_it():
@@ -12,3 +18,11 @@ def test_no_module_imports_the_package_that_imports_it():
         if (back := graph.find_shortest_chain(imported, package))
     ]
     assert circles == []
+
+
+def test_no_two_classes_have_one_name():
+    files = Path(verifdb.__file__).parent.rglob("*.py")
+    names = Counter(
+        name for each in files for name in re.findall(r"(?m)^class (\w+)", each.read_text("utf-8"))
+    )
+    assert [name for name, times in names.items() if times > 1] == []

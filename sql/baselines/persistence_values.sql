@@ -18,28 +18,34 @@ create or replace macro persistence_values(of_variable, since, until, of_models)
                 cases.first_run,
                 issued_at(cases.valid_time, cases.lead_seconds),
                 cases.valid_time - interval 1 microsecond
-            ) as known_until
+            ) as moment
         from baseline_cases(of_variable, since, until, of_models) as cases
         inner join series on cases.site_id = series.site_id and cases.report_id = series.report_id
     ),
 
-    known as (
+    reported as (
         select
             slots.site_id, series.series_number, slots.hour_slot,
-            greatest(slots.valid_time, slots.made_at) as known_from,
-            arg_max(slots.observed, series.report) as observed
+            greatest(slots.valid_time, slots.made_at) as moment,
+            arg_max(slots.observed, series.report) as known
         from observed_slots(of_variable) as slots
         inner join series on slots.site_id = series.site_id and slots.report_id = series.report_id
         group by all
+    ),
+
+    in_turn as (
+        select * from reported
+        union all by name
+        select * from cases
     )
 
+    -- Not an asof join: where DuckDB expects few cases, it compares every one with every report.
     select
-        cases.* exclude (series_number, known_until),
-        known.observed as value
-    from cases
-    asof inner join known
-        on
-            cases.site_id = known.site_id
-            and cases.series_number = known.series_number
-            and cases.hour_slot = known.hour_slot
-            and cases.known_until >= known.known_from;
+        * exclude (series_number, moment, known),
+        last_value(known ignore nulls) over (
+            partition by site_id, series_number, hour_slot
+            order by moment asc, known asc nulls last
+            rows between unbounded preceding and current row
+        ) as value
+    from in_turn
+    qualify known is null and value is not null;

@@ -3,13 +3,16 @@
 -- A forecast that names no report is content with any.
 create or replace macro unpaired_forecasts(of_variable, since, until) as table
     with answered as (
-        select seen.site_id, seen.valid_time, seen.report_id
-        from observed_amounts(of_variable, since, until) as seen
-        union all
-        select seen.site_id, seen.valid_time, reports.id as report_id
-        from observed_amounts(of_variable, since, until) as seen
-        inner join reports on seen.report_id != reports.id
-        where reports.name = ''
+        select
+            site_id, valid_time,
+            unnest([
+                report_id,
+                (
+                    select max(reports.id) from reports
+                    where reports.name = ''
+                )
+            ]) as report_id
+        from observed_amounts(of_variable, since, until)
     )
 
     select said.*

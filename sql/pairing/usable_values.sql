@@ -5,20 +5,19 @@
 -- lined_up_values. The rest are read as they are stored. With an anti join in place of `not in`,
 -- DuckDB may hash every stored value.
 create or replace view usable_values as
-select * exclude (first_load)
-from stored_values
+select * exclude (first_load) from stored_forecasts
 where
-    case
-        when kind = 'observations'
-            then variable_id not in (
-                select kept.variable_id from lined_up_sides as kept
-                where kept.side = 'observations'
-            )
-        else variable_id not in (
-            select kept.variable_id from lined_up_sides as kept
-            where kept.side = 'forecasts'
-        )
-    end
+    variable_id not in (
+        select kept.variable_id from lined_up_sides as kept
+        where kept.side = 'forecasts'
+    )
+union all
+select * exclude (first_load) from stored_observations
+where
+    variable_id not in (
+        select kept.variable_id from lined_up_sides as kept
+        where kept.side = 'observations'
+    )
 union all
 select
     kind, variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id, event_id,

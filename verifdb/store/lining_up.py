@@ -26,10 +26,18 @@ _KINDS = {_FORECASTS: ("forecasts", "members", "probabilities"), OBSERVATIONS: (
 # A value that has this key, under any report, goes before those of later sources.
 KEY = ("kind", "model_id", "site_id", "valid_time", "lead_seconds", "member_id")
 
+# Most databases need none of this, and are spared the queries for each variable.
+_ANYTHING_TO_LINE_UP = f"""
+    select 1 from variables where coalesce(within_seconds, lowest_valid, highest_valid) is not null
+    union all select 1 from readings where issue_step_seconds > 0
+    union all select 1 from reports where name != ''
+    union all select 1 from derivations union all select 1 from merged_sites
+    union all select 1 from lined_up_sides union all select 1 from {KEPT} limit 1"""
+
 
 def line_up(session: Session, progress: Callable[[str], None]) -> None:
     stale = session.stale
-    if not (stale.days or stale.variables):
+    if not ((stale.days or stale.variables) and session.rows(_ANYTHING_TO_LINE_UP)):
         return
     rules = read_rules(session)
     # The days on which each variable's usable values may have changed.

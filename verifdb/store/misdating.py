@@ -21,7 +21,7 @@ _ENOUGH_PAIRS = 200
 
 def misdating_warnings(session: Session, variables: Collection[int]) -> Iterator[str]:
     """For the doubtful forecasts of these variables, which have new values on either side."""
-    if not variables:
+    if not (variables and session.rows("from readings where date_advice is not null limit 1")):
         return
     settled: set[int] = set()
     warned: set[int] = set()

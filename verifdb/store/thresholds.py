@@ -54,6 +54,8 @@ def in_variable_units(session: Session, number: int, staged: Staged) -> Staged:
 
 def follow_units(session: Session) -> bool:
     """Move probabilities to the events that their variables' units now call for, if any must."""
+    if not session.rows("from stated_thresholds limit 1"):
+        return False
     moves: list[tuple[int, str, str, str]] = []
     for event, units, stored, wanted, loads in session.rows("""
         select event, stated.units, stored_event, variables.units, list(load_id)

@@ -91,7 +91,7 @@ def upgrade() -> None:
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
         sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
         sa.Column('kind', sa.String(), nullable=False, comment='What the value is: one of forecasts, observations and so on.'),
-        sa.Column('reason', sa.String(), nullable=False, comment='withdrawn: by a later reading. undone: with its load. absent: its load had no such key.'),
+        sa.Column('reason', sa.String(), nullable=False, comment='withdrawn: by a later reading. undone: with its load. absent: the reading that set_aside_by replaced had no such key.'),
         sa.Column('set_aside_by', sa.Integer(), nullable=True, comment='The later reading, whose undoing brings the value back.'),
         sa.Column('is_yes_no', sa.Boolean(), nullable=True, comment='Whether the file spelt the value as yes or no.'),
         sa.Column('model', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),

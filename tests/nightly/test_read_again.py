@@ -287,3 +287,30 @@ def test_old_bytes_under_a_new_name_are_not_fresh(project, run):
     old.write_text(gauges(("Oslo", 2, 8)))
     project.sync()
     run("status", cwd=project.folder)
+
+
+def test_a_file_that_grows_leaves_withdrawn_what_an_older_version_withdrew(project):
+    project.configure(f"{RAIN}\nreplace = true")
+    project.put("g/a.csv", gauges(("Oslo", 1, 1), ("Oslo", 2, 2), ("Oslo", 3, 3)))
+    project.sync()
+    for first, second, appended in ((1, 3, 4), (10, 11, 12)):
+        project.put("g/a.csv", gauges(("Oslo", first, first), ("Oslo", second, second)))
+        project.sync()
+        project.append("g/a.csv", lines(("Oslo", appended, appended)))
+        project.sync()
+    assert [day for _, day, _ in project.observed()] == [1, 3, 4, 10, 11, 12]
+
+
+def test_undoing_the_rest_of_a_half_written_file_withdraws_again(project):
+    project.configure(f"{RAIN}\nreplace = true")
+    project.put("g/a.csv", gauges(("Oslo", 1, 1), ("Bergen", 1, 2)))
+    project.sync()
+    project.put("g/a.csv", gauges(("Oslo", 1, 5)))
+    project.sync()
+    project.append("g/a.csv", lines(("Bergen", 1, 2)))
+    project.sync()
+    assert project.observed() == [("Bergen", 1, 2), ("Oslo", 1, 5)]
+    project.db.undo(3)
+    assert project.observed() == [("Oslo", 1, 5)] and project.is_sound()
+    project.db.undo(2)
+    assert project.observed() == [("Bergen", 1, 2), ("Oslo", 1, 1)] and project.is_sound()

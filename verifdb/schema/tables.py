@@ -286,7 +286,8 @@ Table(
     required(
         "reason",
         String,
-        "withdrawn: by a later reading. undone: with its load. absent: its load had no such key.",
+        "withdrawn: by a later reading. undone: with its load. "
+        "absent: the reading that set_aside_by replaced had no such key.",
     ),
     optional("set_aside_by", Integer, "The later reading, whose undoing brings the value back."),
     optional("is_yes_no", Boolean, "Whether the file spelt the value as yes or no."),

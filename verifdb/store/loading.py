@@ -52,7 +52,7 @@ def store_load(
         whole = without_unfit_values(session, whole)
     whole = in_variable_units(session, number, without_unfit_header_units(session, whole))
     whole = with_renamed_models(whole, earlier)
-    restore_if_cut_short(session, whole, earlier)
+    restore_if_cut_short(session, number, whole, earlier)
     staged = keep_undone_out(session, number, whole, earlier)
     tally = Counter(missing=staged.missing, skipped=staged.skipped)
     surveys = [survey(session, batch, staged) for batch in staged.batches]

@@ -60,12 +60,17 @@ def with_renamed_models(staged: Staged, earlier: Precedents) -> Staged:
     return replace(staged, batches=batches) if names else staged
 
 
-def restore_if_cut_short(session: Session, staged: Staged, earlier: Precedents) -> None:
+def restore_if_cut_short(
+    session: Session, number: int, staged: Staged, earlier: Precedents
+) -> None:
     """Bring back what a half-written reading withdrew, and the whole file would not have."""
     if not (earlier.replaced and earlier.complete):
         return
-    going = {each.id for each in earlier.replaced}
-    by = going | {each.id for each in earlier.history if each.replaced_by}
+    # Only the readings of this version of the file: what an older version withdrew stays out.
+    by = {each.id for each in earlier.replaced}
+    for reading in reversed(earlier.history):
+        if reading.replaced_by in by:
+            by.add(reading.id)
     theirs = (
         f"reason = 'withdrawn' and set_aside_by in ({literals(by)}) "
         f"and load_id in ({literals(earlier.complete)})"
@@ -79,6 +84,12 @@ def restore_if_cut_short(session: Session, staged: Staged, earlier: Precedents) 
                 f" as new where {same_named_key(fact, 'old', 'new')})"
             )
         back = session.scratch(f"select row_id, load_id {rows} where {is_back}")
+        # To undo this load withdraws them again. first_load remembers which reading did so.
+        record = f"""
+            select old.* replace (was.set_aside_by as first_load) {rows}
+            join set_aside_values as was on old.row_id = was.rowid
+            where old.row_id in (select row_id from {back})"""
+        put_aside(session, fact, record, "absent", number)
         for load in session.column(f"select distinct load_id from {back} order by all"):
             restore(session, load, f"rowid in (select row_id from {back})")
 

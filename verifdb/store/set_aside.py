@@ -22,9 +22,11 @@ from verifdb.units import canonical_units
 Reason = Literal["withdrawn", "undone", "absent"]
 
 
-def named(fact: Fact, rows: str) -> str:
+def named(fact: Fact, rows: str, *extra: str) -> str:
     """Rows of a table of values, as staged rows with their loads and `is_yes_no`."""
-    columns = {name: f"stored.{name}" for name in ("load_id", "first_load", *COLUMNS[fact.kind])}
+    columns = {
+        name: f"stored.{name}" for name in ("load_id", "first_load", *COLUMNS[fact.kind], *extra)
+    }
     joins = ""
     for name in columns.keys() & NAMED.keys() - {"word"}:
         table, stored = NAMED[name]

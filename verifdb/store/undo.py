@@ -12,7 +12,16 @@ from verifdb.sqltext import literal, literals
 from verifdb.store.names import drop_unused_names
 from verifdb.store.readings import STANDS, Reading, readings
 from verifdb.store.session import Session
-from verifdb.store.set_aside import aside, facts_of, named, put_aside, restore, same_named_key
+from verifdb.store.set_aside import (
+    aside,
+    facts_of,
+    named,
+    put_aside,
+    restore,
+    same_named_key,
+    summarise_again,
+    withdraw,
+)
 from verifdb.store.values import remove
 from verifdb.store.variables import check_values, settle_variable
 
@@ -127,9 +136,28 @@ def _bring_back(session: Session, load: Reading) -> None:
             )
         elif not is_undone:
             restore(session, number, f"set_aside_by = {by}")
+    _withdraw_again(session, ids)
     session.run(f"delete from set_aside_values where set_aside_by in ({ids})")
     if not _stays_out(session, load):
         session.run(f"delete from set_aside_values where load_id = {load.id} and reason = 'undone'")
+
+
+def _withdraw_again(session: Session, ids: str) -> None:
+    """Withdraw the values that these loads restored, when they completed a half-written file."""
+    restored = (
+        f"reason = 'absent' and set_aside_by in ({ids}) and load_id != set_aside_by "
+        f"and first_load not in ({ids})"
+    )
+    for fact in facts_of(session, "set_aside_values", restored):
+        records = aside(fact, restored)
+        for number, by in session.rows(f"select distinct load_id, first_load from ({records})"):
+            stored = f"select rowid as row_id, * from {fact.table} where load_id = {number}"
+            rows = session.scratch(f"""
+                select row_id from ({named(fact, stored, "row_id")}) as old
+                semi join (from ({records}) where load_id = {number} and first_load = {by}) as back
+                    on {same_named_key(fact, "old", "back")}""")
+            if withdraw(session, fact, f"rowid in (from {rows})", by):
+                summarise_again(session, fact, number)
 
 
 def _undone_before(session: Session, load: Reading) -> Iterator[Reading]:
@@ -148,7 +176,9 @@ def _hand_back(session: Session, load: Reading) -> None:
     ):
         return
     its = f"load_id = {load.id} and reason != 'absent' and first_load is not null"
-    others = f"set_aside_by = {load.id} and (load_id = {load.follows} or reason = 'absent')"
+    others = (
+        f"set_aside_by = {load.id} and load_id = if(reason = 'absent', {load.id}, {load.follows})"
+    )
     for fact in facts_of(session, "set_aside_values", its):
         rows = f"""
             select * replace (

@@ -153,6 +153,7 @@ def test_a_killed_writers_lock_file_is_open_to_all_whatever_its_umask(db, tmp_pa
     ):
         process.kill()
     assert (tmp_path / ".verif.duckdb.lock").stat().st_mode & 0o777 == 0o666
+    assert not (tmp_path / "verif.duckdb.wal").exists()
 
 
 @pytest.mark.skipif(not shutil.which("setpriv") and not os.getuid(), reason="root may read all")

@@ -7,7 +7,7 @@ first, outside it, since a failed statement would end it.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 
 import duckdb
@@ -79,7 +79,11 @@ class Loader:
 
     def __post_init__(self) -> None:
         with transaction(self.connection) as session:
-            follow_database(session, self.location.path)
+            has_written = follow_database(session, self.location.path)
+        if has_written:
+            # Or a run that is killed while it reads leaves a log that other users cannot open.
+            with suppress(duckdb.TransactionException):
+                self.connection.execute("checkpoint")
 
     def load(self, inputs: Sequence[Input]) -> list[Load]:
         """One outcome for each input, in the same order."""

@@ -36,14 +36,18 @@ def folder_of(database: Path) -> str:
     return os.path.abspath(database.parent)  # noqa: PTH100 (links stay, as in the files' paths)
 
 
-def follow_database(session: Session, database: Path) -> None:
-    """If the database is in another folder than at its last load, so are the files beside it."""
+def follow_database(session: Session, database: Path) -> bool:
+    """If the database is in another folder than at its last load, so are the files beside it.
+
+    Gives whether anything was written.
+    """
     old, new = last_folder(session), folder_of(database)
     if old == new:
-        return
+        return False
     if old:
         rename_files(session, lambda path: moved(path, old, new), dict.fromkeys(_TABLES, "true"))
     session.run(f"delete from last_folder; insert into last_folder values ({literal(new)})")
+    return True
 
 
 def rename_files(session: Session, rename: Callable[[str], str], rows: Mapping[str, str]) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Kind = Literal[
     "forecasts", "members", "observations", "probabilities",
     "counts", "binned_counts", "category_counts", "fss_sums",
+    "amount_sums", "anomaly_sums", "ensemble_sums", "rank_counts",
     "site_regions", "site_coordinates", "site_labels", "site_aliases", "day_labels",
 ]  # fmt: skip
 
@@ -32,11 +33,25 @@ _TABLE = {
     "model": _TEXT, "event": _TEXT, "region": _TEXT,
     "valid_time": "timestamp", "lead_seconds": "integer",
 }  # fmt: skip
+_OF_VARIABLE = {
+    "model": _TEXT, "variable": _TEXT, "region": _TEXT,
+    "valid_time": "timestamp", "lead_seconds": "integer",
+}  # fmt: skip
+# `cases` is how many pairs the means are of, or the sum of their weights. It is above 0.
+_MEANS = {**_OF_VARIABLE, "units": _TEXT, "cases": _NUMBER}
+# An error is forecast less observed. An ensemble's forecast is its members' mean.
+ERRORS = ("mean_error", "mean_absolute_error", "mean_squared_error")
+# The variances and the covariance are about the means, and are divided by `cases`.
+MOMENTS = (
+    "mean_forecast", "mean_observed", "forecast_variance", "observed_variance", "covariance",
+)  # fmt: skip
+# `member_variance` is the mean of the members' unbiased variance.
+DISPERSION = ("mean_crps", "mean_fair_crps", "member_variance")
 
 # The columns of each kind. Every batch also has `position`, a BIGINT that rises through the file.
 #
 # - Names are trimmed and never NULL. `report`, `units` and `region` are '' where there is none.
-# - Times are UTC. Only the four kinds of ready-made table may have a NULL time and lead.
+# - Times are UTC. Only ready-made tables and sums may have a NULL time and lead.
 # - A missing value is a row whose values are all NULL. No value is NaN or infinite.
 # - A value that is a word (`above`) stands in `word`, in lower case, and `value` is NULL.
 # - `event` is anything that `parse_event` reads, and `units` any spelling.
@@ -65,6 +80,15 @@ COLUMNS: dict[Kind, dict[str, str]] = {
         "squared_error": _NUMBER, "squared_sum": _NUMBER,
         "base_rate": _NUMBER, "spacing_km": _NUMBER,
     },
+    # In these three, a mean that the source does not give is NULL, and no variance is negative.
+    "amount_sums": {**_MEANS, **dict.fromkeys((*ERRORS, *MOMENTS), _NUMBER)},
+    # The moments of the forecasts' and the observations' anomalies from a climatology.
+    "anomaly_sums": {**_MEANS, **dict.fromkeys(MOMENTS, _NUMBER)},
+    "ensemble_sums": {
+        **_MEANS, "ensemble_size": "integer", **dict.fromkeys((*ERRORS, *DISPERSION), _NUMBER),
+    },
+    # The cases at each rank of the observation among the members, from the lowest up.
+    "rank_counts": {**_OF_VARIABLE, "ranks": _NUMBERS},
     "site_regions": {"site": _TEXT, "region": _TEXT},
     # `coordinate` is 'lat', 'lon' or 'elevation'.
     "site_coordinates": {"site": _TEXT, "coordinate": _TEXT, "value": _NUMBER},
@@ -166,6 +190,8 @@ class Stored:
     declared_units: dict[str, str] = field(default_factory=dict)
     within: dict[str, int] = field(default_factory=dict)
     running: set[str] = field(default_factory=set)
+    # The full circle of each variable that is a direction, such as 360.
+    circular: dict[str, float] = field(default_factory=dict)
 
 
 _serial = itertools.count()

@@ -1,5 +1,6 @@
 """Keep the history of files that are read again."""
 
+import duckdb_sqlalchemy.datatypes
 import sqlalchemy as sa
 from alembic import op
 
@@ -9,6 +10,70 @@ down_revision = "0001"
 
 # fmt: off
 def upgrade() -> None:
+    op.create_table('amount_values',
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('region_id', sa.Integer(), nullable=False, comment='The id in regions.'),
+        sa.Column('valid_time', sa.DateTime(), nullable=True, comment='The time forecast for, in UTC: the end of an accumulation.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
+        sa.Column('cases', sa.Double(), nullable=False, comment='How many pairs the means are of, or the sum of their weights.'),
+        sa.Column('mean_error', sa.Double(), nullable=True, comment='The mean of forecast less observed.'),
+        sa.Column('mean_absolute_error', sa.Double(), nullable=True, comment="The mean of the errors' sizes."),
+        sa.Column('mean_squared_error', sa.Double(), nullable=True, comment="The mean of the errors' squares."),
+        sa.Column('mean_forecast', sa.Double(), nullable=True, comment='The mean of the forecasts.'),
+        sa.Column('mean_observed', sa.Double(), nullable=True, comment='The mean of the observations.'),
+        sa.Column('forecast_variance', sa.Double(), nullable=True, comment='The mean square of the forecasts about their mean.'),
+        sa.Column('observed_variance', sa.Double(), nullable=True, comment='The mean square of the observations about their mean.'),
+        sa.Column('covariance', sa.Double(), nullable=True, comment='The mean product of forecast and observation, each about its mean.'),
+        sa.Column('unit_id', sa.Integer(), nullable=False, comment='The id in units.'),
+        sa.Column('unit_factor', sa.Double(), nullable=True, comment="What turns the row's units into the variable's, where they differ: a factor."),
+        sa.Column('unit_shift', sa.Double(), nullable=True, comment='What is added after unit_factor.'),
+        sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
+        sa.Column('is_current', sa.Boolean(), nullable=False, comment='False once a later load has given a value for the same key.'),
+        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
+        comment='Ready-made means of errors and values.'
+    )
+    op.create_table('anomaly_values',
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('region_id', sa.Integer(), nullable=False, comment='The id in regions.'),
+        sa.Column('valid_time', sa.DateTime(), nullable=True, comment='The time forecast for, in UTC: the end of an accumulation.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
+        sa.Column('cases', sa.Double(), nullable=False, comment='How many pairs the means are of, or the sum of their weights.'),
+        sa.Column('mean_forecast', sa.Double(), nullable=True, comment='The mean of the forecasts.'),
+        sa.Column('mean_observed', sa.Double(), nullable=True, comment='The mean of the observations.'),
+        sa.Column('forecast_variance', sa.Double(), nullable=True, comment='The mean square of the forecasts about their mean.'),
+        sa.Column('observed_variance', sa.Double(), nullable=True, comment='The mean square of the observations about their mean.'),
+        sa.Column('covariance', sa.Double(), nullable=True, comment='The mean product of forecast and observation, each about its mean.'),
+        sa.Column('unit_id', sa.Integer(), nullable=False, comment='The id in units.'),
+        sa.Column('unit_factor', sa.Double(), nullable=True, comment="What turns the row's units into the variable's, where they differ: a factor."),
+        sa.Column('unit_shift', sa.Double(), nullable=True, comment='What is added after unit_factor.'),
+        sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
+        sa.Column('is_current', sa.Boolean(), nullable=False, comment='False once a later load has given a value for the same key.'),
+        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
+        comment='Ready-made means of anomalies from a climatology.'
+    )
+    op.create_table('daily_amounts',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('day', sa.Date(), nullable=False, comment='The day of the valid time, in UTC. NULL for ready-made counts that have no time.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=False, comment='The lead, in seconds.'),
+        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups, or 0 for no region, or minus a ready-made count's region."),
+        sa.Column('model_set', duckdb_sqlalchemy.datatypes.UBigInteger(), nullable=False, comment="Stands for the set of models that forecast these cases: their signatures' XOR."),
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('n', sa.Double(), nullable=False, comment='The number of cases.'),
+        sa.Column('error_sum', sa.Double(), nullable=False, comment="The sum of forecast less observed. An ensemble's forecast is its mean."),
+        sa.Column('absolute_error_sum', sa.Double(), nullable=False, comment="The sum of the errors' sizes."),
+        sa.Column('squared_error_sum', sa.Double(), nullable=False, comment="The sum of the errors' squares."),
+        sa.Column('forecast_sum', sa.Double(), nullable=False, comment='The sum of the forecasts.'),
+        sa.Column('observed_sum', sa.Double(), nullable=False, comment='The sum of the observations.'),
+        sa.Column('forecast_squares', sa.Double(), nullable=False, comment="The forecasts' sum of squares about this row's mean. Rows do not add up."),
+        sa.Column('observed_squares', sa.Double(), nullable=False, comment='The same as forecast_squares, of the observations.'),
+        sa.Column('products', sa.Double(), nullable=False, comment="The sum of forecast times observation, each about this row's mean."),
+        sa.Column('crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' CRPS."),
+        sa.Column('fair_crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' fair CRPS."),
+        sa.Column('variance_sum', sa.Double(), nullable=False, comment="The sum of the members' unbiased variances."),
+        comment='Derived: the sums of tracked variables by day. The view `amount_sums` shows them with names.'
+    )
     op.create_table('declared_aliases',
         sa.Column('alias', sa.String(), nullable=False, comment='Another name of the site.'),
         sa.Column('site', sa.String(), nullable=False, comment='The name of the site.'),
@@ -36,6 +101,28 @@ def upgrade() -> None:
         sa.Column('highest', sa.Double(), nullable=True, comment='The highest number.'),
         sa.Column('form', sa.String(), nullable=True, comment='What they look like: number, zero_one, yes_no or word.'),
         comment="Derived: as load_contents, for each day's values of the derived variables."
+    )
+    op.create_table('ensemble_values',
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('region_id', sa.Integer(), nullable=False, comment='The id in regions.'),
+        sa.Column('valid_time', sa.DateTime(), nullable=True, comment='The time forecast for, in UTC: the end of an accumulation.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
+        sa.Column('cases', sa.Double(), nullable=False, comment='How many pairs the means are of, or the sum of their weights.'),
+        sa.Column('ensemble_size', sa.Integer(), nullable=True, comment='How many members the ensemble has.'),
+        sa.Column('mean_error', sa.Double(), nullable=True, comment='The mean of forecast less observed.'),
+        sa.Column('mean_absolute_error', sa.Double(), nullable=True, comment="The mean of the errors' sizes."),
+        sa.Column('mean_squared_error', sa.Double(), nullable=True, comment="The mean of the errors' squares."),
+        sa.Column('mean_crps', sa.Double(), nullable=True, comment='The mean CRPS of the members as they are.'),
+        sa.Column('mean_fair_crps', sa.Double(), nullable=True, comment='The mean fair CRPS.'),
+        sa.Column('member_variance', sa.Double(), nullable=True, comment="The mean of the members' unbiased variance."),
+        sa.Column('unit_id', sa.Integer(), nullable=False, comment='The id in units.'),
+        sa.Column('unit_factor', sa.Double(), nullable=True, comment="What turns the row's units into the variable's, where they differ: a factor."),
+        sa.Column('unit_shift', sa.Double(), nullable=True, comment='What is added after unit_factor.'),
+        sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
+        sa.Column('is_current', sa.Boolean(), nullable=False, comment='False once a later load has given a value for the same key.'),
+        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
+        comment='Ready-made means of ensembles.'
     )
     op.create_table('last_folder',
         sa.Column('folder', sa.String(), nullable=False, comment='An absolute path.'),
@@ -68,6 +155,39 @@ def upgrade() -> None:
         sa.Column('alias_id', sa.Integer(), nullable=False, comment='The id in sites of another name.'),
         sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
         comment='Derived: the site that each alias stands for, declared or loaded.'
+    )
+    op.create_table('monthly_amounts',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('month', sa.Date(), nullable=False, comment='The first day of the month.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=False, comment='The lead, in seconds.'),
+        sa.Column('group_id', sa.Integer(), nullable=False, comment="The id in site_groups, or 0 for no region, or minus a ready-made count's region."),
+        sa.Column('model_set', duckdb_sqlalchemy.datatypes.UBigInteger(), nullable=False, comment="Stands for the set of models that forecast these cases: their signatures' XOR."),
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('n', sa.Double(), nullable=False, comment='The number of cases.'),
+        sa.Column('error_sum', sa.Double(), nullable=False, comment="The sum of forecast less observed. An ensemble's forecast is its mean."),
+        sa.Column('absolute_error_sum', sa.Double(), nullable=False, comment="The sum of the errors' sizes."),
+        sa.Column('squared_error_sum', sa.Double(), nullable=False, comment="The sum of the errors' squares."),
+        sa.Column('forecast_sum', sa.Double(), nullable=False, comment='The sum of the forecasts.'),
+        sa.Column('observed_sum', sa.Double(), nullable=False, comment='The sum of the observations.'),
+        sa.Column('forecast_squares', sa.Double(), nullable=False, comment="The forecasts' sum of squares about this row's mean. Rows do not add up."),
+        sa.Column('observed_squares', sa.Double(), nullable=False, comment='The same as forecast_squares, of the observations.'),
+        sa.Column('products', sa.Double(), nullable=False, comment="The sum of forecast times observation, each about this row's mean."),
+        sa.Column('crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' CRPS."),
+        sa.Column('fair_crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' fair CRPS."),
+        sa.Column('variance_sum', sa.Double(), nullable=False, comment="The sum of the members' unbiased variances."),
+        comment='Derived: daily_amounts pooled by month.'
+    )
+    op.create_table('rank_values',
+        sa.Column('model_id', sa.Integer(), nullable=False, comment='The id in models.'),
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('region_id', sa.Integer(), nullable=False, comment='The id in regions.'),
+        sa.Column('valid_time', sa.DateTime(), nullable=True, comment='The time forecast for, in UTC: the end of an accumulation.'),
+        sa.Column('lead_seconds', sa.Integer(), nullable=True, comment='The lead, in seconds.'),
+        sa.Column('ranks', sa.ARRAY(sa.Double()), nullable=False, comment='The cases at each rank of the observation, from the lowest.'),
+        sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
+        sa.Column('is_current', sa.Boolean(), nullable=False, comment='False once a later load has given a value for the same key.'),
+        sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
+        comment='Ready-made rank histograms.'
     )
     op.create_table('readings',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
@@ -121,6 +241,20 @@ def upgrade() -> None:
         sa.Column('squared_sum', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('base_rate', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('spacing_km', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('cases', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_error', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_absolute_error', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_squared_error', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_forecast', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_observed', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('forecast_variance', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('observed_variance', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('covariance', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('ensemble_size', sa.Integer(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_crps', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('mean_fair_crps', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('member_variance', sa.Double(), nullable=True, comment='As in the table that it came from, with no ids.'),
+        sa.Column('ranks', sa.ARRAY(sa.Double()), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('coordinate', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('label', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),
         sa.Column('alias_of', sa.String(), nullable=True, comment='As in the table that it came from, with no ids.'),
@@ -181,6 +315,8 @@ def upgrade() -> None:
     op.add_column('variables', sa.Column('highest_valid', sa.Double(), nullable=True, comment='Observations above this count as missing.'))
     op.add_column('variables', sa.Column('period_seconds', sa.Integer(), nullable=True, comment='The time that each value covers, up to its valid time.'))
     op.add_column('variables', sa.Column('is_running', sa.Boolean(), nullable=True, comment='True where each value is a total since the start of its run.'))
+    op.add_column('variables', sa.Column('full_circle', sa.Double(), nullable=True, comment='Where its values are directions: a full turn, such as 360.'))
+    op.add_column('variables', sa.Column('is_tracked', sa.Boolean(), nullable=True, comment='True where the sums behind its errors are kept.'))
     op.execute("insert into readings (load_id) select id from loads")
     op.execute("alter table site_lanes rename word to site_block")
     op.execute("comment on column site_lanes.site_block is 'Up to 64 sites of one group, which are counted at once.'")

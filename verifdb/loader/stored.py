@@ -13,13 +13,14 @@ _CONTENTS = """load_contents
 
 def what_is_stored(session: Session) -> Stored:
     stored = Stored(models=set(session.column("select name from models")))
-    for name, units, within, is_running in session.rows(
-        "select name, declared_units, within_seconds, is_running from variables"
+    for name, units, within, is_running, circle in session.rows(
+        "select name, declared_units, within_seconds, is_running, full_circle from variables"
     ):
         stored.variables.add(name)
         stored.declared_units |= {name: units} if units else {}
         stored.within |= {name: within} if within else {}
         stored.running |= {name} if is_running else set()
+        stored.circular |= {name: circle} if circle else {}
     for model, variable, kinds in session.rows(
         "select models.name, variables.name, list(distinct load_contents.kind) "
         f"from {_CONTENTS} group by all"

@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _READY_MADE = " union all ".join(
-    f"select '{fact.kind}' as kind, model_id, event_id, valid_time, lead_seconds "
-    f"from {fact.table} where is_current"
+    f"select '{fact.kind}' as kind, model_id, variable_id, valid_time, lead_seconds "
+    f"from {fact.table} {'join events on event_id = events.id' * fact.has('event')} "
+    "where is_current"
     for fact in FACTS.values()
     if fact.is_ready_made
 )
@@ -52,8 +53,7 @@ def status(connection: DuckDBPyConnection) -> Table:
             select 'observations' as kind, variable_id, {span}, count(distinct site_id) as sites
             from usable_values where kind = 'observations' group by all
             union all by name
-            select ready.kind, model_id, variable_id, {span}, {leads}
-            from ({_READY_MADE}) as ready join events on event_id = events.id group by all)
+            select kind, model_id, variable_id, {span}, {leads} from ({_READY_MADE}) group by all)
         select variables.name as variable, models.name as model, counted.kind,
             coalesce("values", 0) as "values",
             first, last, min_lead, max_lead, sites, unmatched, out_of_range

@@ -23,8 +23,9 @@ from sqlalchemy import (
     Table,
 )
 
+from verifdb.schema.amounts import AMOUNT_SUMS
 from verifdb.schema.glossary import GLOSSARY
-from verifdb.staging import COLUMNS
+from verifdb.staging import COLUMNS, DISPERSION, ERRORS, MOMENTS
 
 metadata = MetaData()
 # Those of all kinds of value. The text of a label stands in `word`.
@@ -88,10 +89,16 @@ def measurement() -> list[Column[Any]]:
     ]
 
 
-def ready_made(table: str, comment: str, *columns: Column[Any]) -> None:
-    key = references("model", "event", "region")
+def ready_made(table: str, comment: str, *columns: Column[Any], of: str = "event") -> None:
+    key = references("model", of, "region")
     time = [optional("valid_time", DateTime), optional("lead_seconds", Integer)]
     loaded(table, comment, *key, *time, *columns)
+
+
+def ready_made_means(table: str, comment: str, *means: str) -> None:
+    numbers = [optional(name, Integer if name == "ensemble_size" else Double) for name in means]
+    units = [*references("unit"), optional("unit_factor", Double), optional("unit_shift", Double)]
+    ready_made(table, comment, required("cases", Double), *numbers, *units, of="variable")
 
 
 def cells() -> list[Column[Any]]:
@@ -125,6 +132,21 @@ def kept(table: str, comment: str, period: Column[Any]) -> None:
     )
 
 
+def kept_amounts(table: str, comment: str, period: str) -> None:
+    Table(
+        table,
+        metadata,
+        *references("variable"),
+        required(period, Date),
+        lead(),
+        *references("group"),
+        required("model_set", UBigInteger),
+        *references("model"),
+        *(required(name, Double) for name in AMOUNT_SUMS),
+        comment=comment,
+    )
+
+
 names("models", "Whatever forecasts.", required("signature", UBigInteger))
 names(
     "variables",
@@ -138,6 +160,8 @@ names(
     optional("highest_valid", Double, "Observations above this count as missing."),
     optional("period_seconds", Integer, "The time that each value covers, up to its valid time."),
     optional("is_running", Boolean, "True where each value is a total since the start of its run."),
+    optional("full_circle", Double, "Where its values are directions: a full turn, such as 360."),
+    optional("is_tracked", Boolean, "True where the sums behind its errors are kept."),
 )
 Table(
     "derivations",
@@ -350,6 +374,17 @@ ready_made(
     optional("base_rate", Double),
     optional("spacing_km", Double, "The side of a grid cell, where it is known."),
 )
+ready_made_means("amount_values", "Ready-made means of errors and values.", *ERRORS, *MOMENTS)
+ready_made_means("anomaly_values", "Ready-made means of anomalies from a climatology.", *MOMENTS)
+ready_made_means(
+    "ensemble_values", "Ready-made means of ensembles.", "ensemble_size", *ERRORS, *DISPERSION
+)
+ready_made(
+    "rank_values",
+    "Ready-made rank histograms.",
+    required("ranks", ARRAY(Double), "The cases at each rank of the observation, from the lowest."),
+    of="variable",
+)
 loaded("site_region_values", "Which regions files put a site in.", *references("site", "region"))
 loaded(
     "site_coordinate_values",
@@ -454,6 +489,12 @@ kept(
     "Derived: daily_counts summed by month.",
     optional("month", Date),
 )
+kept_amounts(
+    "daily_amounts",
+    "Derived: the sums of tracked variables by day. The view `amount_sums` shows them with names.",
+    "day",
+)
+kept_amounts("monthly_amounts", "Derived: daily_amounts pooled by month.", "month")
 Table(
     "installed_sql",
     metadata,

@@ -67,7 +67,7 @@ def without_duplicates(
 def _conflict(
     session: Session, fact: Fact, losers: str, conflicts: int, staged: Staged
 ) -> InputError:
-    shown = fact.values[:1] if fact.is_measurement else fact.values
+    shown = fact.given
     kept, given = (", ".join(f"{row}.{each}" for each in shown) for row in ("kept", "given"))
     ((first, second, one, other, key),) = session.rows(
         f"select kept.position, given.position, row({kept}), row({given}), "

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from verifdb.events import CELLS
-from verifdb.staging import COLUMNS, Kind
+from verifdb.sqltext import literal
+from verifdb.staging import COLUMNS, DISPERSION, ERRORS, MOMENTS, Kind
 
 
 @dataclass(frozen=True)
@@ -17,12 +19,16 @@ class Fact:
 
     @property
     def is_measurement(self) -> bool:
-        """Whether its values are numbers with units, or words."""
+        """Whether its values are single numbers with units, or words."""
+        return "converted" in self.values
+
+    @property
+    def has_units(self) -> bool:
         return "unit_id" in self.values
 
     @property
     def is_ready_made(self) -> bool:
-        return "event_id" in self.key and "region_id" in self.key
+        return "model_id" in self.key and "region_id" in self.key
 
     @property
     def subject(self) -> str | None:
@@ -40,6 +46,29 @@ class Fact:
         if self.is_measurement:
             return "(value is not null or word is not null)"
         return f"{self.values[0]} is not null" if self.values else "true"
+
+    @property
+    def given(self) -> tuple[str, ...]:
+        """The columns of values that a file gives as they are: no id, and nothing derived."""
+        return tuple(each for each in self.values if self.has(each))
+
+    def conversion(self, of: Mapping[str, tuple[float, float]], value: str) -> dict[str, str]:
+        """SQL for each column that puts a row in its variable's units. NULL where it is in them.
+
+        `of` gives a factor and a shift for each condition on the row.
+        """
+        ways = {"converted": "in_other_units({value}, {factor}, {shift})"}
+        if not self.is_measurement:
+            ways = {"unit_factor": "{factor}", "unit_shift": "{shift}"} if self.has_units else {}
+        columns = {}
+        for column, way in ways.items():
+            cases = "".join(
+                f" when {condition} then "
+                + way.format(value=value, factor=literal(factor), shift=literal(shift))
+                for condition, (factor, shift) in of.items()
+            )
+            columns[column] = f"(case{cases} end)::double" if cases else "null::double"
+        return columns
 
     def has(self, staged_column: str) -> bool:
         return staged_column in COLUMNS[self.kind]
@@ -73,6 +102,8 @@ _PLACE = ("site_id", "valid_time", "report_id")
 _FORECAST = ("model_id", "variable_id", *_PLACE, "lead_seconds")
 _MEASUREMENT = ("value", "unit_id", "converted")
 _TABLE = ("model_id", "event_id", "region_id", "valid_time", "lead_seconds")
+_OF_VARIABLE = ("model_id", "variable_id", "region_id", "valid_time", "lead_seconds")
+_UNITS = ("unit_id", "unit_factor", "unit_shift")
 
 FACTS: dict[Kind, Fact] = {
     fact.kind: fact
@@ -88,6 +119,11 @@ FACTS: dict[Kind, Fact] = {
         Fact("category_counts", "category_values", _TABLE, ("cells",)),
         Fact("fss_sums", "fss_values", (*_TABLE, "window_size", "edges"),
              ("windows", "squared_error", "squared_sum", "base_rate", "spacing_km")),
+        Fact("amount_sums", "amount_values", _OF_VARIABLE, ("cases", *ERRORS, *MOMENTS, *_UNITS)),
+        Fact("anomaly_sums", "anomaly_values", _OF_VARIABLE, ("cases", *MOMENTS, *_UNITS)),
+        Fact("ensemble_sums", "ensemble_values", _OF_VARIABLE,
+             ("cases", "ensemble_size", *ERRORS, *DISPERSION, *_UNITS)),
+        Fact("rank_counts", "rank_values", _OF_VARIABLE, ("ranks",)),
         Fact("site_regions", "site_region_values", ("site_id", "region_id"), ()),
         Fact("site_coordinates", "site_coordinate_values", ("site_id", "coordinate"), ("value",)),
         Fact("site_labels", "site_label_values", ("site_id", "label"), ("value",)),
@@ -96,3 +132,4 @@ FACTS: dict[Kind, Fact] = {
     )
 }  # fmt: skip
 MEASUREMENTS = tuple(fact for fact in FACTS.values() if fact.is_measurement)
+WITH_UNITS = tuple(fact for fact in FACTS.values() if fact.has_units)

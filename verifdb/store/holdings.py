@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from verifdb.sqltext import literal
-
 
 class Holding(NamedTuple):
     """All that is stored of one variable with one kind, model, event, unit and form."""
@@ -34,10 +32,9 @@ class Variable:
     # Unit id -> factor and shift, for the units that are not the variable's own.
     conversions: dict[int, tuple[float, float]]
 
-    def converted(self, value: str, unit_id: str) -> str:
-        """SQL for the `converted` column."""
-        cases = "".join(
-            f" when {number} then in_other_units({value}, {literal(factor)}, {literal(shift)})"
-            for number, (factor, shift) in self.conversions.items()
-        )
-        return f"case {unit_id}{cases} end" if cases else "null::double"
+    def conversions_where(self, variable_id: str, unit_id: str) -> dict[str, tuple[float, float]]:
+        """The conversions, by the condition on these two columns under which each applies."""
+        return {
+            f"{variable_id} = {self.id} and {unit_id} = {number}": found
+            for number, found in self.conversions.items()
+        }

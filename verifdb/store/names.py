@@ -14,7 +14,8 @@ from verifdb.store.session import Session
 _WATCHED = ("models", "sites", "variables", "regions")
 _IS_DECLARED = (
     "coalesce(declared_units, category_order::text, within_seconds::text, lowest_valid::text, "
-    "highest_valid::text, period_seconds::text, is_running::text) is not null"
+    "highest_valid::text, period_seconds::text, is_running::text, full_circle::text, "
+    "is_tracked::text) is not null"
 )
 
 

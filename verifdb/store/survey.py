@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -111,14 +111,10 @@ class Survey:
             columns[stored] = f"{table}_used.id"
         if self.ids.get("word"):
             columns["value"] = f"coalesce(staged.value, {columns['word_id']})"
-        if self.fact.is_measurement:
-            cases = "".join(
-                f" when {each.id} then {each.converted('staged.value', columns['unit_id'])}"
-                for each in variables
-                if each.conversions
-            )
-            converted = f"case {columns['variable_id']}{cases} end" if cases else "null::double"
-            columns["converted"] = converted
+        if self.fact.has_units:
+            ids_of_row = (columns["variable_id"], columns["unit_id"])
+            conversions = ChainMap(*(each.conversions_where(*ids_of_row) for each in variables))
+            columns |= self.fact.conversion(conversions, "staged.value")
         selected = ", ".join(
             f"{columns.get(name, f'staged.{name}')} as {name}"
             for name in ("position", *self.fact.key, *self.fact.values, *more)

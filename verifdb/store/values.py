@@ -49,7 +49,7 @@ def remove(session: Session, fact: Fact, condition: str) -> None:
     """Delete the rows that meet a condition. The values that they replaced are current again."""
     going = f"from {fact.table} where is_current and ({condition})"
     if fact.subject:
-        events = "" if fact.is_measurement else " join events on event_id = id"
+        events = "" if fact.subject == "variable_id" else " join events on event_id = id"
         for variable, day in session.rows(
             f"select distinct variable_id, valid_time::date from ({going}){events}"
         ):
@@ -119,7 +119,7 @@ def _supersede(session: Session, surveyed: Survey, rows: str) -> Counter[str]:
     for subject, day, outcome, values, is_altered in outcomes:
         tally[outcome] += values
         if fact.subject and (outcome != "unchanged" or is_altered):
-            variable: int = subject if fact.is_measurement else variable_of[subject]
+            variable: int = subject if fact.subject == "variable_id" else variable_of[subject]
             session.stale.days[variable].add(day)
     if tally["changed"] or tally["unchanged"]:
         session.run(

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 from verifdb.errors import VerifdbError, listing
 from verifdb.sqltext import literal, literals
-from verifdb.store.facts import MEASUREMENTS
+from verifdb.store.facts import MEASUREMENTS, WITH_UNITS
 from verifdb.store.holdings import Holding, Variable
 from verifdb.store.session import Session
 from verifdb.units import are_same, conversion
@@ -18,6 +18,7 @@ _FORECAST_KINDS = {
     "members": "members",
     "probabilities": "probabilities",
 }
+_SUMS = [fact.kind for fact in WITH_UNITS if fact.is_ready_made]
 
 
 def settle_variable(session: Session, number: int) -> Variable:
@@ -119,6 +120,8 @@ def _check_derived_yes_no(session: Session, variable: Variable, inherited: list[
 
 def _observed_units(name: str, holdings: list[Holding]) -> str | None:
     observed = [each for each in holdings if each.kind == "observations" and each.units]
+    # Ready-made sums hold observations too.
+    observed = observed or [each for each in holdings if each.kind in _SUMS and each.units]
     stated = list(dict.fromkeys(str(each.units) for each in observed))
     if stated and all(are_same(each, stated[0]) for each in stated):
         return min(stated)
@@ -143,16 +146,17 @@ def _conversions(
             found = conversion(each.units, units)
             if found is None:
                 raise VerifdbError(
-                    f"Some {each.kind} of '{name}' are in '{each.units}', which cannot be "
-                    f"converted to '{units}'. If a file's units are wrong, load it with "
-                    "--set units=..., after undoing any load that stored them."
+                    f"Some {each.kind.replace('_', ' ')} of '{name}' are in '{each.units}', which "
+                    f"cannot be converted to '{units}'. If a file's units are wrong, load it "
+                    "with --set units=..., after undoing any load that stored them."
                 )
             conversions[each.unit_id] = found
     return conversions
 
 
 def _convert_stored_values(session: Session, variable: Variable, old_units: str | None) -> None:
-    for fact in MEASUREMENTS:
+    conversions = variable.conversions_where("variable_id", "unit_id")
+    for fact in WITH_UNITS:
         affected = {
             each.unit_id
             for each in variable.holdings
@@ -160,8 +164,11 @@ def _convert_stored_values(session: Session, variable: Variable, old_units: str 
             if {old_units, variable.units} - {None, each.units}
         }
         if affected:
+            changes = (
+                f"{name} = {sql}" for name, sql in fact.conversion(conversions, "value").items()
+            )
             session.run(
-                f"update {fact.table} set converted = {variable.converted('value', 'unit_id')} "
+                f"update {fact.table} set {', '.join(changes)} "
                 f"where variable_id = {variable.id} and unit_id in {literal([*affected])}"
             )
             session.stale.variables.add(variable.id)

@@ -10,7 +10,7 @@ from verifdb.events import CELLS
 from verifdb.schema.definitions import definitions
 from verifdb.sqltext import literal, literals
 from verifdb.store.counts import by_day, by_month, counted_events, defined_counts
-from verifdb.store.facts import FACTS, MEASUREMENTS, Fact, order_of, place_of
+from verifdb.store.facts import FACTS, WITH_UNITS, Fact, order_of, place_of
 from verifdb.store.regions import WANTED_REGIONS
 from verifdb.store.session import Session
 from verifdb.units import conversion
@@ -72,12 +72,9 @@ def _wrongly_current(fact: Fact, within: str) -> str:
 
 def conversion_faults(session: Session) -> Iterator[str]:
     """Each value in other units than its variable's has its converted value, and no other has."""
-    converted = _converted(session)
-    for fact in MEASUREMENTS:
-        (wrong,) = session.column(
-            f"select count(*) from {fact.table} where converted is distinct from {converted}"
-        )
-        if wrong:
+    for fact, columns in _conversions(session):
+        differs = " or ".join(f"{name} is distinct from {sql}" for name, sql in columns.items())
+        if wrong := session.column(f"select count(*) from {fact.table} where {differs}")[0]:
             yield f"{fact.table} has {counted(wrong, 'value')} wrongly converted"
     for name in session.column(f"select name from ({_OWN_UNITS}) where units is distinct from own"):
         yield f"'{name}' is not in its declared units, or else its observations'"
@@ -88,33 +85,34 @@ def convert_values(session: Session) -> None:
         f"update variables set units = own from ({_OWN_UNITS}) as found "
         "where variables.id = found.id"
     )
-    converted = _converted(session)
-    for fact in MEASUREMENTS:
-        session.run(
-            f"update {fact.table} set converted = {converted} "
-            f"where converted is distinct from {converted}"
-        )
+    for fact, columns in _conversions(session):
+        for name, sql in columns.items():
+            session.run(
+                f"update {fact.table} set {name} = {sql} where {name} is distinct from {sql}"
+            )
 
 
+# Those of the observations, or else of the ready-made sums.
 _OWN_UNITS = """
     select id, name, units, coalesce(declared_units, (
-        select min(nullif(stated.name, '')) from load_contents
-        join units as stated on unit_id = stated.id
-        where load_contents.kind = 'observations' and variable_id = variables.id)) as own
+        select arg_min(stated.name, row(load_contents.kind != 'observations', stated.name))
+        from load_contents join units as stated on unit_id = stated.id
+        where load_contents.kind not in ('forecasts', 'members') and stated.name != ''
+            and variable_id = variables.id)) as own
     from variables where id not in (select variable_id from derivations)"""
 
 
-def _converted(session: Session) -> str:
-    cases = "".join(
-        f" when variable_id = {variable} and unit_id = {unit} "
-        f"then in_other_units(value, {literals(found)})"
+def _conversions(session: Session) -> list[tuple[Fact, dict[str, str]]]:
+    """For each table of values with units, SQL for what its converting columns should hold."""
+    conversions = {
+        f"variable_id = {variable} and unit_id = {unit}": found
         for variable, unit, given, wanted in session.rows("""
             select distinct variable_id, unit_id, stated.name, variables.units from load_contents
             join variables on variable_id = variables.id join units as stated on unit_id = stated.id
             where stated.name not in ('', variables.units)""")
         if (found := conversion(given, wanted))
-    )
-    return f"(case{cases} end)" if cases else "null::double"
+    }
+    return [(fact, fact.conversion(conversions, "value")) for fact in WITH_UNITS]
 
 
 def group_faults(session: Session) -> Iterator[str]:

@@ -15,7 +15,7 @@ from verifdb.declarations import spell_duration
 from verifdb.options.fields import field_of
 from verifdb.sentinels import DOUBTFUL_SENTINELS, FILL_VALUES, SENTINELS
 from verifdb.sqltext import identifier, literal, literals
-from verifdb.staging import Kind
+from verifdb.staging import COLUMNS, Kind
 from verifdb.store.facts import FACTS, MEASUREMENTS, Fact
 from verifdb.store.rules import spelt_declarations
 from verifdb.store.session import Session
@@ -177,9 +177,9 @@ def _tables() -> Iterator[BackupFile]:
 
 
 def _named(fact: Fact) -> str:
-    rest = ", ".join(each for each in fact.key + fact.values if not each.endswith("_id"))
+    columns = ", ".join(COLUMNS[fact.kind])
     region = "case when region != 'all' then region else '' end as region"
-    return f"select model, event, {region}, {rest} from {_loaded(fact.kind)}"
+    return f"select * replace ({region}) from (select {columns} from {_loaded(fact.kind)})"
 
 
 def _codes(session: Session, values: str) -> list[float]:

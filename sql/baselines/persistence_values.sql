@@ -1,7 +1,9 @@
--- Internal: the rows of baseline_cases with `value`, the latest observation known at issue time.
+-- Internal: the rows of baseline_cases with `value`, the last observation known at issue time, for
+-- those of the `baselines` that repeat one: persistence (-1) keeps to the hour_slot, and latest
+-- (-3) does not. `observed_at` is the time of that observation.
 --
--- At lead 0 that would be the very observation that is predicted, so the one before it is taken.
-create or replace macro persistence_values(of_variable, since, until, of_models) as table
+-- At lead 0 it would be the very observation that is predicted, so the one before it is taken.
+create or replace macro persistence_values(of_variable, since, until, of_models, baselines) as table
     with series as (
         select
             *,
@@ -41,11 +43,19 @@ create or replace macro persistence_values(of_variable, since, until, of_models)
 
     -- Not an asof join: where DuckDB expects few cases, it compares every one with every report.
     select
-        * exclude (series_number, moment, known),
-        last_value(known ignore nulls) over (
-            partition by site_id, series_number, hour_slot
+        in_turn.* exclude (series_number, moment, known),
+        asked.model_id,
+        last_value(known ignore nulls) over earlier as value,
+        last_value(case when known is not null then moment end ignore nulls) over earlier
+            as observed_at
+    from in_turn
+    cross join (values (-1), (-3)) as asked (model_id)
+    where list_contains(baselines, asked.model_id)
+    window
+        earlier as (
+            partition by
+                model_id, site_id, series_number, case when model_id = -1 then hour_slot end
             order by moment asc, known asc nulls last
             rows between unbounded preceding and current row
-        ) as value
-    from in_turn
+        )
     qualify known is null and value is not null;

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -7,7 +8,7 @@ from tests.rows import FORECASTS, OBSERVATIONS, cells
 
 PERSISTENCE = (
     "select name as site, valid_time, lead_seconds // 3600 as lead_hours, value from "
-    "persistence_values((select id from variables), null, null, null) "
+    "persistence_values((select id from variables), null, null, null, [-1]) "
     "join sites on site_id = id order by all"
 )
 
@@ -101,6 +102,28 @@ def test_persistence_keeps_to_the_hour_where_a_site_has_several_a_day(db, write)
     load(db, write, observations, [("a", "2025-01-03T12:00", n) for n in (0, 12, 24, 36, 60)])
     found = {lead: value for *_, lead, value in db.sql(PERSISTENCE).rows}
     assert found == {0: 212, 12: 212, 24: 212, 36: 112}
+
+
+@pytest.mark.parametrize("asked", ["event", "categories"])
+def test_latest_is_the_observation_at_issue_time_whatever_its_hour(db, asked):
+    times = pd.date_range("2025-01-01", periods=24 * 6, freq="h")
+    rain = pd.Series(np.random.default_rng(0).integers(0, 9, len(times)), times)
+    db.ingest(
+        pd.concat(
+            pd.DataFrame({"forecast": rain.shift(age), "observed": rain, "lead_hours": lead})
+            .reset_index(names="valid_time")
+            .assign(model=model, variable="t")
+            for lead in (0, 1, 7, 30)
+            for model, age in (("last", max(lead, 1)), ("same_hour", 48 if lead > 24 else 24))
+        )
+    )
+    question = {"event": "t>=5"} if asked == "event" else {"categories": "t>=3,6"}
+    board = db.leaderboard(baseline="latest,persistence", by="lead", **question)
+    rows = {(row[1], row[3]): row[4:] for row in board.rows}
+    assert len(rows) == 16
+    for lead in (0, 1, 7, 30):
+        assert rows[lead, "latest"] == rows[lead, "last"] != rows[lead, "persistence"]
+        assert rows[lead, "persistence"] == rows[lead, "same_hour"]
 
 
 def test_persistence_keeps_to_the_report(db, write):

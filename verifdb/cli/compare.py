@@ -15,7 +15,8 @@ from verifdb.table import Table
 def command(
     first: Annotated[str, Argument(metavar="MODEL", help="The model that is judged.")],
     other: Annotated[
-        str, Argument(metavar="OTHER", help="Another model, or persistence or climatology.")
+        str,
+        Argument(metavar="OTHER", help="Another model, or persistence, latest or climatology."),
     ],
     selected: Selected,
     intervals: Intervals,

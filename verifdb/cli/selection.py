@@ -48,7 +48,7 @@ selection_options = _options(
     last=(str, "DAYS", "Only the latest days with data, such as 30d."),
     where=(Several, "LABEL=VALUE", "Only sites or days with this label."),
     cutoff=(float, "P", "The probability from which a forecast says yes: 0.5."),
-    baseline=(Several, "NAME", "Add persistence or climatology as a model."),
+    baseline=(Several, "NAME", "Add persistence, latest or climatology as a model."),
     average_over=(Several, "GROUPS", "Score each of these strata, such as site,season; average."),
 )
 interval_options = _options(

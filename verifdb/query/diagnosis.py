@@ -22,6 +22,7 @@ from verifdb.sqltext import literal, literals
 _BASELINE_NEEDS = {
     -1: "Persistence needs an earlier observation at the same site.",
     -2: "Climatology needs observations of the same site and month from another year.",
+    -3: "It needs an earlier observation at the same site.",
 }
 
 

@@ -14,7 +14,7 @@ from verifdb.schema.scores import score_name
 
 Names = str | Sequence[str] | None
 Hours = str | int | Sequence[str | int] | None
-BASELINES = ("persistence", "climatology")
+BASELINES = ("persistence", "climatology", "latest")
 SAMPLES = ("common", "own")
 
 

@@ -37,13 +37,12 @@ create or replace macro category_baseline_counts(
         where of_models is null or list_contains(of_models::integer[], pair.model_id)
         union all
         select
-            -1 as model_id,
-            baseline_signature(-1) as signature,
+            model_id,
+            baseline_signature(model_id) as signature,
             site_id, valid_time, report_id, lead_seconds,
             category_of(value, comparison, edges) as forecast_index,
             category_of(observed, comparison, edges) as observed_index
-        from persistence_values(of_variable, since, until, of_models)
-        where list_contains(baselines, -1)
+        from persistence_values(of_variable, since, until, of_models, baselines)
         union all
         select
             -2 as model_id,

@@ -73,7 +73,7 @@ class Probabilities(YesNo):
     def notes(self) -> Iterator[Note]:
         """Which models' probabilities are not as they were given."""
         single = models_with(self.plan, ("forecasts", "counts"))
-        single += [name for name in self.plan.baselines.values() if name.startswith("persistence")]
+        single += [e for e in self.plan.baselines.values() if not e.startswith("climatology")]
         if single:
             text = f"For {listing(single, 4)}, a forecast counts as a probability of 0 or 1."
             yield Note("zero_or_one", text)

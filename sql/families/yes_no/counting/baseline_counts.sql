@@ -1,6 +1,6 @@
 -- Internal: pair_counts for some models (NULL is all) and baselines, which forecast their cases.
 --
--- Persistence is -1. Climatology is -2, and its probability is the event's frequency.
+-- Persistence is -1 and latest -3. Climatology is -2, and its probability is the event's frequency.
 create or replace macro baseline_counts(
     of_variable, comparison, bound, since, until, of_models, baselines
 ) as table
@@ -21,14 +21,13 @@ create or replace macro baseline_counts(
         where of_models is null or list_contains(of_models::integer[], pair.model_id)
         union all
         select
-            -1 as model_id,
-            baseline_signature(-1) as signature,
+            model_id,
+            baseline_signature(model_id) as signature,
             site_id, valid_time, report_id, lead_seconds,
             null::double as probability,
             meets(value, comparison, bound) as says_yes,
             meets(observed, comparison, bound) as happened
-        from persistence_values(of_variable, since, until, of_models)
-        where list_contains(baselines, -1)
+        from persistence_values(of_variable, since, until, of_models, baselines)
         union all
         select
             -2 as model_id,

@@ -204,6 +204,7 @@ def upgrade() -> None:
         sa.Column('issue_zone', sa.String(), nullable=True, comment='The zone in which those steps are taken.'),
         sa.Column('issue_shift', sa.Integer(), nullable=True, comment="That clock's seconds ahead of its zone: a fixed offset."),
         sa.Column('date_advice', sa.String(), nullable=True, comment='While its date may be an issue time: how to load it as one.'),
+        sa.Column('header_units', sa.String(), nullable=True, comment='Units that it only implied, as a JSON list. They give way.'),
         sa.Column('gone', sa.BigInteger(), nullable=True, comment='Values of earlier readings that it lacks. NULL in format 0001.'),
         comment='One row per load: how it stands to the other readings of its file.'
     )

@@ -243,6 +243,7 @@ Table(
     optional("issue_zone", String, "The zone in which those steps are taken."),
     optional("issue_shift", Integer, "That clock's seconds ahead of its zone: a fixed offset."),
     optional("date_advice", String, "While its date may be an issue time: how to load it as one."),
+    optional("header_units", String, "Units that it only implied, as a JSON list. They give way."),
     optional("gone", BigInteger, "Values of earlier readings that it lacks. NULL in format 0001."),
     comment="One row per load: how it stands to the other readings of its file.",
 )

@@ -8,7 +8,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVarTuple, Unpack
 
@@ -174,12 +174,18 @@ class Database:
         timezone: str | None = None,
         max_gap: Duration | None = None,
         stamp: str | None = None,
+        percentile: str | Sequence[str | date | int] | None = None,
+        anomaly: str | Sequence[str | date | int] | None = None,
+        by_month: bool = False,
+        min_days: int | None = None,
+        minus: str | None = None,
     ) -> None:
         """Work a variable out from others, as `verifdb variable derive` does."""
         from verifdb.declarations import DERIVATION_KEYS, parse_derivation
         from verifdb.store.declaring import derive_variable
 
-        given = (sources, sum, max, min, mean, ending, timezone, max_gap, stamp)
+        ways = (sum, max, min, mean, percentile, anomaly, minus)
+        given = (sources, *ways, ending, timezone, max_gap, stamp, by_month, min_days)
         derivation = parse_derivation(dict(zip(DERIVATION_KEYS, given, strict=True)))
         with self._changing() as session:
             derive_variable(session, name, derivation)

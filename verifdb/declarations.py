@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import calendar
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import time, timedelta
+from datetime import date, time, timedelta
 from typing import Any, NamedTuple
 
 from verifdb.durations import LONGEST_LEAD_SECONDS, parse_duration
@@ -15,8 +16,18 @@ from verifdb.zones import checked_zone
 
 DAY = 86400
 STATISTICS = ("sum", "max", "min", "mean")
+_WINDOW_KEYS = ("ending", "timezone", "max_gap", "stamp")
+_REFERENCE_KEYS = ("by_month", "min_days")
+# Each way to derive a variable, with the keys that may go with it.
+_WAYS = dict.fromkeys(STATISTICS, _WINDOW_KEYS) | {
+    "percentile": _REFERENCE_KEYS,
+    "anomaly": _REFERENCE_KEYS,
+    "minus": (),
+}
 # The keys of a derivation in verifdb.toml.
-DERIVATION_KEYS = ("from", *STATISTICS, "ending", "timezone", "max_gap", "stamp")
+DERIVATION_KEYS = ("from", *_WAYS, *_WINDOW_KEYS, *_REFERENCE_KEYS)
+# Few enough for one February, or for twenty years of monthly values.
+_DEFAULT_MIN_DAYS = 20
 _ROUNDING_MM = 0.01
 _SHORTEST_DEFAULT_GAP = 3 * 3600
 _LONGEST_TOLERANCE = 31 * DAY
@@ -29,7 +40,7 @@ def rounding_tolerance(units: str | None) -> float:
 
 
 class Derivation(NamedTuple):
-    """How a variable is worked out from others. Times are in seconds."""
+    """How a variable is worked out from windows of others. Times are in seconds."""
 
     sources: tuple[str, ...]
     statistic: str
@@ -58,16 +69,106 @@ class Derivation(NamedTuple):
         return {key: value for key, value in keys.items() if value}
 
 
-def parse_derivation(given: Mapping[str, Any]) -> Derivation:
+class Climate(NamedTuple):
+    """How a variable is worked out from others, relative to each site."""
+
+    sources: tuple[str, ...]
+    # percentile, anomaly or minus.
+    statistic: str
+    # The reference days, or else the label.
+    first_day: date | None = None
+    last_day: date | None = None
+    is_by_month: bool = False
+    given_min_days: int | None = None
+    label: str | None = None
+
+    @property
+    def min_days(self) -> int:
+        return self.given_min_days or _DEFAULT_MIN_DAYS
+
+    def units(self, of_sources: str | None) -> str | None:
+        return "%" if self.statistic == "percentile" else of_sources
+
+    def spelt(self) -> dict[str, Any]:
+        """As `parse_derivation` reads it, without the defaults."""
+        keys = {
+            "from": [*self.sources],
+            self.statistic: self.label or f"{self.first_day},{self.last_day}",
+            "by_month": self.is_by_month,
+            "min_days": self.given_min_days,
+        }
+        return {key: value for key, value in keys.items() if value}
+
+
+def parse_derivation(given: Mapping[str, Any]) -> Derivation | Climate:
     """From the DERIVATION_KEYS. None is not given."""
     named = given.get("from") or ()
     sources = tuple(dict.fromkeys(str(each).strip() for each in _several(named, split=False)))
     if not sources or not all(sources):
         raise UsageError("A derived variable needs --from VARIABLE.")
-    chosen = [each for each in STATISTICS if given.get(each) is not None]
+    chosen = [each for each in _WAYS if given.get(each) is not None]
     if len(chosen) != 1:
-        raise UsageError("Give one of --sum, --max, --min and --mean, as in --sum 24h.")
-    statistic, zone, gap = chosen[0], given.get("timezone"), given.get("max_gap")
+        raise UsageError(
+            "Give one of --sum, --max, --min, --mean, --percentile, --anomaly and --minus, as in "
+            "--sum 24h. For two of them, derive one variable from another."
+        )
+    (way,) = chosen
+    for key in (*_WINDOW_KEYS, *_REFERENCE_KEYS):
+        if key not in _WAYS[way] and given.get(key) is not None and given[key] is not False:
+            ways = ", ".join(f"--{each}" for each, keys in _WAYS.items() if key in keys)
+            raise UsageError(
+                f"--{key.replace('_', '-')} does not go with --{way}, only with {ways}."
+            )
+    return (_windows if way in STATISTICS else _climate)(sources, way, given)
+
+
+def _climate(sources: tuple[str, ...], statistic: str, given: Mapping[str, Any]) -> Climate:
+    if statistic == "minus":
+        if not isinstance(label := given["minus"], str) or not label.strip():
+            raise UsageError("--minus takes the name of a label of sites, such as flood_stage.")
+        # As the readers spell a label.
+        return Climate(sources, statistic, label=re.sub(r"\s+", "_", label.strip().lower()))
+    first, last = _reference_days(f"--{statistic}", given[statistic])
+    by_month, least = given.get("by_month") or False, given.get("min_days")
+    if not isinstance(by_month, bool):
+        raise UsageError(f"--by-month is true or false, not {by_month!r}.")
+    if least is not None and not re.fullmatch(r"[1-9][0-9]{0,5}", str(least)):
+        raise UsageError(f"--min-days is a whole number of days, 1 or more, not {least!r}.")
+    climate = Climate(sources, statistic, first, last, by_month, least and int(least))
+    if (days := (last - first).days + 1) < climate.min_days:
+        raise UsageError(
+            f"A site needs observations on {climate.min_days} days, but from {first} to {last} "
+            f"there are only {days}. Give more days, or a lower --min-days."
+        )
+    return climate
+
+
+def _reference_days(flag: str, value: object) -> tuple[date, date]:
+    """Each end is a day, a month or a year, and is included."""
+    texts = [str(each).strip().removesuffix(" 00:00:00") for each in _several(value)]
+    try:
+        (first, _), (_, last) = map(_days_of, texts)
+    except ValueError:
+        raise UsageError(
+            f"{flag} '{','.join(texts)}' is not a first and a last day. Write it like "
+            "1991-01-01,2020-12-31 or 1991,2020."
+        ) from None
+    if first > last:
+        raise UsageError(f"{flag} ends before it starts. Write the earlier day first.")
+    return first, last
+
+
+def _days_of(text: str) -> tuple[date, date]:
+    match = re.fullmatch(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?", text)
+    if not match:
+        raise ValueError(text)
+    year, month, day = int(match[1]), int(match[2] or 12), match[3]
+    last = date(year, month, int(day or calendar.monthrange(year, month)[1]))
+    return date(year, int(match[2] or 1), int(day or 1)), last
+
+
+def _windows(sources: tuple[str, ...], statistic: str, given: Mapping[str, Any]) -> Derivation:
+    zone, gap = given.get("timezone"), given.get("max_gap")
     window = _duration(f"--{statistic}", given[statistic])
     if window < 60:
         raise UsageError(f"--{statistic} needs a window of at least a minute, such as 24h.")
@@ -104,11 +205,11 @@ def spell_settings(columns: Mapping[str, Any]) -> dict[str, Any]:
     ends = ",".join(
         "" if each is None else repr(each).removesuffix(".0") for each in (lowest, highest)
     )
-    period = columns["period_seconds"]
+    within, period = columns["declared_within_seconds"], columns["period_seconds"]
     keys = {
         "units": columns["declared_units"],
         "order": columns["category_order"],
-        "within": columns["within_seconds"] and spell_duration(columns["within_seconds"]),
+        "within": within and spell_duration(within),
         "valid_range": ends != "," and ends,
         "period": "running" if columns["is_running"] else period and spell_duration(period),
     }
@@ -138,10 +239,10 @@ def _order(value: object) -> dict[str, object]:
 
 def _within(value: object) -> dict[str, object]:
     if str(value).strip() in ("", "0"):
-        return {"within_seconds": None}
+        return {"declared_within_seconds": None}
     if (seconds := _duration("--within", value)) > _LONGEST_TOLERANCE:
         raise UsageError(f"--within {value} is longer than a month. Write it like 10min or 3h.")
-    return {"within_seconds": seconds or None}
+    return {"declared_within_seconds": seconds or None}
 
 
 def _valid_range(value: object) -> dict[str, object]:

@@ -82,12 +82,18 @@ def upgrade() -> None:
     op.create_table('derivations',
         sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
         sa.Column('source_ids', sa.ARRAY(sa.Integer()), nullable=False, comment='The variables that it comes from, the first first.'),
-        sa.Column('statistic', sa.String(), nullable=False, comment='sum, max, min or mean.'),
-        sa.Column('window_seconds', sa.Integer(), nullable=False, comment='The length of a window, where the clocks do not change.'),
-        sa.Column('ending_seconds', sa.Integer(), nullable=False, comment='The time after midnight at which a window ends.'),
+        sa.Column('statistic', sa.String(), nullable=False, comment='sum, max, min, mean, percentile, anomaly or minus.'),
+        sa.Column('window_seconds', sa.Integer(), nullable=True, comment='The length of a window, where the clocks do not change.'),
+        sa.Column('ending_seconds', sa.Integer(), nullable=True, comment='The time after midnight at which a window ends.'),
         sa.Column('timezone', sa.String(), nullable=True, comment='The zone of that time. NULL is UTC.'),
         sa.Column('max_gap_seconds', sa.Integer(), nullable=True, comment='The longest gap that a window may have, if declared.'),
-        sa.Column('is_by_date', sa.Boolean(), nullable=False, comment="Whether a value has its window's local date, not its end."),
+        sa.Column('is_by_date', sa.Boolean(), nullable=True, comment="Whether a value has its window's local date, not its end."),
+        sa.Column('first_day', sa.Date(), nullable=True, comment="The first of the days that make each site's climate."),
+        sa.Column('last_day', sa.Date(), nullable=True, comment='The last of them.'),
+        sa.Column('is_by_month', sa.Boolean(), nullable=True, comment='Whether each calendar month has a climate of its own.'),
+        sa.Column('min_days', sa.Integer(), nullable=True, comment='The fewest observed days that make a climate, if declared.'),
+        sa.Column('label', sa.String(), nullable=True, comment='The label of sites that is subtracted.'),
+        sa.Column('source_units', sa.String(), nullable=True, comment='Derived: the units of that climate or label.'),
         comment='How each derived variable is worked out.'
     )
     op.create_table('derived_contents',
@@ -134,7 +140,7 @@ def upgrade() -> None:
         comment='Derived: the values that are read from lined_up_values, and not as they are stored.'
     )
     op.create_table('lined_up_values',
-        sa.Column('state', sa.String(), nullable=False, comment="usable. nearest: a report at a forecast's time. copy: a forecast for a named report. Or why it does not count: out of range, fall, conflict."),
+        sa.Column('state', sa.String(), nullable=False, comment="usable. nearest: a report at a forecast's time. copy: a forecast for a named report. Or why it does not count: out of range, fall, conflict, no normal."),
         sa.Column('kind', sa.String(), nullable=False, comment='The kind of value: forecasts, members, probabilities, observations and so on.'),
         sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
         sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
@@ -270,6 +276,24 @@ def upgrade() -> None:
         sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),
         comment="The other names that files give to sites. site_id is the other name's."
     )
+    op.create_table('site_normals',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
+        sa.Column('month', sa.Integer(), nullable=False, comment='The calendar month, or 0 for the whole year.'),
+        sa.Column('days', sa.Integer(), nullable=True, comment='The reference days that were observed. NULL for a label.'),
+        sa.Column('normal', sa.Double(), nullable=True, comment='Their mean, or the label. NULL if too few, or not a number.'),
+        comment='Derived: what a percentile, an anomaly or a --minus is relative to at each site.'
+    )
+    op.create_table('site_ranks',
+        sa.Column('variable_id', sa.Integer(), nullable=False, comment='The id in variables.'),
+        sa.Column('site_id', sa.Integer(), nullable=False, comment='The id in sites.'),
+        sa.Column('month', sa.Integer(), nullable=False, comment='The calendar month, or 0 for the whole year.'),
+        sa.Column('amount', sa.Float(), nullable=False, comment='A value that was observed in the reference days.'),
+        sa.Column('is_lowest', sa.Boolean(), nullable=False, comment='Whether no lower one was.'),
+        sa.Column('percentile', sa.Double(), nullable=False, comment='The percentile of that value.'),
+        sa.Column('percentile_above', sa.Double(), nullable=False, comment='That of any value between it and the next.'),
+        comment="Derived: each site's record, for the variables that are percentiles."
+    )
     op.create_table('stated_thresholds',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
         sa.Column('variable', sa.String(), nullable=False, comment="The name of the event's variable."),
@@ -312,6 +336,7 @@ def upgrade() -> None:
     op.add_column('synced_files', sa.Column('source_id', sa.Integer(), nullable=True, comment='The id in synced_sources. NULL as format 0001 wrote it.'))
     op.add_column('synced_files', sa.Column('load_id', sa.Integer(), nullable=True, comment='The load that holds its values.'))
     op.add_column('variables', sa.Column('within_seconds', sa.Integer(), nullable=True, comment='How far from its valid time a forecast takes a report.'))
+    op.add_column('variables', sa.Column('declared_within_seconds', sa.Integer(), nullable=True, comment='That as declared, and not taken from a source.'))
     op.add_column('variables', sa.Column('lowest_valid', sa.Double(), nullable=True, comment='Observations below this count as missing.'))
     op.add_column('variables', sa.Column('highest_valid', sa.Double(), nullable=True, comment='Observations above this count as missing.'))
     op.add_column('variables', sa.Column('period_seconds', sa.Integer(), nullable=True, comment='The time that each value covers, up to its valid time.'))

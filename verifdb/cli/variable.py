@@ -65,6 +65,10 @@ def _window(what: str) -> Any:
     return typer.Option(metavar="TIME", help=f"The {what} over windows of this length.")
 
 
+def _reference(what: str) -> Any:
+    return typer.Option(metavar="FROM,TO", help=f"{what} each site's observations of these days.")
+
+
 @command.command("derive")
 def derive(
     name: Name,
@@ -91,6 +95,18 @@ def derive(
         str | None,
         typer.Option(metavar="end|date", help="Date a value by its window's end, or local date."),
     ] = None,
+    percentile: Annotated[str | None, _reference("The percentile among")] = None,
+    anomaly: Annotated[str | None, _reference("The value less the mean of")] = None,
+    by_month: Annotated[
+        bool, typer.Option("--by-month", help="Take those of each calendar month apart.")
+    ] = False,
+    min_days: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="The shortest record that counts: 20.")
+    ] = None,
+    minus: Annotated[
+        str | None,
+        typer.Option(metavar="LABEL", help="The value less a site's label, such as flood_stage."),
+    ] = None,
 ) -> None:
     """Work a variable out from others, for forecasts and observations alike, now and later.
 
@@ -98,11 +114,14 @@ def derive(
     Example:
       verifdb variable set --db demo.duckdb precip --period 24h
       verifdb variable derive --db demo.duckdb precip_48h --from precip --sum 48h
+      verifdb variable derive --db demo.duckdb precip_pct --from precip --percentile 2024,2025
     """
     with Console() as console:
         database(console).derive_variable(
             name, sources, sum=sum, max=max, min=min, mean=mean,
             ending=ending, timezone=timezone, max_gap=max_gap, stamp=stamp,
+            percentile=percentile, anomaly=anomaly, by_month=by_month, min_days=min_days,
+            minus=minus,
         )  # fmt: skip
 
 

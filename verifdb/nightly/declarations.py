@@ -52,7 +52,7 @@ def _variable_changes(plan: Plan, session: Session) -> dict[str, Change]:
             changes[f"variable '{name}'"] = functools.partial(
                 declare_variable, name=name, columns=wanted.settings
             )
-    derived = {rule.name: rule.derivation for rule in read_rules(session).values()}
+    derived = {rule.name: rule.recipe for rule in read_rules(session).values()}
     waiting = {name: each.derivation for name, each in plan.variables.items() if each.derivation}
     while waiting:
         ready = (name for name, each in waiting.items() if waiting.keys().isdisjoint(each.sources))

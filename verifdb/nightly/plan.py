@@ -13,6 +13,7 @@ from verifdb.config.settings import beside, check_keys, located, seconds, text, 
 from verifdb.declarations import (
     DERIVATION_KEYS,
     SETTINGS,
+    Climate,
     Derivation,
     parse_derivation,
     parse_settings,
@@ -68,7 +69,7 @@ class Grid(Feed):
 class Declaration:
     # The columns of `variables` that it sets.
     settings: dict[str, object]
-    derivation: Derivation | None
+    derivation: Derivation | Climate | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from datetime import datetime
 from verifdb.errors import listing
 from verifdb.note import Level, Note, is_warning
 from verifdb.query.catalog import StoredLoads
+from verifdb.query.causes.climate import climate_notes
 from verifdb.query.causes.forecasts import Causes
 from verifdb.query.causes.runs import rounding_advice
 from verifdb.query.causes.sites import observed_sites
@@ -103,6 +104,8 @@ def _unmatched(plan: QueryPlan, target: Target, forecasts: list[StoredLoads]) ->
     if unpaired.total:
         text = _why_unpaired(unpaired, target, forecasts)
         return Note("no_observation", text, level="warning" if is_in_span else "note")
+    for note in (each for each in climate_notes(plan, [target], 0) if each.code == "no_normal"):
+        return note
     leads = plan.catalog.column(f"select distinct lead_seconds / 3600 from {said} order by all")
     return _outside_filters(
         plan,

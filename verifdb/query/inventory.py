@@ -10,6 +10,7 @@ from verifdb.errors import counted, listing
 from verifdb.events import parse_event
 from verifdb.loads import TALLIES
 from verifdb.query.catalog import FORECAST_KINDS, Catalog
+from verifdb.query.causes.climate import site_notes
 from verifdb.query.causes.sites import alias_advice, other_names
 from verifdb.query.causes.windows import derivation_options, why_no_window
 from verifdb.query.results import fetch_table
@@ -115,7 +116,7 @@ def _unmatched_sites(catalog: Catalog) -> Iterator[str]:
         rule = catalog.rules[variable]
         other_side = catalog.holdings(variable, ["observations"] if is_forecast else FORECAST_KINDS)
         # A source often has one side only, and `_empty_sides` tells of a derived variable.
-        if not other_side and (variable in sources or rule.derivation):
+        if not other_side and (variable in sources or rule.recipe):
             continue
         fault = "forecast but never observed" if is_forecast else "observed but never forecast"
         if rule.derivation:
@@ -128,11 +129,14 @@ def _unmatched_sites(catalog: Catalog) -> Iterator[str]:
 
 
 def _empty_sides(catalog: Catalog) -> Iterator[str]:
-    """Why a derived variable has no forecasts, or no observations."""
-    for rule in (each for each in catalog.rules.values() if each.derivation):
+    """Why a derived variable has no forecasts, or no observations, or none at some sites."""
+    for rule in (each for each in catalog.rules.values() if each.recipe):
+        yield from site_notes(catalog, rule) if rule.climate else ()
         for side, kinds in (("forecasts", FORECAST_KINDS), ("observations", ["observations"])):
             if not catalog.holdings(rule.id, kinds):
-                yield f"'{rule.name}' has no {side}. {why_no_window(catalog, rule.id, side)}"
+                why = why_no_window(catalog, rule.id, side)
+                if why.code != "no_normal":
+                    yield f"'{rule.name}' has no {side}. {why}"
 
 
 def loads(connection: DuckDBPyConnection) -> Table:

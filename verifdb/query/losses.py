@@ -45,7 +45,11 @@ def loss_notes(plan: QueryPlan, sets: str, table: Table) -> Iterator[Note]:
         notes = [*_unpaired_notes(plan, alike, paired, explains=explained < _MOST_EXPLAINED)]
         explained += bool(notes)
         yield from notes
-        yield from _windowless_notes(plan, alike)
+        if plan.catalog.variables[alike[0].event.variable].is_derived:
+            from verifdb.query.causes.climate import climate_notes
+
+            yield from _windowless_notes(plan, alike)
+            yield from climate_notes(plan, alike, paired.total())
         if plan.selection.sample == "common":
             yield from _uncommon_notes(plan, alike, own, common, table)
 
@@ -100,11 +104,9 @@ def _in_each_region(unpaired: Unpaired) -> dict[int, float]:
 
 def _windowless_notes(plan: QueryPlan, targets: list[Target]) -> Iterator[Note]:
     """A model that forecasts a derived variable's source, but fills none of its windows."""
-    catalog, first = plan.catalog, targets[0]
-    if not catalog.variables[first.event.variable].is_derived:
-        return
     from verifdb.query.causes.windows import why_no_window
 
+    catalog, first = plan.catalog, targets[0]
     lacking = {
         each.model_id
         for source in catalog.rules[first.variable_id].source_ids

@@ -188,6 +188,8 @@ def _name_regions(catalog: Catalog, targets: list[Target], models: Collection[in
 
 
 def _without_hours(catalog: Catalog, targets: list[Target]) -> list[Note]:
+    from verifdb.store.rules import windowed_origins
+
     rules = [catalog.rules[number] for number in dict.fromkeys(e.variable_id for e in targets)]
     return [
         Note(
@@ -196,5 +198,5 @@ def _without_hours(catalog: Catalog, targets: list[Target]) -> list[Note]:
             [each.name for each in targets if each.variable_id == rule.id],
         )
         for rule in rules
-        if rule.derivation and rule.derivation.is_by_date
+        if any(each.is_by_date for each in windowed_origins(catalog.rules, rule.id))
     ]

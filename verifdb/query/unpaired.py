@@ -38,10 +38,10 @@ def observed_span(catalog: Catalog, target: Target) -> ObservedSpan:
     variable = catalog.variables[target.event.variable]
     times = [time for e in target.observations for time in (e.first_time, e.last_time) if time]
     rule = catalog.rules[variable.id] if variable.is_derived else None
-    if rule and rule.derivation:
-        window = timedelta(seconds=rule.derivation.window)
+    if rule:
+        window = timedelta(seconds=rule.derivation.window if rule.derivation else 0)
         # A window's date may lie that far before its end.
-        leeway = (window + timedelta(1)) * rule.derivation.is_by_date
+        leeway = (window + timedelta(1)) * bool(rule.derivation and rule.derivation.is_by_date)
         for source in rule.source_ids:
             for each in catalog.holdings(source, ["observations"]):
                 first, last = each.first_time, each.last_time

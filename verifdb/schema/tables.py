@@ -17,6 +17,7 @@ from sqlalchemy import (
     Date,
     DateTime,
     Double,
+    Float,
     Integer,
     MetaData,
     String,
@@ -116,6 +117,11 @@ def outline() -> list[Column[Any]]:
     ]
 
 
+def climate_key() -> list[Column[Any]]:
+    month = required("month", Integer, "The calendar month, or 0 for the whole year.")
+    return [*references("variable", "site"), month]
+
+
 def kept(table: str, comment: str, period: Column[Any]) -> None:
     Table(
         table,
@@ -156,6 +162,7 @@ names(
     optional("kind", String, "What its values are: number, yes_no or word. NULL without values."),
     optional("category_order", ARRAY(String), "Its words from lowest to highest, if declared."),
     optional("within_seconds", Integer, "How far from its valid time a forecast takes a report."),
+    optional("declared_within_seconds", Integer, "That as declared, and not taken from a source."),
     optional("lowest_valid", Double, "Observations below this count as missing."),
     optional("highest_valid", Double, "Observations above this count as missing."),
     optional("period_seconds", Integer, "The time that each value covers, up to its valid time."),
@@ -168,12 +175,18 @@ Table(
     metadata,
     *references("variable"),
     required("source_ids", ARRAY(Integer), "The variables that it comes from, the first first."),
-    required("statistic", String, "sum, max, min or mean."),
-    required("window_seconds", Integer, "The length of a window, where the clocks do not change."),
-    required("ending_seconds", Integer, "The time after midnight at which a window ends."),
+    required("statistic", String, "sum, max, min, mean, percentile, anomaly or minus."),
+    optional("window_seconds", Integer, "The length of a window, where the clocks do not change."),
+    optional("ending_seconds", Integer, "The time after midnight at which a window ends."),
     optional("timezone", String, "The zone of that time. NULL is UTC."),
     optional("max_gap_seconds", Integer, "The longest gap that a window may have, if declared."),
-    required("is_by_date", Boolean, "Whether a value has its window's local date, not its end."),
+    optional("is_by_date", Boolean, "Whether a value has its window's local date, not its end."),
+    optional("first_day", Date, "The first of the days that make each site's climate."),
+    optional("last_day", Date, "The last of them."),
+    optional("is_by_month", Boolean, "Whether each calendar month has a climate of its own."),
+    optional("min_days", Integer, "The fewest observed days that make a climate, if declared."),
+    optional("label", String, "The label of sites that is subtracted."),
+    optional("source_units", String, "Derived: the units of that climate or label."),
     comment="How each derived variable is worked out.",
 )
 Table(
@@ -436,7 +449,7 @@ Table(
         "state",
         String,
         "usable. nearest: a report at a forecast's time. copy: a forecast for a named report. "
-        "Or why it does not count: out of range, fall, conflict.",
+        "Or why it does not count: out of range, fall, conflict, no normal.",
     ),
     required("kind", String),
     *references("variable"),
@@ -456,6 +469,24 @@ Table(
     optional("model_id", Integer),
     *outline(),
     comment="Derived: as load_contents, for each day's values of the derived variables.",
+)
+Table(
+    "site_normals",
+    metadata,
+    *climate_key(),
+    optional("days", Integer, "The reference days that were observed. NULL for a label."),
+    optional("normal", Double, "Their mean, or the label. NULL if too few, or not a number."),
+    comment="Derived: what a percentile, an anomaly or a --minus is relative to at each site.",
+)
+Table(
+    "site_ranks",
+    metadata,
+    *climate_key(),
+    required("amount", Float, "A value that was observed in the reference days."),
+    required("is_lowest", Boolean, "Whether no lower one was."),
+    required("percentile", Double, "The percentile of that value."),
+    required("percentile_above", Double, "That of any value between it and the next."),
+    comment="Derived: each site's record, for the variables that are percentiles.",
 )
 Table(
     "unpaired_counts",

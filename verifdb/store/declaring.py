@@ -8,17 +8,23 @@ from graphlib import CycleError
 
 import duckdb
 
-from verifdb.declarations import Derivation, spell_duration
+from verifdb.declarations import Climate, Derivation, spell_duration
 from verifdb.errors import UsageError, VerifdbError, listing, suggestion
-from verifdb.sqltext import literal, literals
+from verifdb.sqltext import literal
+from verifdb.store.climate import NORMALS, RANKS
 from verifdb.store.names import ensure_names
-from verifdb.store.rules import Rule, read_rules
+from verifdb.store.rules import Rule, read_rules, windowed_origins
 from verifdb.store.session import Session
 from verifdb.store.variables import check_values, settle_variable
 from verifdb.zones import zone_and_shift
 
 # Columns of `variables` whose change has no bearing on pairs, or is seen to by settle_variable.
 _NOT_OF_PAIRING = {"declared_units", "category_order"}
+# The columns of `derivations` that hold the fields of each sort, after its sources.
+_COLUMNS = {
+    Derivation: "statistic window_seconds ending_seconds timezone max_gap_seconds is_by_date",
+    Climate: "statistic first_day last_day is_by_month min_days label",
+}
 
 
 def declare_variable(session: Session, name: str, columns: Mapping[str, object]) -> None:
@@ -42,21 +48,25 @@ def declare_variable(session: Session, name: str, columns: Mapping[str, object])
     _validate(session, number)
 
 
-def derive_variable(session: Session, name: str, derivation: Derivation) -> None:
+def derive_variable(session: Session, name: str, derivation: Derivation | Climate) -> None:
     """Declare how a variable is derived, in place of any earlier way."""
-    _check_zone(session, derivation.timezone)
+    if isinstance(derivation, Derivation):
+        _check_zone(session, derivation.timezone)
+    elif derivation.label:
+        _warn_if_no_label(session, derivation.label)
     for source in derivation.sources:
         _warn_if_unknown(session, source)
     sources = [_id_of(session, each) for each in derivation.sources]
     number = _id_of(session, name)
     session.stale.names |= bool(_forget_derivation(session, number))
-    session.run(f"insert into derivations values ({literals((number, sources, *derivation[1:]))})")
+    columns = dict(zip(_COLUMNS[type(derivation)].split(), derivation[1:], strict=True))
+    session.insert("derivations", {"variable_id": number, "source_ids": sources, **columns})
     _validate(session, number)
 
 
 def underive_variable(session: Session, name: str) -> None:
     """Stop deriving a variable. Values that were loaded under its name stay."""
-    derived = {rule.name: rule.id for rule in read_rules(session).values() if rule.derivation}
+    derived = {rule.name: rule.id for rule in read_rules(session).values() if rule.recipe}
     if name not in derived:
         raise VerifdbError(f"'{name}' is not a derived variable. {suggestion(name, derived)}")
     _forget_derivation(session, derived[name])
@@ -66,6 +76,8 @@ def underive_variable(session: Session, name: str) -> None:
 
 def _forget_derivation(session: Session, number: int) -> int:
     session.stale.variables.add(number)
+    for table in (NORMALS, RANKS):
+        session.run(f"delete from {table} where variable_id = {number}")
     return int(session.column(f"delete from derivations where variable_id = {number}")[0])
 
 
@@ -79,6 +91,12 @@ def _warn_if_unknown(session: Session, name: str) -> None:
     stored = session.column("select name from variables where kind is not null")
     if stored and name not in session.ids("variables"):
         session.warnings.append(f"Nothing of '{name}' is stored yet, only of {listing(stored)}.")
+
+
+def _warn_if_no_label(session: Session, label: str) -> None:
+    labels = session.column("select distinct label from site_label_values order by all")
+    if labels and label not in labels:
+        session.warnings.append(f"No site has the label '{label}' yet. {suggestion(label, labels)}")
 
 
 def _check_zone(session: Session, name: str | None) -> None:
@@ -99,20 +117,27 @@ def _validate(session: Session, number: int) -> None:
             "Give the derived one a name of its own."
         ) from None
     for rule in rules.values():
-        if rule.derivation and rule.is_running:
+        if rule.recipe and rule.is_running:
             raise VerifdbError(f"'{rule.name}' is derived, so it is not a running total.")
         for source in rule.source_ids:
-            _check_source(rule, rules[source])
+            _check_source(rule, rules[source], windowed_origins(rules, source))
     check_values(session, settle_variable(session, number))
 
 
-def _check_source(rule: Rule, source: Rule) -> None:
-    assert rule.derivation
+def _check_source(rule: Rule, source: Rule, origins: list[Derivation]) -> None:
+    if not rule.derivation:
+        if source.is_running:
+            raise VerifdbError(
+                f"'{source.name}' is a running total, which grows with the lead, so it cannot be "
+                f"set against a site's own number. Derive totals from it with --sum, and "
+                f"'{rule.name}' from those."
+            )
+        return
     window, statistic = rule.derivation.window, rule.derivation.statistic
-    if source.derivation and source.derivation.is_by_date:
+    for origin in (each for each in origins if each.is_by_date):
         raise VerifdbError(
             f"'{source.name}' is stamped by date, so its times do not tell what falls in a window "
-            f"of '{rule.name}'. Derive that from {listing(source.derivation.sources)}."
+            f"of '{rule.name}'. Derive that from {listing(origin.sources)}."
         )
     if statistic != "sum":
         if source.is_running:

@@ -137,7 +137,8 @@ class LiningQueries:
             rounding=rounding_tolerance(self.rule.units),
         )
         chain.then("derived_windows", "spans")
-        chain.then("source_values", in_derived_units=self._converted(source, derivation))
+        amount = self._converted(source, self.rule.units, derivation.statistic)
+        chain.then("source_values", in_derived_units=amount)
         # Only observations are taken to the ends of periods.
         within = source.within if kind == OBSERVATIONS else None
         if derivation.statistic != "sum":
@@ -205,18 +206,18 @@ class LiningQueries:
             ends = literal(self.rule.lowest_valid), literal(self.rule.highest_valid)
             chain.then("checked_values", lowest_valid=ends[0], highest_valid=ends[1])
 
-    def _converted(self, source: Rule, derivation: Derivation) -> str:
-        """SQL for a source's amount in the derived variable's units."""
+    def _converted(self, source: Rule, wanted: str | None, statistic: str) -> str:
+        """SQL for a source's amount in the wanted units."""
 
         def from_units(units: str) -> str:
-            found = conversion(units, self.rule.units or units)
+            found = conversion(units, wanted or units)
             return (
                 f"in_other_units(amount, {literals(found)})"
                 if found not in (None, (1, 0))
                 else same
             )
 
-        same = "amount" if derivation.statistic in ("max", "min") else "as_typed(amount)"
+        same = "amount" if statistic in ("max", "min") else "as_typed(amount)"
         if source.units:
             return from_units(source.units)
         # A source with no observations and no declaration has only each load's own units.

@@ -12,6 +12,7 @@ from datetime import date
 
 from verifdb.errors import counted
 from verifdb.sqltext import literal, literals
+from verifdb.store.climate import follow_reference, queries_of
 from verifdb.store.lining_queries import OBSERVATIONS, Chain, LiningQueries
 from verifdb.store.rules import Rule, read_rules
 from verifdb.store.session import Session
@@ -43,12 +44,13 @@ def line_up(session: Session, progress: Callable[[str], None]) -> None:
     # The days on which each variable's usable values may have changed.
     changed: dict[int, set[date]] = {}
     for rule in rules.values():
-        lining = Lining(session, LiningQueries(session, rule, rules))
+        lining = Lining(session, queries_of(session, rule, rules))
         own = {day for day in stale.days.get(rule.id, ()) if day}
         of_sources = {day for each in rule.source_ids for day in changed.get(each, ())}
         is_whole = not stale.variables.isdisjoint((rule.id, *rule.source_ids))
         if not (own or of_sources or is_whole):
             continue
+        is_whole |= follow_reference(lining.queries, None if is_whole else of_sources)
         sides = lining.kept_sides()
         if is_whole or not lining.needed_sides(own) <= sides:
             stale.variables.add(rule.id)
@@ -66,14 +68,14 @@ class Lining:
         self.session, self.queries, self.rule = session, queries, queries.rule
         self._ours = f"variable_id = {self.rule.id}"
         # A window's values are held as a list, which cannot spill to disk.
-        self._weight = 3 if self.rule.derivation else 1
+        self._weight = 3 if self.rule.source_ids else 1
 
     def kept_sides(self) -> set[str]:
         return set(self.session.column(f"select side from lined_up_sides where {self._ours}"))
 
     def needed_sides(self, days: Collection[date] | None) -> set[str]:
         """The sides that cannot be read as they are stored, going by these days or by all."""
-        if self.rule.derivation:
+        if self.rule.source_ids:
             return set(_KINDS)
         sides = {_FORECASTS} if self.queries.is_rounded else set()
         if self.rule.has_range:
@@ -170,7 +172,7 @@ class Lining:
             progress(f"lining up {self.rule.name}, {done / len(slices):.0%}")
             run(f"delete from {KEPT} where {self._on(span)} and not {_MATCHES}")
             self.insert_usable(KEPT, sides, span)
-            if self.rule.derivation:
+            if self.rule.source_ids:
                 days = f"on_days(first_time, {literals(span)})"
                 run(f"delete from derived_contents where {self._ours} and {days}")
                 run(f"insert into derived_contents by name {self.outline(span)}")

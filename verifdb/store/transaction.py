@@ -9,6 +9,7 @@ import duckdb
 
 from verifdb.observer import Observer
 from verifdb.store.aliases import merge_sites
+from verifdb.store.climate import follow_labels
 from verifdb.store.counts import refresh_counts
 from verifdb.store.misdating import misdating_warnings
 from verifdb.store.names import drop_unused_names
@@ -31,6 +32,7 @@ def transaction(
             _tidy_names(session)
         if follow_units(session):
             _tidy_names(session)
+        follow_labels(session)
         refresh_counts(session, observer.progress)
         session.findings += misdating_warnings(session, session.stale.days)
         session.drop_scratch()

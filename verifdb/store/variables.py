@@ -10,6 +10,7 @@ from verifdb.errors import VerifdbError, listing
 from verifdb.sqltext import literal, literals
 from verifdb.store.facts import MEASUREMENTS, WITH_UNITS
 from verifdb.store.holdings import Holding, Variable
+from verifdb.store.rules import lineage, read_rules
 from verifdb.store.session import Session
 from verifdb.units import are_same, conversion
 
@@ -26,22 +27,25 @@ def settle_variable(session: Session, number: int) -> Variable:
 
     The variables that are derived from it follow.
     """
-    ((name, old_units, declared, old_kind, is_of_numbers, events, sources, derived),) = (
-        session.rows(f"""
+    (row,) = session.rows(f"""
         select name, units, declared_units, kind,
+            within_seconds is distinct from declared_within_seconds,
             coalesce(lowest_valid, highest_valid, period_seconds, is_running::integer) is not null,
             (select list([kind, name]) from events where variable_id = {number} and (
                 is_requested or id in (select event_id from {_contents(session, [number])}))),
             (select source_ids from derivations where variable_id = {number}),
             (select list(variable_id) from derivations where list_contains(source_ids, {number}))
         from variables where id = {number}""")
-    )
+    name, old_units, declared, old_kind, has_other_tolerance, is_of_numbers = row[:6]
+    events, sources, derived = row[6:]
     holdings = _holdings(session, [number])
     inherited = _inherited_holdings(session, sources) if sources else []
     _check_one_kind_per_model(session, name, holdings + inherited)
     units = declared or _observed_units(name, holdings)
     if sources:
-        units = _derived_units(session, name, units, sources)
+        units = _derived_units(session, number, name, units, sources)
+    if sources or has_other_tolerance:
+        _settle_tolerance(session, number)
     kind = _kind(name, holdings + inherited, dict(events or ()))
     if kind == "word" and (is_of_numbers or sources or derived):
         raise VerifdbError(
@@ -49,6 +53,8 @@ def settle_variable(session: Session, number: int) -> Variable:
             "its values to be numbers. Take that declaration back, or give the words another name."
         )
     variable = Variable(number, name, units, kind, holdings, _conversions(name, units, holdings))
+    if sources:
+        _check_differences(session, variable, sources)
     if (units, kind) != (old_units, old_kind):
         changes = f"units = {literal(units)}, kind = {literal(kind)}"
         session.run(f"update variables set {changes} where id = {number}")
@@ -85,7 +91,68 @@ def _inherited_holdings(session: Session, sources: Collection[int]) -> list[Hold
     return [each for each in _holdings(session, every) if each.form]
 
 
-def _derived_units(session: Session, name: str, own: str | None, sources: list[int]) -> str | None:
+def _derived_units(
+    session: Session, number: int, name: str, own: str | None, sources: list[int]
+) -> str | None:
+    climate = read_rules(session)[number].climate
+    if not climate:
+        return _shared_units(session, name, own, sources)
+    of_sources = _shared_units(session, name, None, sources)
+    if _set(session, "derivations", f"variable_id = {number}", "source_units", literal(of_sources)):
+        session.stale.variables.add(number)
+    units = climate.units(of_sources)
+    if own and units and conversion(units, own) is None:
+        raise VerifdbError(
+            f"'{name}' is in '{own}', but --{climate.statistic} gives '{units}', which cannot be "
+            "converted to that. Take its --units back, or give the derived variable another name."
+        )
+    return own or units
+
+
+def _settle_tolerance(session: Session, number: int) -> None:
+    """A relative variable has its sources' times, so it needs their tolerance too."""
+    tolerance = f"""coalesce(declared_within_seconds, (
+        select max(source.within_seconds)
+        from derivations join variables as source on list_contains(source_ids, source.id)
+        where variable_id = {number} and window_seconds is null))"""
+    if _set(session, "variables", f"id = {number}", "within_seconds", tolerance):
+        session.stale.variables.add(number)
+
+
+def _set(session: Session, table: str, row: str, column: str, value: str) -> bool:
+    """Whether the column had another value."""
+    changes = f"{column} = {value} where {row} and {column} is distinct from {value}"
+    return bool(session.column(f"update {table} set {changes}")[0])
+
+
+def _check_differences(session: Session, variable: Variable, sources: list[int]) -> None:
+    """A difference of 1 K is 1 degC, but would be converted as a temperature is."""
+    rules = read_rules(session)
+    if not any(
+        each.climate and each.climate.statistic != "percentile"
+        for each in lineage(rules, variable.id)
+    ):
+        return
+    rule = rules[variable.id]
+    # A relative variable converts its sources to their own common units.
+    converted = [(each.units, variable.units) for each in variable.holdings]
+    converted += [
+        (rules[each].units, rule.source_units if rule.climate else variable.units)
+        for each in sources
+        if any(origin.climate for origin in lineage(rules, each))
+    ]
+    stated = f"select units from stated_thresholds where variable = {literal(variable.name)}"
+    converted += [(each, variable.units) for each in session.column(stated)]
+    for given, wanted in converted:
+        if given and wanted and (conversion(given, wanted) or (1, 0))[1]:
+            raise VerifdbError(
+                f"'{variable.name}' is a difference in '{wanted}', and some of its values are in "
+                f"'{given}', whose zero is elsewhere. Give them all the same units: for a "
+                "difference, K and degC are the same."
+            )
+
+
+def _shared_units(session: Session, name: str, own: str | None, sources: list[int]) -> str | None:
     """Its own, or else those of its sources: of their observations, if any state units."""
     found = []
     for source in sources:
@@ -113,7 +180,7 @@ def _check_derived_yes_no(session: Session, variable: Variable, inherited: list[
     )
     if statistic not in ("max", "min") or any(each.form == "number" for each in inherited):
         raise VerifdbError(
-            f"'{variable.name}' cannot be a yes/no variable: it is a {statistic} of numbers. "
+            f"'{variable.name}' cannot be a yes/no variable: --{statistic} gives numbers. "
             f"An event of a number has a threshold: '{variable.name}>=1'."
         )
 

@@ -8,7 +8,7 @@ from datetime import date
 from verifdb.errors import counted
 from verifdb.sqltext import literals
 from verifdb.store.aliases import wanted_merges
-from verifdb.store.lining_queries import LiningQueries
+from verifdb.store.climate import NORMALS, RANKS, ClimateQueries, queries_of
 from verifdb.store.lining_up import KEPT, KEY, Lining
 from verifdb.store.rules import read_rules
 from verifdb.store.session import Session
@@ -16,6 +16,11 @@ from verifdb.store.unpaired import unpaired_cases
 
 _IDENTITY = (*KEY, "report_id", "event_id", "state", "made_at", "value", "unit_id", "load_id")
 _OUTLINE = ("kind", "model_id", "stored", "first_time", "last_time", "lowest", "highest", "form")
+# Of each table of a climate: the columns that must be equal, and a number that must be near.
+_CLIMATE = {
+    NORMALS: (("site_id", "month", "days", "normal is null"), "coalesce(normal, 0)"),
+    RANKS: (("site_id", "month", "amount", "is_lowest", "percentile_above"), "percentile"),
+}
 # A sum depends on the order of its terms, in its last digits.
 _TOLERANCE = 1e-9
 
@@ -26,10 +31,12 @@ def lining_faults(session: Session) -> Iterator[str]:
         yield "the sites are not merged as their aliases say"
     rules = read_rules(session)
     for rule in rules.values():
-        lining = Lining(session, LiningQueries(session, rule, rules))
+        lining = Lining(session, queries_of(session, rule, rules))
         sides = lining.kept_sides()
         if not lining.needed_sides(None) <= sides:
             yield f"'{rule.name}' is not lined up as it is declared"
+        elif isinstance(lining.queries, ClimateQueries) and _climate_differs(lining.queries):
+            yield f"the sites' normals of '{rule.name}' are wrong"
         elif days := _differing_days(session, lining, sides):
             yield f"'{rule.name}' differs on {counted(len(days), 'day')}, from {min(days)}"
         elif _differences(
@@ -51,6 +58,14 @@ def unpaired_faults(session: Session) -> Iterator[str]:
             session, str(unpaired_cases(number, (None, None))), kept, key, "cases"
         ):
             yield f"'{name}' differs on {counted(len(days), 'day')}, from {min(days)}"
+
+
+def _climate_differs(queries: ClimateQueries) -> bool:
+    ours = f"where variable_id = {queries.rule.id}"
+    return any(
+        _differences(queries.session, str(rows), f"from {table} {ours}", *_CLIMATE[table], "null")
+        for table, rows in queries.kept_rows().items()
+    )
 
 
 def _differing_days(session: Session, lining: Lining, sides: set[str]) -> set[date]:

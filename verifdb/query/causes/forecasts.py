@@ -15,6 +15,7 @@ from verifdb.query.causes.sites import alias_advice, observed_sites, other_names
 from verifdb.query.causes.windows import why_no_window
 from verifdb.query.unpaired import Unpaired, has
 from verifdb.sqltext import literal, literals
+from verifdb.store.rules import windowed_origins
 from verifdb.store.slices import shifted
 
 # Of more than these, only the latest days are looked at.
@@ -83,7 +84,9 @@ class Causes:
         (is_loaded,) = catalog.column(
             f"select exists(from load_contents where variable_id = {rule.id})"
         )
-        is_derived = any(catalog.holdings(each, ["observations"]) for each in rule.source_ids)
+        is_derived = bool(windowed_origins(catalog.rules, rule.id)) and any(
+            catalog.holdings(each, ["observations"]) for each in rule.source_ids
+        )
         forecast_step, observed_step = self._steps
         constants = {
             "of_variable": rule.id,

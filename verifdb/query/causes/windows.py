@@ -13,6 +13,7 @@ from verifdb.declarations import DAY, DERIVATION_KEYS, Derivation, spell_duratio
 from verifdb.errors import counted, listing
 from verifdb.note import Note
 from verifdb.query.catalog import Catalog
+from verifdb.query.causes.climate import why_no_normal, without_normal
 from verifdb.query.causes.remedies import HALF_HOUR, command, tolerance_for, widest_tolerance
 from verifdb.sqltext import literals
 from verifdb.store.rules import Rule
@@ -34,17 +35,24 @@ def why_no_window(
 ) -> Note:
     """A warning, unless the sources just have no values yet. `side` is a key of _KINDS."""
     rule = catalog.rules[variable]
-    assert rule.derivation
+    assert rule.recipe
     sources = [catalog.rules[each] for each in rule.source_ids]
     for source in sources:
         held = catalog.holdings(source.id, _KINDS[side])
-        if any(not models or each.model_id in models for each in held):
+        if not any(not models or each.model_id in models for each in held):
+            continue
+        if rule.derivation:
             windows = _Windows(catalog, rule, rule.derivation, source, side, models, days)
             return Note("no_window", windows.fault(), level="warning")
-    text = f"There are no {side} of {listing(rule.derivation.sources)} to derive it from."
+        if days[0] and source.recipe:
+            return why_no_window(catalog, source.id, side, models, days)
+        if sites := catalog.column(f"select distinct site_id {without_normal(rule.id)}"):
+            return Note("no_normal", why_no_normal(catalog, rule, sites), level="warning")
+        return Note("no_window", f"No {side} of '{source.name}' give it a valid value there.")
+    text = f"There are no {side} of {listing(rule.recipe.sources)} to derive it from."
     if side == "forecasts" and any(catalog.holdings(e.id, ["probabilities"]) for e in sources):
         text += " Probabilities are not derived."
-    deeper = [why_no_window(catalog, e.id, side, models, days) for e in sources if e.derivation]
+    deeper = [why_no_window(catalog, e.id, side, models, days) for e in sources if e.recipe]
     for why in (each for each in deeper if each.level == "warning"):
         return Note("no_window", f"{text} {why}", level="warning")
     return Note("no_window", text)
@@ -52,12 +60,12 @@ def why_no_window(
 
 def derivation_options(declared: Mapping[str, Any]) -> list[str]:
     """A variable's derivation, as `verifdb variable derive` takes it."""
-    return [
-        word
-        for key in DERIVATION_KEYS
-        for value in (declared.get(key, []) if key == "from" else filter(None, [declared.get(key)]))
-        for word in (f"--{key.replace('_', '-')}", value)
-    ]
+    words = []
+    for key in (each for each in DERIVATION_KEYS if declared.get(each)):
+        flag = f"--{key.replace('_', '-')}"
+        for value in declared[key] if key == "from" else [declared[key]]:
+            words += [flag] if value is True else [flag, str(value)]
+    return words
 
 
 @dataclass

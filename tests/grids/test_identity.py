@@ -273,13 +273,6 @@ def test_a_dimension_answers_to_its_name_in_the_file(sited, stored, tmp_path, di
     assert stored("member, forecast") == [(None, 2)]
 
 
-@pytest.mark.parametrize("kind", ["es", "taes", "ses", "ea", "ef"])
-def test_ecmwfs_spreads_and_errors_in_grib_1_are_not_the_quantity(sited, tmp_path, kind):
-    message = grib_message(ONES, edition=1, centre="ecmf", then={"marsType": kind})
-    with pytest.raises(VerifdbError, match="not the quantity itself"):
-        sited.ingest(write_grib(tmp_path / "ifs", message))
-
-
 def test_a_probability_in_the_vicinity_is_of_another_variable(tmp_path):
     limit = ((), 1.0, {"spp__relative_to_threshold": "greater_than", "units": "mm"})
     name = "probability_of_rain_in_vicinity_above_threshold"

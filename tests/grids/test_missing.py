@@ -93,6 +93,19 @@ def test_mrms_totals_have_their_name_units_period_and_codes(run, tmp_path):
     assert (outcome.tables, outcome.warnings) == ([(7, 0, 0, 0)], "")
 
 
+@pytest.mark.parametrize(
+    ("number", "name", "hours"),
+    [
+        (9, "GaugeCorr_QPE_01H", 1),
+        (20, "GaugeOnly_QPE_24H", 24),
+        (29, "MountainMapper_QPE_72H", 72),
+    ],
+)
+def test_mrms_totals_of_earlier_versions(tmp_path, number, name, hours):
+    (field,) = files.scan(str(write_grib(tmp_path / "qpe", mrms(half(2), 6, number))))
+    assert (field.name, field.units, field.period) == (name, "mm", hours * 3600)
+
+
 def test_mrms_no_echo_is_no_event_and_no_cover_is_missing(run, tmp_path):
     values = half(-999)
     values[0, :2] = -99

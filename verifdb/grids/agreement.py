@@ -95,7 +95,7 @@ def common_traits(
                         f"--observed-field '{traits.selector(observed[0], key)}'."
                     )
                 messages.warnings.append(cause)
-            elif not traits.is_named(first):
+            elif not traits.is_named(first) and not (first.chance and key == "statistic"):
                 meant = f"If this is meant, say so with --field '{traits.selector(first, key)}'."
                 messages.warnings.append(f"{cause} {meant}")
     return common

@@ -1,6 +1,7 @@
 """The products of NOAA's Multi-Radar Multi-Sensor system, which ecCodes does not know.
 
 Their messages state no units, no period and no bitmap. Those come from NSSL's table of MRMS 12.1.
+The totals from 6.9 to 6.29 are those of earlier versions, as Unidata's table has them.
 """
 
 from __future__ import annotations
@@ -13,14 +14,14 @@ from verifdb.grids.fields import Field
 DISCIPLINE = 209
 
 _Codes = tuple[tuple[float, float | None], ...]
-# The lower of two codes marks cells that no radar covers. The other marks a missing amount, but
-# in the products of echoes it marks a cell that was seen and had none.
+# The lower of two codes marks cells that no radar covers. The table calls the other "missing".
+# In the products of echoes it fills every cell that was seen and had none, so there it is a value.
 _AMOUNT: _Codes = ((-3, None), (-1, None))
 _ECHO_SIZE: _Codes = ((-3, None), (-1, 0))
 _REFLECTIVITY: _Codes = ((-999, None), (-99, -99))
 _OTHERS: dict[tuple[int, int], _Codes] = {
     **{(2, number): ((-99903, None), (-99900, None)) for number in (7, 8)},
-    **{(3, number): () for number in range(20)},
+    **dict.fromkeys([(13, 0), (13, 1), *((3, number) for number in range(20))], ()),
     **dict.fromkeys(
         [(3, 48), (3, 49), (3, 50), (3, 51), (7, 0), (7, 1), (9, 3), (9, 4)],
         ((-999, None), (-99, None)),
@@ -33,7 +34,9 @@ _SINCE_NOON = (6, 46)
 _TOTALS = {
     (6, first + at): (name.format(f"{hours:02}H"), hours * 3600)
     for first, name in [
-        (2, "RadarOnly_QPE_{}"), (30, "MultiSensor_QPE_{}_Pass1"), (37, "MultiSensor_QPE_{}_Pass2")
+        (2, "RadarOnly_QPE_{}"), (9, "GaugeCorr_QPE_{}"), (16, "GaugeOnly_QPE_{}"),
+        (23, "MountainMapper_QPE_{}"), (30, "MultiSensor_QPE_{}_Pass1"),
+        (37, "MultiSensor_QPE_{}_Pass2"),
     ]
     for at, hours in enumerate(_HOURS)
 } | {(6, 45): ("RadarOnly_QPE_15M", 900), _SINCE_NOON: ("RadarOnly_QPE_Since12Z", 0)}  # fmt: skip
@@ -63,21 +66,20 @@ _PRODUCTS = [
     (10, 9, "dBZ", _REFLECTIVITY, "LayerCompositeReflectivity_ANC BREF_1HR_MAX"),
     (11, 0, "dBZ", _REFLECTIVITY, "MergedBaseReflectivityQC MergedReflectivityComposite "
      "MergedReflectivityQComposite MergedBaseReflectivity"),
+    (14, 0, "1000 ft", _ECHO_SIZE, "LVL3_HREET"),
+    (14, 1, "kg m-2", _ECHO_SIZE, "LVL3_HighResVIL"),
 ]  # fmt: skip
 _KNOWN = {
     (category, first + at): (name, units, codes)
     for category, first, units, codes, names in _PRODUCTS
     for at, name in enumerate(names.split())
 } | {key: (name, "mm", _AMOUNT) for key, (name, _) in _TOTALS.items()}
-# Gauge-corrected and gauge-only totals had these numbers before version 12.
-_EARLIER_TOTALS = {(6, number) for number in range(9, 30)}
 
 
 def described(field: Field, category: int, number: int) -> Field:
     """The header with the product's name, units, period and codes. Its number stays an alias."""
     key = category, number
-    unnamed = field.name, "mm" if key in _EARLIER_TOTALS else "", _OTHERS.get(key, _AMOUNT)
-    name, units, codes = _KNOWN.get(key, unnamed)
+    name, units, codes = _KNOWN.get(key, (field.name, "", _OTHERS.get(key, _AMOUNT)))
     period = _TOTALS[key][1] if key in _TOTALS else None
     if key == _SINCE_NOON:
         since = field.end - field.end.replace(hour=12, minute=0, second=0)

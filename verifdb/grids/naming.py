@@ -24,8 +24,9 @@ _CLOCK_OR_LEAD = re.compile(
     r"(?:(?:f|fd|fh|fhr|ft|step|lead)[-_]?\d+h?|\d+(?:h|hr|z|h\d+h)|t\dz|p\d{3}|pt\d+h(?:\d+m)?)"
     r"(?![^-_ ])"
 )
-# A word that says so with any number, or else only the member's own number.
+# A word that says so, or else only the member's own number.
 _MEMBER_PART = (
+    r"[-_ ](?:ctrl|control|perturb(?:ed)?|cf|pf)(?![^-_ ])|"
     r"(?:(?:^|[-_ ])m|[-_ ]?(?:member|mem|mbr)[-_]?)\d+(?![^-_ ])"
     r"|(?:(?:^|[-_ ])(?:ens|cf|pf|[epncr])?|(?<=ens)|(?<=eps))0*{0}(?![^-_ ])"
 )
@@ -57,9 +58,13 @@ class Model(NamedTuple):
     fields: list[Field]
 
 
-def model_from_name(name: str, member: str = "") -> str:
+def model_from_name(name: str, member: str = "", lead: int | None = None) -> str:
     """A file's name up to its first dot, without dates, cycles, leads and its member's number."""
-    stem = _without_changing_parts(_CLOCK_OR_LEAD.sub("", PurePath(name).name.partition(".")[0]))
+    stem = PurePath(name).name.partition(".")[0]
+    if lead is not None:
+        # One digit after the date is the lead only if the header agrees, and no other part is.
+        stem = re.sub(rf"(?<=\d{{8}})[-_]{lead / 3600:g}(?![^-_])(?!.*\d\d(?![^-_]))", "", stem)
+    stem = _without_changing_parts(_CLOCK_OR_LEAD.sub("", stem))
     if not member:
         return stem
     if _GEFS.fullmatch(stem):
@@ -77,9 +82,10 @@ def model_names(given: str | None, file_name: str, fields: Sequence[Field]) -> M
     former = _without_changing_parts(PurePath(file_name).name.partition(".")[0])
     if not former:
         raise InputError("its name suggests no model", remedy="Give one with --set model=NAME.")
-    members = {each.member for each in fields}
-    member = members.pop() if len(members) == 1 else ""
-    alone, ensemble = (model_from_name(file_name, each) or former for each in ("", member))
+    members, leads = {each.member for each in fields}, {each.lead for each in fields}
+    member = "several" if len(members) > 1 else next(iter(members), "")
+    lead = leads.pop() if len(leads) == 1 else None
+    alone, ensemble = (model_from_name(file_name, each, lead) or former for each in ("", member))
     return ModelNames(alone, ensemble, former)
 
 

@@ -71,10 +71,7 @@ def headers(
     coordinates |= scalars
     fixed = {name: texts(each)[0] for name, each in scalars.items()}
     names = {name: _layer_name(name, each) for name, each in coordinates.items()}
-    over_members = (method for name, method in cell_methods(variable) if is_member_name(name))
-    statistic = next((each for each in over_members if each not in ("point", "mean")), None)
-    statistic = "spread" if attribute(variable, "GRIB_dataType") in traits.SPREADS else statistic
-    derived = {"derived": statistic} if statistic else {}
+    derived = _statistics(variable, address.axes)
     aliases = (attribute(variable, key) for key in ("long_name", "standard_name"))
     common = replace(
         blank, aliases=(*filter(None, aliases), *blank.aliases), units=attribute(variable, "units"),
@@ -112,6 +109,19 @@ def headers(
         )  # fmt: skip
         threshold = next((name for name in values if names[name] == "threshold"), None)
         yield _with_chance(field, variable, coordinates[threshold]) if threshold else field
+
+
+def _statistics(variable: Any, axes: Axes | None) -> dict[str, str]:
+    """Those over members or over an area that make a field something else than the quantity."""
+    found = {"derived": "spread"} if attribute(variable, "GRIB_dataType") in traits.SPREADS else {}
+    if attribute(variable, "standard_name").endswith(" standard_error"):
+        found["derived"] = "error"
+    for name, method in cell_methods(variable):
+        if is_member_name(name) and method not in ("point", "mean"):
+            found.setdefault("derived", method)
+        elif axes and name in ("area", *axes.dimensions) and method not in traits.PLAIN_OVER_AREA:
+            found["over_area"] = method
+    return found
 
 
 def _coordinate(group: NetcdfGroup, dimension: str, length: int) -> Any:
@@ -199,7 +209,8 @@ def _with_chance(field: Field, variable: Any, threshold: Any) -> Field:
     operator = _OPERATORS.get(attribute(threshold, "spp__relative_to_threshold") or named[2], "")
     limit, certain = float(dict(field.layer)["threshold"]), 100 if field.units == "%" else 1
     return replace(
-        field, name=named[1], aliases=(*field.aliases, field.name), statistic="",
+        field, name=named[1], aliases=(*field.aliases, field.name),
+        statistic=traits.statistic_of(dict(field.layer), "point"),
         layer=(*field.layer, ("probability", named[2])), units=attribute(threshold, "units"),
         chance=Chance(operator, limit, certain),
     )  # fmt: skip

@@ -16,10 +16,13 @@ _MEANS = ("0", "1", "6")
 _DERIVED = {
     "2": "a standard deviation", "3": "a standard deviation", "4": "a spread",
     "7": "an interquartile range", "8": "the members' minimum", "9": "the members' maximum",
-    "error": "an estimate of its error",
+    "10": "a variance", "error": "an estimate of its error", "difference": "a difference",
+    "relative": "an anomaly or an index against a climate", "score": "a score of its forecasts",
 }  # fmt: skip
-# ECMWF's types of a spread: the plain one, one averaged over time, and a scaled one.
-SPREADS = ("es", "taes", "ses")
+# ECMWF's types of a spread: plain, averaged over time, scaled, weighted, and of a cluster.
+SPREADS = ("es", "taes", "ses", "wes", "cs")
+# Over an area, in GRIB's and CF's words. These give a cell's own value, as a plain field does.
+PLAIN_OVER_AREA = ("avg", "mean", "point", "accum", "sum")
 _OVER_TIME = {"max": "a maximum", "min": "a minimum", "avg": "a mean", "mea": "a mean"}
 _ONE_PERIOD = (
     "For one period, add --accumulate. For totals since the start of the run, add "
@@ -40,6 +43,10 @@ def special_statistic(layer: Mapping[str, str]) -> tuple[str, str] | None:
     """For a percentile, a spread or the like: the dimension that says so, and its description."""
     if "percentile" in layer:
         return "percentile", f"the percentile {layer['percentile']}"
+    if "vicinity" in layer:
+        return "vicinity", f"a statistic of a neighbourhood ({layer['vicinity']})"
+    if layer.get("over_area", "mean") not in PLAIN_OVER_AREA:
+        return "over_area", f"a statistic of an area ({layer['over_area']})"
     if (derived := layer.get("derived", _MEANS[0])) in _MEANS:
         return None
     return "derived", _DERIVED.get(derived, f"a statistic of an ensemble ({derived})")

@@ -194,3 +194,14 @@ def test_within_keeps_every_step_of_a_running_analysis(run, tmp_path, restarting
     options = {"accumulate": "6h", "set": {"observed_period": "running"}}
     exact = run(forecast, observed, **options).tables
     assert run(forecast, observed, within="2min", **options).tables == exact != []
+
+
+@pytest.mark.parametrize("elsewhere", [0, 9])
+def test_at_sites_a_step_in_another_file_counts(sited, stored, tmp_path, elsewhere):
+    totals = {0: ONES, 3: ONES, 6: 2 * ONES, 9: 3 * ONES, 12: 4 * ONES}
+    totals[9][2, 3] = 7
+    other = write_netcdf(tmp_path / "b.nc", totals.pop(elsewhere), hours=[elsewhere], issue=0)
+    own = write_netcdf(tmp_path / "a.nc", [*totals.values()], hours=[*totals], issue=0)
+    loads = sited.ingest([own, other], accumulate="6h", set={"period": "running", "model": "m"})
+    assert stored("lead_hours, forecast") == [(6, 1), (9, 6)]
+    assert "falls by more than rounding in 1 cell" in said(loads)

@@ -168,6 +168,49 @@ def test_a_moving_grid_is_followed_at_sites_and_refused_elsewhere(sited, stored,
         run(path, path)
 
 
+@pytest.mark.parametrize("form", ["axes", "arrays"])
+def test_a_grid_may_move_by_its_axes_or_keep_one_corner(sited, stored, run, tmp_path, form):
+    lat, lon = [[40, 40.5, 41, 41.5]] * 2, [[-5, -4.5, -4, -3.5], [-5, -4.25, -3.5, -2.75]]
+    places = {"lat": (("time", "y"), lat), "lon": (("time", "x"), lon)}
+    values = (("time", "y", "x"), [np.arange(16.0).reshape(4, 4)] * 2)
+    data = xr.Dataset({"precip": values}, places | {"time": [after(1), after(2)]})
+    if form == "arrays":
+        data = data.assign_coords(
+            {key: data[key].variable + 0 * data.precip.variable for key in places}
+        )
+        data = data.transpose("time", "y", "x")
+    path = saved(data, tmp_path / "m.nc")
+    sited.ingest(path)
+    assert stored("valid_time, forecast") == [(after(1), 11), (after(2), 10)]
+    with pytest.raises(VerifdbError, match="moves with time"):
+        run(path, path)
+
+
+def test_a_nest_in_one_file_for_each_time_is_never_taken_to_stand_still(
+    sited, stored, run, tmp_path
+):
+    values, lon = np.arange(16.0).reshape(4, 4), np.arange(-5, -3, 0.5)
+    paths = [
+        write_netcdf(
+            tmp_path / f"m_f0{n}.nc", values, hours=[n], starts=[n - 1], issue=0, lon=lon + n - 1
+        )
+        for n in (1, 2)
+    ]
+    sited.ingest(paths)
+    assert stored("lead_hours, forecast") == [(1, 11), (2, 9)]
+    with pytest.raises(VerifdbError, match="cannot be added"):
+        sited.ingest(paths, accumulate="2h", set={"variable": "total"})
+    observed = write_netcdf(tmp_path / "obs.nc", [values] * 2, hours=[1, 2], starts=[0, 1])
+    with pytest.raises(VerifdbError, match="is not that of the observations"):
+        run(paths, observed)
+    assert [sum(each) for each in run(paths, observed, regrid="nearest").tables] == [16, 8]
+
+
+def test_a_period_between_two_scalar_times_is_dated_by_its_end(tmp_path):
+    data = dataset(ONES, time=None, start_time=after(5), end_time=after(6))
+    assert files.scan(str(saved(data, tmp_path / "m.nc")))[0].valid == after(6)
+
+
 def test_wrf_rain_is_the_sum_of_its_parts_and_buckets(sited, stored, tmp_path):
     parts = {"RAINC": [ONES, 2 * ONES], "RAINNC": [95 * ONES, ONES], "I_RAINC": [0 * ONES] * 2}
     path = wrf(tmp_path / "wrf", **parts, I_RAINNC=[0 * ONES, ONES])

@@ -133,3 +133,15 @@ def test_without_accumulate_the_periods_must_be_equal(run, tmp_path):
     mixed = write_netcdf(tmp_path / "c.nc", HOURLY[:2], hours=[3, 12], starts=[0, 0])
     with pytest.raises(VerifdbError, match=r"unequal periods \(3h or 12h\)"):
         run(forecast, mixed)
+
+
+@pytest.mark.parametrize("units", ["kg m-2 s-1", "mm/h", "W m-2", "K"])
+def test_only_amounts_are_added_also_where_no_method_is_stated(sited, stored, tmp_path, units):
+    path = write_netcdf(
+        tmp_path / "m.nc", np.ones((2, 4, 4)), hours=[1, 2], starts=[0, 1], issue=0, units=units
+    )
+    with pytest.raises(VerifdbError, match="adds only amounts") as refusal:
+        sited.ingest(path, accumulate="2h")
+    assert str(refusal.value).count("m.nc") == 1
+    sited.ingest(path, accumulate="2h", set={"units": "mm"})
+    assert stored("forecast, units") == [(2, "mm")]

@@ -12,7 +12,7 @@ from pathlib import Path
 from verifdb.errors import InputError, VerifdbError, counted, listing
 from verifdb.grids import files, naming
 from verifdb.grids.choice import NoSuchFieldError, kind_of
-from verifdb.grids.combining import combine
+from verifdb.grids.combining import TERM_REMEDY, combine
 from verifdb.grids.contents import read_contents
 from verifdb.grids.dating import report_assumptions
 from verifdb.grids.fields import Field
@@ -119,7 +119,8 @@ class Catalogue:
         spares = (field for each in scanned for field in each.spares)
         combined = combine(fields, spares, observed=observed)
         self.messages.warnings += combined.warnings
-        faults += {field.path: f"{reason}." for field, reason in combined.incomplete}.items()
+        remedy = "" if observed else f" {TERM_REMEDY}"
+        faults += {each.path: f"{reason}.{remedy}" for each, reason in combined.incomplete}.items()
         starts = [each for each in combined.fields if each.period == 0 and not observed]
         are_empty = self.runner.map(is_empty_start, ((each,) for each in starts))
         empty = set(map(id, itertools.compress(starts, are_empty)))

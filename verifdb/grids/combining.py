@@ -12,6 +12,11 @@ from verifdb.grids import files
 from verifdb.grids.fields import Field, format_time
 from verifdb.grids.traits import special_statistic
 
+TERM_REMEDY = (
+    "Give its file in the same command. If the files are named after their fields, add --set "
+    "model=NAME."
+)
+
 
 @dataclass
 class Combined:

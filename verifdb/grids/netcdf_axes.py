@@ -74,24 +74,29 @@ def _role_by_units(variable: Any) -> str:
 def find_axes(variables: Mapping[str, Any], roles: Mapping[str, str], variable: Any) -> Axes | None:
     """A variable's horizontal axes, or None if it has none. For a list of cells they are equal."""
     dimensions, listed = variable.dimensions, attribute(variable, "coordinates").split()
+    timed = {name for name in dimensions if name in variables and time_role(variables[name])}
+    plain = [name for name in dimensions if name not in timed and name.lower() != "time"]
+
+    def across(coordinate: Any) -> list[str]:
+        """WRF and moving grids give their coordinates at every time."""
+        return [name for name in coordinate.dimensions if name in plain]
+
     found: dict[str, Any] = {}
     for name in sorted(variables, key=lambda name: name not in listed):
         each = variables[name]
-        fits = each.ndim == 1 or (each.ndim > 1 and roles[name] in ("lat", "lon"))
+        fits = len(across(each)) == 1 or (across(each) and roles[name] in ("lat", "lon"))
         if roles[name] and fits and set(each.dimensions) <= set(dimensions):
             found.setdefault(roles[name], each)
     lat, lon, y, x = (found.get(role) for role in _NAMES)
-    if lat is None or lon is None or (lat.ndim == 1) != (lon.ndim == 1):
+    if lat is None or lon is None or len(across(lat)) != len(across(lon)):
         lat = lon = None
     if y is not None and x is not None:
-        rows, columns = y.dimensions[0], x.dimensions[0]
+        rows, columns = across(y)[0], across(x)[0]
     elif lat is not None and lon is not None:
         y = x = None
-        rows, columns = (lat.dimensions + lon.dimensions)[-2:]
+        rows, columns = (across(lat) + across(lon))[-2:]
     else:
         y = x = None
-        timed = {name for name in dimensions if name in variables and time_role(variables[name])}
-        plain = [name for name in dimensions if name not in timed and name.lower() != "time"]
         if cells := _cell_dimension(variable, plain):
             return Axes(cells, cells, None, None, None, None, None)
         if len(plain) < 2:
@@ -99,8 +104,8 @@ def find_axes(variables: Mapping[str, Any], roles: Mapping[str, str], variable: 
         rows, columns = plain[-2:]
         if re.fullmatch(_NAMES["x"] + "|" + _NAMES["lon"], rows.lower()):
             rows, columns = columns, rows
-    if lat is not None and lon is not None and lat.ndim == 1:
-        rows, columns, y, x = lat.dimensions[0], lon.dimensions[0], None, None
+    if lat is not None and lon is not None and len(across(lat)) == 1:
+        rows, columns, y, x = across(lat)[0], across(lon)[0], None, None
     mapping = attribute(variable, "grid_mapping").partition(":")[0]
     lat, lon, y, x = (None if each is None else each.name for each in (lat, lon, y, x))
     return Axes(rows, columns, lat, lon, y, x, mapping if mapping in variables else None)
@@ -116,9 +121,11 @@ def _cell_dimension(variable: Any, dimensions: list[str]) -> str | None:
 
 def moves(variables: Mapping[str, Any], axes: Axes) -> bool:
     """Whether the cells lie elsewhere at other times, as those of a nest that follows a storm."""
-    for variable in (variables[name] for name in (axes.lat, axes.lon) if name):
-        if variable.ndim > 2:
-            corner = (0 if name in axes.dimensions else slice(None) for name in variable.dimensions)
+    for variable in (variables[name] for name in (axes.lat, axes.lon, axes.y, axes.x) if name):
+        for end in (0, -1) if {*variable.dimensions} - {*axes.dimensions} else ():
+            corner = (
+                end if each in axes.dimensions else slice(None) for each in variable.dimensions
+            )
             places = decoded(variable, tuple(corner))
             if np.any(np.abs(places - places.flat[0]) > geometry.DEGREE_NOISE):
                 return True
@@ -202,7 +209,6 @@ def _shape(variable: Any, axes: Axes) -> tuple[int, int]:
 
 
 def _coordinate(variable: Any, axes: Axes, at: Mapping[str, int]) -> Floats:
-    """WRF gives its latitudes at every time."""
     horizontal = [name for name in variable.dimensions if name in axes.dimensions]
     index = (slice(None) if name in horizontal else at.get(name, 0) for name in variable.dimensions)
     values = decoded(variable, tuple(index))

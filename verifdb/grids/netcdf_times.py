@@ -77,6 +77,7 @@ class Times:
             found.sort(key=lambda each: (
                 each.name != "valid_time", each.name not in [*others, *listed],
                 attribute(each, "standard_name") != "time", -each.ndim,
+                bool(re.search("start|begin", each.name)),
             ))  # fmt: skip
         valid, issue, lead = (next(iter(by_role[key]), None) for key in ("valid", "issue", "lead"))
         plain = next(filter(_is_plain_time, by_role["valid"]), None)

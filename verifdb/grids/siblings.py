@@ -69,14 +69,13 @@ class Amounts:
     def incomplete(self) -> list[str]:
         return [reason for each, reason in self.combined.incomplete if each.path == self.path]
 
-    def needs_others(self, period: int | None) -> bool:
+    @property
+    def needs_others(self) -> bool:
         """Whether other files could change them, by a part of a period or a term of a sum."""
         if self.incomplete or self.built.unbuilt or self.built.gaps:
             return True
-        # A file of one step may hold a running total, while the buckets or hour 0 are in others.
-        is_one_step = len({each.lead for each in self.combined.fields}) == 1
-        totals = self.built.totals if period and is_one_step else []
-        return any(each.added[0].start == each.last.issue for each in totals)
+        # Its inner steps, its hour 0 or the buckets that go before it may be in any other file.
+        return any(each.is_running for each in self.built.totals)
 
     def checksum_of_others(self) -> str:
         """Of the fields that they take from other files; '' for none."""

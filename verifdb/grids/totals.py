@@ -18,6 +18,10 @@ from verifdb.grids.fields import Field, Floats, format_period, format_time
 from verifdb.grids.geometry import Geometry
 from verifdb.grids.reading import FieldReader
 from verifdb.grids.running import RunningTotal
+from verifdb.units import conversion
+
+# Sums of values in these units, or in any that convert to them, mean nothing. mm/h is a speed.
+_RATES, _STATES = ("m/s", "W m-2", "m3 s-1"), ("K", "Pa", "dBZ")
 
 
 @dataclass(frozen=True, slots=True)
@@ -213,6 +217,18 @@ class RestartingSeries:
 
 
 def _check_summable(field: Field, *, observed: bool) -> None:
+    if not field.summable:
+        cause = f"'{field.name}' is a mean or an extreme over time, which --accumulate cannot add"
+        raise InputError(cause, where=field.path)
+    is_rate = any(conversion(field.units, each) for each in _RATES)
+    if not field.chance and (is_rate or any(conversion(field.units, each) for each in _STATES)):
+        label = "observed_units" if observed else "units"
+        raise InputError(
+            f"'{field.name}' is in {field.units}, and --accumulate adds only amounts",
+            where=field.path,
+            remedy="Only if each value is the whole amount of its period, give the units of that, "
+            f"as in --set {label}=mm." * is_rate,
+        )
     if field.period is None:
         remedy = (
             "Give it, as in --set observed_period=1h, or --set observed_period=running for totals "
@@ -226,9 +242,6 @@ def _check_summable(field: Field, *, observed: bool) -> None:
     if field.chance:
         cause = f"'{field.name}' is a probability, which --accumulate cannot add"
         raise InputError(cause, where=field.path, remedy="Give --accumulate its own period.")
-    if not field.summable:
-        cause = f"'{field.name}' is a mean or an extreme over time, which --accumulate cannot add"
-        raise InputError(cause, where=field.path)
 
 
 def _tiling(buckets: list[Field], start: datetime, end: datetime) -> tuple[Field, ...]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from verifdb.errors import InputError, counted, listing
 from verifdb.grids import naming, traits
+from verifdb.grids.combining import TERM_REMEDY
 from verifdb.grids.contents import Contents, read_contents
 from verifdb.grids.dating import report_assumptions
 from verifdb.grids.fields import Field, format_period, format_time, nominal_period
@@ -97,7 +98,7 @@ def checksum_of_others(source: SourceFile, options: IngestOptions) -> str | None
         # A fault is reported when the file is read.
         with contextlib.suppress(InputError):
             file = _GridFile(source, options)
-            if file.contents.fields and file.alone().needs_others(file.period):
+            if file.contents.fields and file.alone().needs_others:
                 return file.with_others().checksum_of_others()
     return None
 
@@ -153,10 +154,10 @@ def stage_at_sites(source: SourceFile, options: IngestOptions, workspace: Worksp
 
 def _totals(file: _GridFile, staged: Staged, *, stays_running: bool) -> list[Total]:
     found = file.alone()
-    if found.needs_others(file.period) or found.combined.unturned:
+    if found.needs_others or found.combined.unturned:
         found = file.with_others()
     if found.incomplete:
-        raise InputError(found.incomplete[0], remedy="Give its file in the same command.")
+        raise InputError(found.incomplete[0], remedy=TERM_REMEDY)
     if found.built.gaps and not found.built.totals:
         raise found.built.gaps[0][1]
     staged.warnings += dict.fromkeys(f"In the run {run}, {gap}" for run, gap in found.built.gaps)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from verifdb.errors import InputError
 from verifdb.grids.signatures import grid_format
 from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.options import IngestOptions
@@ -15,7 +16,11 @@ def _recognises(source: SourceFile) -> bool:
 def _read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     from verifdb.readers.grid_at_sites import stage_at_sites
 
-    return stage_at_sites(source, options, workspace)
+    try:
+        return stage_at_sites(source, options, workspace)
+    except InputError as error:
+        # The fault may lie in another file of the run. The loader names this one already.
+        raise InputError(str(error).removeprefix(f"{source.path.absolute()}: ")) from None
 
 
 def _depends_on(source: SourceFile, options: IngestOptions) -> str | None:

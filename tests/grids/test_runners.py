@@ -102,11 +102,12 @@ def test_a_cluster_gives_the_local_sums_of_ensembles_and_zarr(run, tmp_path, clu
         paths.append(write_grib(tmp_path / f"ens_m{number}", *messages))
     observed = saved(dataset([rain(7), rain(8)], ["time"], time=times), tmp_path / "obs.zarr")
     local, remote = (
-        run(paths, observed, field="precip|tp", scheduler=address, **OPTIONS)
+        run(paths, observed, field="precip|tp", variable="precip", scheduler=address, **OPTIONS)
         for address in (None, cluster.address)
     )
     assert len(local.bins) == 2 * 2 * 2 * 2
-    assert (remote.bins, remote.sums) == (local.bins, local.sums)
+    assert [*map(len, local.errors.values())] == [2 * 2 * 2] * 3
+    assert (remote.bins, remote.sums, remote.errors) == (local.bins, local.sums, local.errors)
 
 
 def test_a_cluster_gives_the_local_sums_as_its_workers_die(run, archive, cluster, monkeypatch):

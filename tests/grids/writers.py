@@ -203,6 +203,12 @@ class Outcome:
             [row for batch in batches if batch.kind == kind for row in rows_of(batch, workspace)]
             for kind in ("counts", "binned_counts", "fss_sums")
         )
+        self.errors = {
+            kind: [
+                row for batch in batches if batch.kind == kind for row in rows_of(batch, workspace)
+            ]
+            for kind in ("amount_sums", "ensemble_sums", "rank_counts")
+        }
         self.notes = " ".join(note for each in staged for note in each.notes)
         self.warnings = " ".join(warning for each in staged for warning in each.warnings)
 

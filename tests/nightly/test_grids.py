@@ -149,3 +149,19 @@ def test_the_upgrade_notes_remove_misdated_sums(write, sync, db, tmp_path, monke
     db.undo([row["id"] for row in db.loads()])
     verifdb.sync(tmp_path / "verifdb.toml", again=True)
     assert db.sql("select valid_time from count_values where is_current").rows == [(after(12),)]
+
+
+def test_a_source_that_gains_a_variable_or_a_circle_sums_its_times_once_more(
+    write, sync, db, tmp_path
+):
+    source = "settle = 0\n[[grid]]\nforecasts = 'm.nc'\nobserved = 'obs.nc'\nevents = ['dir>=1']"
+    for name, value in (("m.nc", 350), ("obs.nc", 10)):
+        write_netcdf(tmp_path / name, np.full((4, 4), value), issue=0, name="dir", units="degrees")
+    found = []
+    for more in ("", "variable = 'dir'"):
+        write("verifdb.toml", source, more)
+        assert [*sync().values()] == ["loaded"]
+        assert sync() == {}
+        assert db.sql("select count(*) from count_values").rows == [(1,)]
+        found.append(db.sql("select mean_error from amount_values").rows)
+    assert found == [[], [(340,)]]

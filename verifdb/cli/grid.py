@@ -47,7 +47,8 @@ def command(
 ) -> None:
     """Verify gridded forecasts against gridded analyses.
 
-    It stores the counts, and the sums of the fractions skill score, as one load per valid time.
+    It stores the counts, the sums of the fractions skill score and, with --variable, those of the
+    amounts' errors, as one load per valid time.
 
     \b
     Example:

@@ -53,7 +53,7 @@ class Declared:
                 kind = list[str] | None
             annotation = Annotated[kind, Option(each.flag, metavar=each.metavar, help=each.help)]
             parameter = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY)
-            default = parameter.empty if each.required else False if kind is bool else None
+            default = False if kind is bool else None
             parameters.append(parameter.replace(annotation=annotation, default=default))
         return parameters
 

@@ -10,6 +10,7 @@ from verifdb.grids import files, traits
 from verifdb.grids.catalogue import Messages
 from verifdb.grids.fields import Field
 from verifdb.grids.naming import Model
+from verifdb.grids.options import GridOptions
 from verifdb.grids.pairing import Case
 from verifdb.grids.probabilities import event_of
 from verifdb.grids.reading import FieldReader
@@ -50,13 +51,15 @@ def threshold_units(cases: list[Case], variable: str, stored: Stored, messages: 
         elif not own and units and not field.chance:
             messages.notes.append(f"{field.path} states no units: taken as {units}.")
     if units and not all(are_same(each, units) for each in known):
-        messages.notes.append(f"Thresholds are in {units}; the fields in {listing(known)}.")
+        messages.notes.append(
+            f"Thresholds and errors are in {units}; the fields in {listing(known)}."
+        )
     return units
 
 
 def check_events(models: Sequence[Model], events: Sequence[Event], units: str) -> None:
     """A probability answers only its own event."""
-    for model in (each for each in models if each.form == "probabilities"):
+    for model in (each for each in models if each.form == "probabilities" and events):
         own = {event_of(each, events[0].variable, units) for each in model.fields}
         if others := [each.name for each in events if each not in own]:
             offered = [each.name for each in sorted(own, key=lambda each: each.sort_key)]
@@ -64,6 +67,24 @@ def check_events(models: Sequence[Model], events: Sequence[Event], units: str) -
                 f"'{model.name}' gives the probability of {listing(offered, 20)}, and not of "
                 f"{listing(others)}. Ask for its own events, as in --event '{offered[0]}'."
             )
+
+
+def check_amounts(
+    models: Sequence[Model], observed: list[Field], options: GridOptions, messages: Messages
+) -> None:
+    if names := [each.name for each in models if each.form == "probabilities"]:
+        cause = f"--variable needs amounts, and the fields of {listing(names)} are probabilities."
+        if not options.events:
+            raise VerifdbError(f"{cause} Score them with --event.")
+        messages.warnings.append(f"{cause} Only their events were counted.")
+    # A code that stays in the field, as MRMS's for no echo does, is harmless only to thresholds.
+    kept = {code for each in observed for code, meaning in each.codes if code == meaning}
+    for code in kept - {*options.missing, *options.allow}:
+        messages.warnings.append(
+            f"'{observed[0].name}' holds {code:g} where there is no echo, and the errors take that "
+            f"for a value. To score only the cells with an echo, give --missing={code:g} in a "
+            "command with no events."
+        )
 
 
 def common_traits(

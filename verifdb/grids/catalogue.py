@@ -65,7 +65,7 @@ class Catalogue:
         """The variable's name, and the models in the order of theirs."""
         found = self._find(paths, observed=False)
         first = found[min(found)][0]
-        variable = self.options.variable or naming.variable_name(first, self.stored)
+        variable = self.options.name or naming.variable_name(first, self.stored)
         models: dict[str, Model] = {}
         for names, fields in found.items():
             model = naming.settle_model(
@@ -132,7 +132,7 @@ def _scan(path: str, options: GridOptions, observed: bool) -> _Scanned:
         return (observed_labels if observed else forecast_labels)(options.set, options.path, path)
 
     wanted = options.observed_field if observed else options.field
-    hints = (options.field, options.variable) if observed else (options.variable,)
+    hints = (options.field, options.name) if observed else (options.name,)
     try:
         fields, spares, lacking = read_contents(path, labels, wanted, hints, observed=observed)
         if fields and fields[0].moves:

@@ -83,9 +83,13 @@ class GridJobs(list[Job]):
         units = agreement.threshold_units(cases, variable, stored, messages)
         events = tuple(dataclasses.replace(each, variable=variable) for each in options.events)
         agreement.check_events(models, events, units)
+        if options.variable:
+            agreement.check_amounts(models, observed, options, messages)
         self._traits = agreement.common_traits(models, observed, variable, stored, messages)
         self._method = method = Method(
+            variable=variable,
             events=events,
+            has_amounts=bool(options.variable),
             units=units,
             windows=options.windows,
             edges=options.edges,
@@ -95,6 +99,7 @@ class GridJobs(list[Job]):
             missing=options.missing,
             allow=options.allow,
             target=self._coarsest(cases) if options.regrid == "mean" else None,
+            circle=stored.circular.get(variable),
         )
         digests = self._digests(cases)
         self += [_failing_job(*fault) for fault in messages.faults]
@@ -210,6 +215,8 @@ def _recorded(method: Method, cases: list[Case]) -> dict[str, object]:
     periods = (total.period for case in cases for total in case.totals)
     options = {
         "events": [event.name for event in method.events],
+        "amounts": method.has_amounts and method.variable,
+        "full_circle": (method.has_amounts or method.regrid == "mean") and method.circle,
         "units": method.units,
         "period_seconds": next(filter(None, periods), None),
         "windows": list(method.windows),

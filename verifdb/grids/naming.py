@@ -32,10 +32,10 @@ _MEMBER_PART = (
 )
 _GEFS = re.compile(r"ge[cp]\d\d")
 # The kinds of stored row that each form gives, at sites and on a grid.
-_KINDS: dict[Form, tuple[str, str]] = {
-    "values": ("forecasts", "counts"),
-    "members": ("members", "binned_counts"),
-    "probabilities": ("probabilities", "binned_counts"),
+_KINDS: dict[Form, tuple[set[str], set[str]]] = {
+    "values": ({"forecasts"}, {"counts", "amount_sums"}),
+    "members": ({"members"}, {"binned_counts", "ensemble_sums"}),
+    "probabilities": ({"probabilities"}, {"binned_counts"}),
 }
 _SUFFIXES = {"members": ":ens", "probabilities": ":prob"}
 
@@ -121,7 +121,10 @@ def settle_model(
     """A model's name and form. It has one form for a variable, so another gets another name."""
 
     def held(model: str, form: Form) -> bool:
-        return _KINDS[form][on_grid] in stored.kinds.get((model, variable), ())
+        kinds = stored.kinds.get((model, variable), set())
+        # An ensemble has the amounts' sums too, of its mean.
+        kinds = kinds - {"amount_sums"} if "ensemble_sums" in kinds else kinds
+        return bool(_KINDS[form][on_grid] & kinds)
 
     name, members = names.ensemble, {each.member for each in fields} - {""}
     form: Form = "probabilities" if any(each.chance for each in fields) else "values"
@@ -133,6 +136,11 @@ def settle_model(
         is_known = held(name, "members") or held(f"{name}:ens", "members")
         form = "members" if len({*members, *other_members}) > 1 or is_stated or is_known else form
     if form == "values":
+        if on_grid and "ensemble_sums" in stored.kinds.get((names.alone, variable), ()):
+            raise InputError(
+                f"'{names.alone}' is stored as members of '{variable}', and these are values",
+                remedy="Give them a model of their own, with --set model=NAME.",
+            )
         return Model(names.alone, form, [replace(each, in_ensemble=False) for each in fields])
     if form == "members":
         fields = [replace(each, in_ensemble=True) for each in fields]

@@ -114,23 +114,22 @@ def _path(flag: str, value: object) -> str:
     return pattern
 
 
-def _events(texts: list[object], variable: str | None) -> tuple[Event, ...]:
+def _events(texts: list[object], *variables: str | None) -> tuple[Event, ...]:
+    variable = next(filter(None, variables), None)
     try:
         events = [parse_event(str(text), [variable or UNNAMED]) for text in texts]
     except VerifdbError as error:
         raise UsageError(str(error)) from None
-    if not events:
-        raise UsageError("A grid needs at least one event, such as --event 'precip>=1'.")
     for event in events:
         if event.kind not in ("threshold", "yes_no"):
             raise UsageError(
                 f"'{event.name.replace(UNNAMED, '')}' cannot be counted on a grid. "
                 "Give each threshold its own --event, such as 'precip>=1'."
             )
-    names = sorted({variable or UNNAMED, *(event.variable for event in events)} - {UNNAMED})
+    names = sorted({*filter(None, variables), *(event.variable for event in events)} - {UNNAMED})
     if len(names) > 1:
         raise UsageError(
-            f"One run verifies one variable, and the events and --set name {listing(names)}. "
+            f"One run verifies one variable, and the options name {listing(names)}. "
             "To pick the variable in the files, use --field."
         )
     named = {dataclasses.replace(event, variable=(names or [UNNAMED])[0]) for event in events}
@@ -191,10 +190,13 @@ class GridOptions:
     """
 
     # fmt: off
-    # `make_grid_options` parses these last, because `set` may name their variable.
+    # `make_grid_options` parses these last, because `variable` or `set` may name their variable.
     events: tuple[Event, ...] = option(
         _items, "EVENT", "An event to count: 'precip>=1'.",
-        default=(), takes="Several[str]", flag="--event", required=True,
+        default=(), takes="Several[str]", flag="--event",
+    )
+    variable: str | None = option(
+        _text, "NAME", "Also sum the errors of the amounts, for RMSE or CRPS, under this name.",
     )
     windows: tuple[int, ...] = option(
         _windows, "WIDTHS", "Odd window widths in cells, for FSS: 1,3,9.",
@@ -255,9 +257,10 @@ class GridOptions:
     # fmt: on
 
     @property
-    def variable(self) -> str | None:
+    def name(self) -> str | None:
         """The variable's name, unless it is left to the files."""
-        return None if self.events[0].variable == UNNAMED else self.events[0].variable
+        name = self.variable or self.events[0].variable
+        return None if name == UNNAMED else name
 
 
 def make_grid_options(**given: object) -> GridOptions:
@@ -265,9 +268,16 @@ def make_grid_options(**given: object) -> GridOptions:
     # Here even an unknown keyword may be None.
     given = {key.replace("-", "_"): value for key, value in given.items() if value is not None}
     values = checked_values(GridOptions, "grid", given)
-    variable = forecast_labels(values.get("set", {}), None, "").variable
-    values["events"] = _events(values.get("events", []), variable)
+    labelled = forecast_labels(values.get("set", {}), None, "").variable
+    values["events"] = _events(values.get("events", []), values.get("variable"), labelled)
     options = GridOptions(**values)
+    if not options.events and not options.variable:
+        raise UsageError(
+            "A grid needs at least one event, such as --event 'precip>=1', or else --variable "
+            "NAME for the errors of its amounts."
+        )
+    if options.windows and not options.events:
+        raise UsageError("--windows is for FSS, which needs an event: add one with --event.")
     if options.workers and options.scheduler:
         raise UsageError("--workers sets the local threads, and a cluster has its own. Drop one.")
     if options.set.get("observed_period") == "running" and not options.accumulate:

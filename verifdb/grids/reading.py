@@ -27,9 +27,14 @@ class FieldReader:
     """Reads the fields of one case or one file, and gathers what a person should know of them."""
 
     def __init__(
-        self, variable: str = "", missing: Sequence[float] = (), allowed: Sequence[float] = ()
+        self,
+        variable: str = "",
+        missing: Sequence[float] = (),
+        allowed: Sequence[float] = (),
+        circle: float | None = None,
     ) -> None:
         self._variable, self._missing, self._allowed = variable, missing, allowed
+        self._circle = circle
         self._doubts: dict[str, None] = {}
         # By the field's name: the cells, and the lowest amount or the first time.
         self._negative: dict[str, tuple[int, float]] = {}
@@ -69,9 +74,14 @@ class FieldReader:
         return align(values)
 
     def is_rain(self, field: Field) -> bool:
-        words = " ".join((field.name, *field.aliases, self._variable)).lower().replace("_", " ")
+        words = self._words(field)
         is_depth = not field.units or any(conversion(field.units, each) for each in ("mm", "mm/h"))
         return is_depth and bool(_RAIN.search(words)) and not _NOT_AN_AMOUNT.search(words)
+
+    def circle(self, field: Field) -> float | None:
+        """A full turn, if its values are directions: as declared, or by its name and its units."""
+        is_direction = are_same(field.units, "deg") and "dir" in self._words(field)
+        return None if field.chance else self._circle or (360 if is_direction else None)
 
     def screened(self, values: Floats, field: Field) -> Floats:
         """The same array, with NaN for each code that is known. Any other code is refused."""
@@ -115,6 +125,9 @@ class FieldReader:
                 f"Say when it does, as in --set observed_restart={times}."
             )
         return found
+
+    def _words(self, field: Field) -> str:
+        return " ".join((field.name, *field.aliases, self._variable)).lower().replace("_", " ")
 
     def _check_codes(self, values: Floats, field: Field, low: float, high: float) -> None:
         """As in tables, but among a grid's many cells a real value may hit any code by chance."""

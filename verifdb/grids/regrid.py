@@ -6,19 +6,25 @@ from collections.abc import Callable
 
 from verifdb.errors import InputError
 from verifdb.grids import files
+from verifdb.grids.amounts import mean_direction
 from verifdb.grids.averaging import cell_means
 from verifdb.grids.fields import Floats
 from verifdb.grids.geometry import Geometry, alignment
 from verifdb.grids.sampling import nearest_sampler
 
 
-def on_grid(values: Floats, source: Geometry, target: Geometry, regrid: str | None) -> Floats:
+def on_grid(
+    values: Floats,
+    source: Geometry,
+    target: Geometry,
+    regrid: str | None,
+    circle: float | None = None,
+) -> Floats:
     """The values on the target's cells: as they are, or by the method that was asked for."""
     if source is target:
         return values
-    return files.cached((source, target, regrid), lambda: _transform(source, target, regrid))(
-        values
-    )
+    transform = files.cached((source, target, regrid), lambda: _transform(source, target, regrid))
+    return mean_direction(transform, values, circle if regrid == "mean" else None)
 
 
 def _transform(

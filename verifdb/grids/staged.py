@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from verifdb.errors import counted
@@ -10,14 +10,14 @@ from verifdb.grids.cases import CaseSums, Method
 from verifdb.grids.fields import format_period
 from verifdb.grids.pairing import Case
 from verifdb.grids.sums import BinnedSums
-from verifdb.staging import Kind, Staged, Workspace
+from verifdb.staging import COLUMNS, Kind, Staged, Workspace
 
 
 def stage_sums(
     results: Sequence[tuple[Case, CaseSums]], method: Method, workspace: Workspace
 ) -> Staged:
-    """One row of counts per model, event, region and lead, and one of FSS sums per window."""
-    rows: dict[Kind, list[tuple[object, ...]]] = {"counts": [], "binned_counts": [], "fss_sums": []}
+    """For each model, region and lead: rows of counts and FSS sums by event, and of errors."""
+    rows: defaultdict[Kind, list[tuple[object, ...]]] = defaultdict(list)
     places: list[str] = []
     staged = Staged()
     for case, result in results:
@@ -37,6 +37,13 @@ def stage_sums(
                 (*key, each.size, method.edges, *each[1:], sums.base_rate, result.spacing_km)
                 for each in sums.by_window
             ]
+        for (model, region), by_kind in result.amounts.items():
+            staged.missing += not by_kind
+            key = (len(places), model, method.variable, region, case.valid, case.lead)
+            places.append(f"'{model}', {method.variable}, lead {format_period(case.lead)}")
+            units = method.units or case.forecasts[model].totals[0].last.units
+            for kind, values in by_kind.items():
+                rows[kind].append((*key, *[units] * ("units" in COLUMNS[kind]), *values))
     staged.batches = [workspace.batch_from_rows(kind, each) for kind, each in rows.items() if each]
     staged.warnings = list(dict.fromkeys(text for _, each in results for text in each.warnings))
     if not staged.batches:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import cast
+from typing import Any
 
 from verifdb.errors import VerifdbError, listing
 from verifdb.grids.options import GridOptions
@@ -58,17 +58,25 @@ def load_grids(
 
 
 def _warn_of_other_methods(loader: Loader, jobs: list[Job]) -> None:
-    """Sums are keyed by their event's name, which says nothing of how they were made."""
+    """Sums are keyed by their event or variable, which says nothing of how they were made."""
     now = jobs[-1].options
-    events = cast(list[str], now["events"])
     stored = Session(loader.connection).column(
-        f"select distinct options from loads where {STANDS} and options like '%\"events\"%'"
+        f"select distinct options from loads where {STANDS} "
+        "and (json_exists(options, '$.events') or json_exists(options, '$.amounts'))"
     )
-    alike = [each for each in map(json.loads, stored) if set(each.get("events", ())) & set(events)]
+    earlier = [*map(json.loads, stored)]
     for key, what in _METHOD.items():
+        subjects = _subjects(now, key)
+        alike = [each for each in earlier if {*_subjects(each, key)} & {*subjects}]
         values = {now.get(key), *(each.get(key) for each in alike)}
         if len(values if key == "area_weights" else values - {None}) > 1:
             loader.observer.warning(
-                f"Earlier grids of {listing(events, 3)} were counted with {what}. These replace "
+                f"Earlier grids of {listing(subjects, 3)} were counted with {what}. These replace "
                 "them or pool with them: to keep the two apart, give the variable another name."
             )
+
+
+def _subjects(options: Mapping[str, Any], key: str) -> list[str]:
+    """The events and the variable of a load that an option bears on. Errors' units convert."""
+    has_amounts = "amounts" in options and key != "units"
+    return [*options.get("events", ()), *([options["amounts"]] if has_amounts else [])]

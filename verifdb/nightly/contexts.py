@@ -24,7 +24,11 @@ def grid_context(session: Session, grid: Grid) -> str:
         "select name, declared_units from variables where declared_units > '' order by name"
     )
     within = session.rows("select name, within_seconds from variables where within_seconds > 0")
-    return _digest([[each and each[1:] for each in masks], units, *sorted(within)])
+    circles = session.rows(
+        "select name, 'circle', full_circle from variables where full_circle > 0"
+    )
+    declared = [*sorted(within), *sorted(circles)]
+    return _digest([[each and each[1:] for each in masks], units, *declared])
 
 
 def _digest(content: object) -> str:

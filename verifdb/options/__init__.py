@@ -34,7 +34,6 @@ class Option:
     takes: str = ""
     # Its spelling on the command line, where that is not the field's name with hyphens.
     flag: str = ""
-    required: bool = False
     # For a format that does not use it: the way that works there, and whether to go on without
     # it would give a wrong result, so that the file is refused.
     instead: str = ""

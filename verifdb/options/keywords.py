@@ -47,6 +47,7 @@ class IngestKeywords(TypedDict, total=False):
 
 class GridKeywords(TypedDict, total=False):
     events: Several[str] | None
+    variable: str | None
     windows: Several[str | Integer] | None
     edges: str | None
     field: str | None

@@ -11,6 +11,7 @@ import numpy as np
 
 from verifdb.errors import InputError, counted, listing
 from verifdb.grids import naming, traits
+from verifdb.grids.amounts import mean_direction
 from verifdb.grids.combining import TERM_REMEDY
 from verifdb.grids.contents import Contents, read_contents
 from verifdb.grids.dating import report_assumptions
@@ -142,7 +143,8 @@ def stage_at_sites(source: SourceFile, options: IngestOptions, workspace: Worksp
     staged.warnings += traits.compare_with_stored(
         fields[0], found, earlier, subject, is_period_asked=bool(is_asked)
     )
-    reader = FieldReader(variable, declared_numbers(options.missing), options.allow)
+    codes = declared_numbers(options.missing)
+    reader = FieldReader(variable, codes, options.allow, stored.circular.get(variable))
     sampled = table_of_arrays(workspace, _sampled(totals, reader, method, workspace, staged))
     _stage(sampled, totals, model, variable, workspace, staged)
     staged.warnings += reader.warnings
@@ -207,7 +209,9 @@ def _sampled(
             outside.setdefault(names, grid.describe())
         inside = np.flatnonzero(last[1].inside)
         staged.skipped += len(sites) - len(inside)
-        yield {"position": number * len(sites) + inside, "value": last[1](values)[inside]}
+        circle = reader.circle(total.last) if method == "bilinear" else None
+        sampled = mean_direction(last[1], values, circle)
+        yield {"position": number * len(sites) + inside, "value": sampled[inside]}
     for names, described in itertools.islice(outside.items(), 3):
         if names:
             (staged.notes if len(names) < len(sites) else staged.warnings).append(

@@ -1,0 +1,179 @@
+"""The errors of a field of amounts or of an ensemble, as the means that the store keeps."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from verifdb.errors import VerifdbError
+from verifdb.grids.fields import Floats, Mask
+from verifdb.staging import Kind
+
+# An ensemble of more values than this waits on disk, and is sorted so many at a time.
+_VALUES_AT_ONCE = 500_000
+_BYTES = np.dtype(float).itemsize
+
+# By kind: the values of a staged row that follow its key and its units.
+AmountSums = dict[Kind, tuple[object, ...]]
+
+
+class Dispersion(NamedTuple):
+    """Of each cell's members. The variance is NaN where a cell has only one."""
+
+    members: NDArray[np.uint16]
+    crps: Floats
+    fair_crps: Floats
+    variance: Floats
+    # How many lie below the observation, and how many equal it.
+    below: NDArray[np.uint16]
+    tied: NDArray[np.uint16]
+
+
+class Amounts(NamedTuple):
+    """One model's forecast of each cell. An ensemble's is its members' mean."""
+
+    forecast: Floats
+    dispersion: Dispersion | None = None
+
+
+class Ensemble:
+    """Takes members one by one. CRPS needs all of a cell's at once, but not all of a field's."""
+
+    def __init__(self, circle: float | None) -> None:
+        self._circle, self._size = circle, 0
+        self._file = tempfile.SpooledTemporaryFile(_VALUES_AT_ONCE * _BYTES)  # noqa: SIM115
+
+    def close(self) -> None:
+        self._file.close()
+
+    def add(self, values: Floats) -> None:
+        try:
+            self._file.write(values.tobytes())
+            self._file.flush()
+        except OSError as error:
+            raise VerifdbError(
+                f"The members do not fit into {tempfile.gettempdir()} ({error.strerror}). "
+                "Name a folder with more room in TMPDIR."
+            ) from None
+        self._size += 1
+
+    def against(self, observed: Floats) -> Amounts:
+        shape, step = observed.shape, max(1, _VALUES_AT_ONCE // self._size)
+        observed = observed.ravel()
+        columns: list[NDArray[Any]] = []
+        for first in range(0, observed.size, step):
+            part = observed[first : first + step]
+            members = np.empty((part.size, self._size))
+            for number in range(self._size):
+                self._file.seek((number * observed.size + first) * _BYTES)
+                members[:, number] = np.frombuffer(self._file.read(part.size * _BYTES))
+            with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+                mean, dispersion = _summary(members, part, self._circle)
+            found: list[NDArray[Any]] = [mean, *dispersion]
+            columns = columns or [np.empty(observed.size, each.dtype) for each in found]
+            for column, each in zip(columns, found, strict=True):
+                column[first : first + step] = each
+        forecast, *rest = (each.reshape(shape) for each in columns)
+        return Amounts(forecast, Dispersion(*rest))
+
+
+def amount_sums(
+    amounts: Amounts,
+    observed: Floats,
+    cells: Mask,
+    row_weights: Floats | None,
+    circle: float | None,
+) -> AmountSums:
+    """The means over some cells, all of which have both sides. For no cell there are none."""
+    if not cells.any():
+        return {}
+    by_row = np.ones(len(cells)) if row_weights is None else row_weights
+    weights = np.broadcast_to(by_row[:, None], cells.shape)[cells]
+    cases = float(weights.sum())
+
+    def mean(values: Floats) -> float:
+        return float((values * weights).sum() / cases)
+
+    forecast, observed = amounts.forecast[cells], observed[cells]
+    error = _shortest(forecast - observed, circle)
+    errors = mean(error), mean(np.abs(error)), mean(error**2)
+    moments = (None,) * 5 if circle else _moments(forecast, observed, mean)
+    sums: AmountSums = {"amount_sums": (cases, *errors, *moments)}
+    if amounts.dispersion:
+        own = Dispersion._make(each[cells] for each in amounts.dispersion)
+        size, spread = int(own.members.max()), own.members > 1
+        fair = variance = None
+        if size > 1:
+            fair = mean(own.fair_crps)
+            variance = float(np.average(own.variance[spread], weights=weights[spread]))
+        dispersion = (None,) * 3 if circle else (mean(own.crps), fair, variance)
+        sums["ensemble_sums"] = cases, size, *errors, *dispersion
+        if not circle:
+            sums["rank_counts"] = (_ranks(own, size, weights),)
+    return sums
+
+
+def mean_direction(
+    average: Callable[[Floats], Floats], values: Floats, circle: float | None
+) -> Floats:
+    """An average of the values. On a circle, that of 350 and 10 is 0, not 180."""
+    if not circle:
+        return average(values)
+    angles = values * (2 * np.pi / circle)
+    turns = np.arctan2(average(np.sin(angles)), average(np.cos(angles))) / (2 * np.pi)
+    # Rounded, so that equal directions keep their value.
+    return np.asarray((turns * circle).round(9) % circle)
+
+
+def _summary(members: Floats, observed: Floats, circle: float | None) -> tuple[Floats, Dispersion]:
+    """`members` has a row for each cell."""
+    members.sort()
+    count = np.count_nonzero(~np.isnan(members), axis=1)
+    # From the lowest member, so that large values do not cancel, and equal ones give exactly 0.
+    above = members - members[:, :1]
+    mean_above = np.nansum(above, axis=1) / count
+    mean = members[:, 0] + mean_above
+    if circle:
+        mean = mean_direction(lambda each: np.nansum(each, axis=1) / count, members, circle)
+    distance = np.nansum(np.abs(members - observed[:, None]), axis=1) / count
+    # The sum of the differences within all pairs of members, which sorting gives in one pass.
+    apart = np.nansum(above * (2 * np.arange(members.shape[1]) + 1 - count[:, None]), axis=1)
+    single, observed_single = members.astype(np.float32), observed.astype(np.float32)[:, None]
+    return mean, Dispersion(
+        members=count.astype(np.uint16),
+        crps=distance - apart / count**2,
+        fair_crps=distance - apart / (count * np.maximum(count - 1, 1)),
+        variance=np.nansum((above - mean_above[:, None]) ** 2, axis=1) / (count - 1),
+        below=(single < observed_single).sum(axis=1, dtype=np.uint16),
+        tied=(single == observed_single).sum(axis=1, dtype=np.uint16),
+    )
+
+
+def _shortest(differences: Floats, circle: float | None) -> Floats:
+    return differences - circle * np.floor(differences / circle + 0.5) if circle else differences
+
+
+def _moments(
+    forecast: Floats, observed: Floats, mean: Callable[[Floats], float]
+) -> tuple[float, ...]:
+    # From the first value, so that a constant field has a variance of exactly 0.
+    f, o = forecast - forecast[0], observed - observed[0]
+    mean_f, mean_o = mean(f), mean(o)
+    f, o = f - mean_f, o - mean_o
+    means = float(forecast[0] + mean_f), float(observed[0] + mean_o)
+    return *means, mean(f * f), mean(o * o), mean(f * o)
+
+
+def _ranks(cells: Dispersion, size: int, weights: Floats) -> list[float]:
+    """A tie is shared evenly among its ranks. A cell that lacks a member has no rank."""
+    whole = cells.members == size
+    pairs = cells.below[whole].astype(np.int64) * (size + 1) + cells.tied[whole]
+    by_pair, ranks = np.bincount(pairs, weights[whole]), np.zeros(size + 1)
+    for pair in np.flatnonzero(by_pair).tolist():
+        below, tied = divmod(pair, size + 1)
+        ranks[below : below + tied + 1] += by_pair[pair] / (tied + 1)
+    return [*map(float, ranks)]

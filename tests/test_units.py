@@ -21,7 +21,13 @@ from verifdb.units import canonical_units, conversion
         (55, "tenths of degrees C", "degC", 5.5), (2731.5, "0.1 K", "Cel", 0),
         (36, "wmoUnit:km_h-1", "m/s", 10), (1, "mp/h", "miles per hour", 1),
         (29.92, "inHg", "hPa", 1013.20759), (1, "MJ/m²", "J m-2", 1e6),
-        (5, "g/kg", "kg kg-1", 0.005),
+        (5, "g/kg", "kg kg-1", 0.005), (6, "mm 6h-1", "mm/h", 1), (6, "mm (6 h)-1", "mm/6hr", 6),
+        (6, "mm/(3h)", "mm per 24 hours", 48), (6, "kg m-2 (3h)^-1", "mm/h", 2),
+        (1, "kg/(m2 s)", "mm/s", 1), (2, "10^-3 m", "mm", 2), (2, "10**-3 m", "mm", 2),
+        (2, "10⁻³ m", "mm", 2), (2, "10-5 s-1", "1/s", 2e-5), (2, "×10³ cfs", "kcfs", 2),
+        (1, "MWh", "kWh", 1000), (1, "GWh", "MJ", 3.6e6), (1, "KWH/m2", "J/cm2", 360),
+        (1, "mW m-2", "W/m2", 0.001), (1, "MPa", "kPa", 1000), (1, "µg/m³", "mg m-3", 0.001),
+        (86.4, "ML/day", "m3/s", 1), (1, "psi", "N m-2", 6894.757), (1, "ppm", "ppb", 1000),
     ],
 )  # fmt: skip
 def test_conversions(value, source, target, expected):
@@ -34,6 +40,7 @@ def test_conversions(value, source, target, expected):
     [
         ("mm/h", "mm"), ("kg m-2 s-1", "kg m-2"), ("m3/s", "m/s"), ("%", "mm"), ("mmoC", "mm"),
         ("us", "degF"), ("", "1"), ("0 mm", "mm"), ("K m/m", "degC"), ("J/kg", "Pa"), ("m2", "m"),
+        ("mwh", "kWh"), ("nm", "m"), ("mm/month", "mm/h"), ("mm 24h", "mm h"),
     ],
 )  # fmt: skip
 def test_other_quantities_do_not_convert(source, target):
@@ -54,8 +61,11 @@ def test_a_level_or_a_period_in_a_header_is_no_unit():
         "rh (%)",
         "rr [0.1 mm]",
         "q (m³/s)",
+        "tp (10^-3 m)",
+        "soil (0.5 m)",
     ]
-    assert [split_units(each)[1] for each in headers] == ["", "", "", "", "%", "0.1 mm", "m3/s"]
+    found = [split_units(each)[1] for each in headers]
+    assert found == ["", "", "", "", "%", "0.1 mm", "m3/s", "10^-3 m", ""]
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 """The units that verifdb converts between, under their usual spellings.
 
 A short table names the common ones. Any other is read as UDUNITS writes it: a factor and a
-product of powers, as in `0.1 mm` or `kg m-2 s-1`. A general library would take `C`, `F`, `kt` and
-`mb` for other things than a forecaster means, and would not take a mass of water for a depth.
-UDUNITS itself reads `0.1 degC` as tenths of a kelvin above absolute zero.
+product of powers, as in `0.1 mm` or `kg m-2 s-1`. Pint and UDUNITS do not serve. They take `C`, `F`
+and `mb` for other things than a forecaster means, and no mass of water for a depth. Pint does not
+read `m3 s-1`. UDUNITS reads `0.1 degC` as tenths of a kelvin, `mm 6h-1` as six millimetres an hour
+and `nmi` as a billionth of a mile, all without an error.
 """
 
 from __future__ import annotations
@@ -59,6 +60,8 @@ _COMMON = {
 _OTHERS = (
     _unit(_RATIO, "1", "fraction proportion 0-1 (0-1) dimensionless"),
     _unit(_RATIO, "0.01", "% percent percentage pct"),
+    _unit(_RATIO, "1e-6", "ppm ppmv"),
+    _unit(_RATIO, "1e-9", "ppb ppbv"),
     _unit(_RATIO, "1/8", "okta oktas octa octas"),
     # Radars give reflectivity in dBZ, which GRIB's tables call dB. It converts to nothing else.
     _unit((6, 0, 0, 1), "1", "dbz db"),
@@ -73,6 +76,7 @@ _OTHERS = (
     _unit(_LENGTH, "1", "gpm"),
     _unit(_LENGTH, "10", "dam gpdam"),
     _unit(_LENGTH, "0.1", "dm"),
+    _unit(_LENGTH, "1e-6", "um μm"),
     _unit(_LENGTH, "0.9144", "yd yard yards"),
     _unit(_LENGTH, "1609.344", "mi mile miles sm statutemile statutemiles"),
     _unit(_LENGTH, "1852", "nmi nmile nauticalmile nauticalmiles"),
@@ -83,25 +87,23 @@ _OTHERS = (
     _unit(_MASS, "1", "kg kilogram kilograms"),
     _unit(_MASS, "1e-3", "g gram grams"),
     _unit(_MASS, "1e-6", "mg"),
-    _unit(_MASS, "1e-9", "ug μg"),
     _unit(_VOLUME, "0.001", "l liter liters litre litres"),
     _unit(_FLOW, "1", "cms cumec cumecs"),
     _unit(_FLOW, "0.028316846592", "cfs cusec cusecs"),
     _unit(_FLOW, "28.316846592", "kcfs"),
     _unit(_PRESSURE, "100", "hectopascal hectopascals"),
-    _unit(_PRESSURE, "1000", "kpa"),
     _unit(_PRESSURE, "100000", "bar"),
     _unit(_PRESSURE, "3386.389", "inhg"),
     _unit(_PRESSURE, "133.322387415", "mmhg"),
+    _unit(_PRESSURE, "6894.757293168", "psi"),
+    _unit((1, -2, 1, 0), "1", "n newton newtons"),
     _unit(_ENERGY, "1", "j joule joules"),
-    _unit(_ENERGY, "1e3", "kj"),
     _unit(_ENERGY, "3600", "wh"),
-    _unit(_ENERGY, "3.6e6", "kwh"),
     _unit(_POWER, "1", "w watt watts"),
-    _unit(_POWER, "1e3", "kw"),
 )
-# Here the case tells mega from milli.
-_CASED = {"MJ": _unit(_ENERGY, "1e6", ""), "MW": _unit(_POWER, "1e6", "")}
+# The symbols that take a prefix, and the prefixes' powers of ten.
+_SYMBOLS = ("g", "L", "l", "Pa", "bar", "J", "W", "Wh")
+_PREFIXES = {"n": -9, "u": -6, "μ": -6, "m": -3, "c": -2, "d": -1, "k": 3, "K": 3, "M": 6, "G": 9}
 
 _NAMES = {each: name for name, unit in _COMMON.items() for each in unit.spellings.split()}
 _BY_SPELLING = {
@@ -110,12 +112,16 @@ _BY_SPELLING = {
 _SUPERSCRIPTS = str.maketrans("⁻¹²", "-12")
 _UNSTATED = {"", "na", "n/a", "none", "unknown", "-"}
 _FACTOR = re.compile(
-    r"(?:(1/10{1,3}(?![0-9])|[0-9]*\.?[0-9]{1,12}(?:e[-+]?[0-9]{1,2})?)"
-    r"|(tenth|hundredth)s?(?: of)?)[ *]*",
+    r"(?:[x×] ?)?(?:10(?:\^|\*\*|(?=-))[({]?(?P<power>[-+]?[0-9]{1,2})[)}]?"
+    r"|(?P<number>1/10{1,3}(?![0-9])|[0-9]*\.?[0-9]{1,12}(?:e[-+]?[0-9]{1,2})?)"
+    r"|(?P<word>tenth|hundredth)s?(?: of)?)[ *]*",
     re.IGNORECASE,
 )
-# One factor of a product. The number is that of `mm/3h`.
-_TERM = re.compile(r"[ ._*·]*(/ *([1-9][0-9]{0,2})? *)?([^\W\d_]+|%)(?:\^?([-+]?[1-4]))?")
+# One factor of a product. The count is that of `mm/3h` and `mm 3h-1`.
+_TERM = re.compile(
+    r"[ ._*·]*(?P<per>/ *)?(?:(?P<count>[1-9][0-9]{0,2})[ -]*)?"
+    r"(?:(?P<name>[^\W\d_]+|%)|\((?P<group>[^()]+)\))(?:\^?[({]?(?P<power>[-+]?[1-4])[)}]?)?"
+)
 
 
 def canonical_units(text: str) -> str:
@@ -142,11 +148,11 @@ def are_same(one: str, other: str) -> bool:
 
 def amount_of(rate: str) -> str | None:
     """`mm` for `mm/day` or `mm h-1`: a depth that is given for an hour or more."""
-    match = re.fullmatch(r"(\w+) ?(?:/| per | )(.+?)(?:\^?-1)?", rate)
-    unit, period = (_parsed(each) for each in match.groups()) if match else (None, None)
-    is_depth = unit and unit.quantity == _LENGTH and unit.scale < 1
-    is_long = period and period.quantity == _TIME and period.scale >= 3600
-    return match[1] if match and is_depth and is_long else None
+    match = re.fullmatch(r"(kg[ /]?m\^?-?2|[a-z]+)\W.*", rate, re.IGNORECASE)
+    depth, speed = _parsed(match[1]) if match else None, _parsed(rate)
+    if not (match and depth and speed and (depth.quantity, speed.quantity) == (_LENGTH, _SPEED)):
+        return None
+    return match[1] if depth.scale < 1 and depth.scale / speed.scale >= 3600 else None
 
 
 def is_common(units: str) -> bool:
@@ -161,11 +167,18 @@ def has_dimension(units: str) -> bool:
 
 def split_factor(units: str) -> tuple[Fraction, str]:
     """`0.1 mm` and `tenths of mm` as 1/10 and `mm`."""
-    match = _FACTOR.match(units)
-    if not match:
+    text = _normal(units)
+    if not (match := _FACTOR.match(text)):
         return Fraction(1), units
-    factor = match[1] or ("0.1" if match[2].lower() == "tenth" else "0.01")
-    return Fraction(factor), units[match.end() :]
+    if match["word"]:
+        return Fraction(1, 10 if match["word"].lower() == "tenth" else 100), text[match.end() :]
+    return Fraction(match["number"] or f"1e{match['power']}"), text[match.end() :]
+
+
+def _normal(text: str) -> str:
+    """With ordinary digits and minus signs. Ten to a raised power keeps that meaning."""
+    text = re.sub("(?<=10)(?=[²³⁴-⁹])", "^", text)
+    return unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
 def _plain(text: str) -> str:
@@ -174,36 +187,56 @@ def _plain(text: str) -> str:
 
 @functools.lru_cache(maxsize=256)
 def _parsed(text: str) -> _Unit | None:
-    text = unicodedata.normalize("NFKC", canonical_units(text)).replace("−", "-")
+    text = _normal(canonical_units(text))
     if not text or len(text) > 80:
         return None
-    if unit := _BY_SPELLING.get(_plain(text)):
+    if unit := _named(text):
         return unit
     factor, rest = split_factor(text)
-    unit = _BY_SPELLING.get(_plain(rest)) or _product(rest)
+    unit = _named(rest) or _as_depth(_product(_in_symbols(rest)))
     return unit._replace(scale=unit.scale * factor) if unit and factor else None
 
 
-def _product(text: str) -> _Unit | None:
+def _named(text: str) -> _Unit | None:
+    """A unit of the table, or a prefix and a symbol. Only the case tells mega from milli."""
+    prefix, symbol = text[:1], text[1:]
+    if (unit := _BY_SPELLING.get(_plain(text))) or prefix not in _PREFIXES:
+        return unit
+    if symbol not in _SYMBOLS and (prefix == "m" or symbol.lower() not in map(str.lower, _SYMBOLS)):
+        return None
+    unit = _BY_SPELLING[symbol.lower()]
+    return unit._replace(scale=unit.scale * Fraction(10) ** _PREFIXES[prefix])
+
+
+def _in_symbols(text: str) -> str:
     text = re.sub(r"\*\*", "^", re.sub(r"[ _]per[ _]", "/", text))
-    text = re.sub(r"(?i)(cubic|square)[ _]([a-z]+)", _as_power, text)
+    return re.sub(r"(?i)(cubic|square)[ _]([a-z]+)", _as_power, text)
+
+
+def _product(text: str) -> _Unit | None:
     quantity: _Quantity = _RATIO
     scale, at = Fraction(1), 0
     while at < len(text):
         term = _TERM.match(text, at)
-        unit = term and (_CASED.get(term[3]) or _BY_SPELLING.get(term[3].lower()))
+        unit = term and (_named(term["name"]) if term["name"] else _product(term["group"]))
         if not term or not unit:
             return None
-        power = int(term[4] or 1) * (-1 if term[1] else 1)
+        power = int(term["power"] or 1) * (-1 if term["per"] else 1)
+        if term["count"] and at and power > 0:
+            # As in `degC 2m`, it describes the values and is no factor.
+            return None
         quantity = tuple(a + b * power for a, b in zip(quantity, unit.quantity, strict=True))
-        scale *= (unit.scale * int(term[2] or 1)) ** power
+        scale *= (unit.scale * int(term["count"] or 1)) ** power
         at = term.end()
-    length, time, mass, temperature = quantity
-    if (length, mass, temperature) == (-2, 1, 0) and time in (0, -1):
-        # Water on an area, as a depth.
-        return _Unit((1, time, 0, 0), scale / 1000)
     # Alone, a temperature is in the table. In a product it would have lost its zero.
     return None if quantity == _TEMPERATURE else _Unit(quantity, scale)
+
+
+def _as_depth(unit: _Unit | None) -> _Unit | None:
+    """Water on an area, or its rate, as a depth. Any other unit stays as it is."""
+    if unit and unit.quantity in ((-2, 0, 1, 0), (-2, -1, 1, 0)):
+        return _Unit((1, unit.quantity[1], 0, 0), unit.scale / 1000)
+    return unit
 
 
 def _as_power(match: re.Match[str]) -> str:

@@ -115,7 +115,8 @@ def split_units(header: str) -> tuple[str, str]:
         units = canonical_units(match[2])
         factor, unit = split_factor(units)
         # `(2 m)` and `(850 hPa)` are levels, and `(1)` marks a copy.
-        is_unit = unit == units or (0 < factor < 1 and unit not in ("", "m", "cm", "hPa"))
+        is_level = re.fullmatch("[0-9.]+ ?(c?m|hPa)?", units)
+        is_unit = unit == units or units.startswith("10^") or (0 < factor < 1 and not is_level)
         # `(CFS)` is a model, and `(GPM)` a satellite.
         is_name = units.isalpha() and units.isupper() and not is_common(units)
         if is_unit and not is_name and any(conversion(units, base) for base in _HEADER_UNITS):

@@ -129,3 +129,19 @@ def test_probabilities_are_told_by_their_name_where_no_table_stands_beside(read,
 def test_other_forecasts_that_look_like_probabilities_are_warned_of(read):
     assert "between 0 and 1" in read(pair_line(fcst=0.9, obs=12, fcst_var="X")).staged.warnings[0]
     assert not read(pair_line(fcst=0.9, obs=12)).staged.warnings
+
+
+def test_probabilities_are_told_by_their_units(read):
+    assert not read(pair_line(fcst=90, obs=12, fcst_var="X", fcst_units="%")).batches
+    assert read(pair_line(fcst_var="X", fcst_units="%", obs_units="okta")).batches
+
+
+def test_probabilities_are_told_by_the_runs_other_file(db, write):
+    pairs = write("run_mpr.txt", pair_line(fcst=0.9, obs=12, fcst_var="X"), pair_line("B"))
+    (load,) = db.ingest(pairs)
+    assert "_pct.txt file beside" in load.warnings[0]
+    db.undo(load.id)
+    write("run_pct.txt", stat_line("PCT 1 3 0 0 0 0.5 1 0 1", fcst_var="X"))
+    (load,) = db.ingest(pairs)
+    assert (load.skipped, load.warnings) == (2, [])
+    assert db.sql("select model from forecasts").rows == [("GFS",)]

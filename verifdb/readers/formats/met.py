@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gzip
 import re
+import zlib
 from collections import Counter
+from collections.abc import Iterator
 
+from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, numbered_lines
 from verifdb.readers.fixed_layout import BadCell, Missing, Rejects, given_fields, head_lines
 from verifdb.readers.format import FileFormat, SourceFile
 from verifdb.readers.met.clashes import tell_apart
-from verifdb.readers.met.header import layout_of
+from verifdb.readers.met.header import Header, layout_of
 from verifdb.readers.met.names import SETTABLE, Names
 from verifdb.readers.met.pairs import Pairs
 from verifdb.readers.met.tables import LINE_TYPES, Tables
@@ -39,6 +43,21 @@ def recognises(source: SourceFile) -> bool:
     return bool(_HEADER_ROW.match(first) or _DATA_ROW.match(first))
 
 
+def _probabilities_beside(source: SourceFile) -> Iterator[Header]:
+    """MET's text files of one line type keep a run's pairs apart from the lines that would tell."""
+    run = source.name.removesuffix("_mpr.txt")
+    for line_type in _PROBABILITY_SCORES if run != source.name else ():
+        for suffix, opener in (("", open), (".gz", gzip.open)):
+            with (
+                contextlib.suppress(OSError, EOFError, zlib.error, BadCell),
+                opener(f"{run}_{line_type.lower()}.txt{suffix}", "rb") as file,
+            ):
+                while line := file.readline(limits.LINE_CHARACTERS).decode(errors="replace"):
+                    if _DATA_ROW.match(line):
+                        cells = line.split()
+                        yield layout_of(cells[0]).header(cells)
+
+
 def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     given = given_fields(source, options, FORMAT.name, SETTABLE)
     names = Names(given, observed_event=options.observed_event)
@@ -49,6 +68,8 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     tables = Tables(names, missing, staged, scale_to_total=options.scale_to_total)
     skipped = Counter[str]()
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
+        for header in _probabilities_beside(source):
+            pairs.note_probabilities(header)
         for number, line in numbered_lines(path):
             cells = line.split()
             if not cells or cells[0] == "VERSION" or cells[0][0] == "#":

@@ -11,7 +11,7 @@ from verifdb.readers.met.header import NA, Header, Layout
 from verifdb.readers.met.names import Names, valid_period
 from verifdb.sqltext import literal, literals
 from verifdb.staging import DEFAULT_SITE, Batch, Staged, Workspace
-from verifdb.units import canonical_units, conversion, is_common
+from verifdb.units import canonical_units, conversion, has_dimension, is_common
 
 # TOTAL and INDEX come first.
 _COLUMNS = ("obs_sid", "obs_lat", "obs_lon", "obs_lvl", "obs_elv", "fcst", "obs")
@@ -20,6 +20,7 @@ _CELLS = {"line": "bigint", "block": "integer"} | dict.fromkeys(("obs_time", *_C
 _BLOCK_TYPES = {"block": "integer", "valid_time": "timestamp", "lead_seconds": "integer"}
 # As Gen-Ens-Prod, the Short-Range Ensemble and the National Blend name their probabilities.
 _CHANCE = re.compile(r"(^|_)(ENS_FREQ|NEP|NMEP|POP[0-9]*|PROB|PROBABILITY)(_|\(|$)", re.IGNORECASE)
+_CHANCE_UNITS = re.compile("%|percent|prob.*", re.IGNORECASE)
 
 
 class _Block(NamedTuple):
@@ -108,9 +109,11 @@ class Pairs:
     def _is_probability(self, header: Header) -> bool:
         hira = header.interp_mthd.startswith("NBRHD") and header.fcst_thresh != NA
         known = _field(header) in self._probability_fields
-        # MET's text files of one line type keep the pairs apart from the lines that would tell.
-        is_named = header.fcst_var != header.obs_var and bool(_CHANCE.search(header.fcst_var))
-        return hira or header.fcst_var.startswith("PROB(") or known or is_named
+        # The pairs may be all that MET was asked to write.
+        in_chances = _CHANCE_UNITS.fullmatch(header.fcst_units) and has_dimension(header.obs_units)
+        is_named = header.fcst_var != header.obs_var and _CHANCE.search(header.fcst_var)
+        is_labelled = header.fcst_var != header.obs_var and in_chances
+        return bool(hira or header.fcst_var.startswith("PROB(") or known or is_named or is_labelled)
 
     def _warn_of_chances(self, pairs: str) -> None:
         """For forecasts of another variable than the observed one that never leave 0 to 1."""
@@ -125,11 +128,11 @@ class Pairs:
             ranges.setdefault(others[block].fcst_var, []).append(tuple(found))
         for name, found in sorted(ranges.items()):
             lows, highs, observed = zip(*found, strict=True)
-            if min(lows) >= 0 and 0 < max(highs) <= 1 and max(observed) > 5:
+            if min(lows) >= 0 and 0 < max(highs) <= 1 and max(observed) > 2:
                 self._warnings.append(
                     f"The forecasts of '{name}' all lie between 0 and 1, and were read as amounts. "
                     "If they are probabilities, undo the load, and load the .stat file that has "
-                    "their PCT lines too."
+                    "their PCT lines too, or put the run's _pct.txt file beside this one."
                 )
 
     def _new_block(self, header: Header) -> int:

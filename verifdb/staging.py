@@ -142,7 +142,7 @@ class Staged:
     has_unused_key: bool = False
     # By variable: the units of its probabilities' thresholds, where the file states them.
     threshold_units: dict[str, str] = field(default_factory=dict)
-    # Uncommon units that were read from a header, where they may only describe the values.
+    # Uncommon units, read from a header or a column such as `obs_unit`, that give way to others.
     header_units: set[str] = field(default_factory=set)
     # By variable.
     periods: dict[str, StatedPeriods] = field(default_factory=dict)

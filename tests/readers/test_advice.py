@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from tests.readers.formats.test_xlsx import workbook
 from tests.readers.tool_files import pair_line, stat_line
 
 HUB = (
@@ -221,6 +222,133 @@ CASES = {
         stat_line(fcst_thresh=">0") + stat_line(model="NAM"), "", ["--observed-event"], {},
         "select name from events", [("TMP/Z2/ADPSFC>273",)],
     ),
+    "levels that do not clash": (
+        "date,level,obs\n2025-01-31,850,1\n2025-02-01,500,2", "", ["--keep level=VALUE"],
+        {"VALUE": "500"}, VALUES, [(2,)],
+    ),
+    "levels of a named variable": (
+        "date,var,plev,obs\n2025-01-31,t,850,1\n2025-02-01,t,500,2", "",
+        ["--map variable=var,plev"], {}, "select variable from observations",
+        [("t,500",), ("t,850",)],
+    ),
+    "members that do not clash": (
+        "model,date,ens,fcst\nm,2025-01-31,1,1\nm,2025-02-01,2,2", "", ["--map member=ens"], {},
+        "select member from forecasts", [("1",), ("2",)],
+    ),
+    "one quantile": (
+        "model,date,quantile,fcst\nm,2025-01-31,0.9,1", "", ["--keep quantile=0.9"], {},
+        SAID, [("m", DAY, 0, 1)],
+    ),
+    "a scale beside the values": (
+        "date,scale_factor,obs\n2025-01-31,0.1,25", "", ["--scale=0.1"], {}, VALUES, [(2.5,)],
+    ),
+    "several scales": (
+        "date,scale,obs\n2025-01-31,0.1,25\n2025-02-01,1,3", "", ["--keep scale=X --scale X"],
+        {"X": "0.1"}, VALUES, [(2.5,)],
+    ),
+    "a year and a month": (
+        "Anno,Mese,obs\n2025,2,1", "--map valid_time=Anno,Mese", ["--date-format %Y-%m"], {},
+        SEEN, [("default", NEXT, 1)],
+    ),
+    "a day of the year": (
+        "Anno,Giorno,obs\n2025,31,1", "--map valid_time=Anno,Giorno", ["%Y-%j"],
+        {"%Y": "--date-format %Y"}, SEEN, [("default", DAY, 1)],
+    ),
+    "a time in parts": (
+        "J,M,T,obs\n2025,1,31,1", "", ["--map valid_time=YEAR,MONTH,DAY"],
+        {"YEAR,MONTH,DAY": "J,M,T"}, SEEN, [("default", DAY, 1)],
+    ),
+    "one time for all sites": (
+        "site,obs\na,1\nb,2", "", ["--set valid_time="], {"time=": "time=2025-01-31"},
+        SEEN, [("a", DAY, 1), ("b", DAY, 2)],
+    ),
+    "a row for each case": (
+        "model,id,fcst,obs\nm,1,1.5,2\nm,2,3,4", "", ["--map site=id --set valid_time=2000-01-01"],
+        {}, "select forecast, observed from pairs", [(1.5, 2), (3, 4)],
+    ),
+    "observations beside runs": (
+        "model,issued,obs,d1\nm,2025-01-30,0,5", "--map 'forecast=d{lead_days}'",
+        ["--map observed="], {}, SAID, [("m", DAY, 24, 5)],
+    ),
+    "no model": (
+        "date,fcst\n2025-01-31,1", "", ["--set model=NAME"], {}, SAID, [("NAME", DAY, 0, 1)],
+    ),
+    "a site under another header": (
+        "date,stazione,obs\n2025-01-31,a,1", "", ["--map site=stazione"], {}, SEEN, [("a", DAY, 1)],
+    ),
+    "no variable": (
+        "date,obs\n2025-01-31,1", "", ["--set variable="], {"=": "=t"},
+        "select variable from observations", [("t",)],
+    ),
+    "a trace": (
+        "date,obs\n2025-01-31,T\n2025-02-01,2", "", ["--trace"], {"--trace": "--trace 0.05"},
+        VALUES, [(0.05,), (2,)],
+    ),
+    "thousands beside decimals": (
+        'date,obs\n2025-01-31,"1,234"\n2025-02-01,2.5', "", ["--decimal"],
+        {"--decimal": "--decimal point"}, VALUES, [(2.5,), (1234,)],
+    ),
+    "two leads": (
+        "model,valid,lead_hours,lead_days,fcst\nm,2025-01-31,36,1,5", "", ["--map lead_days="], {},
+        SAID, [("m", DAY, 36, 5)],
+    ),
+    "a column of thresholds": (
+        "model,limit,date,prob\nm,5,2025-01-31,0.3", "--set 'event=precip>={threshold}'",
+        ["--map threshold=HEADER"], {"HEADER": "limit"}, CHANCES, [("precip>=5", 0.3)],
+    ),
+    "thresholds in two units": (
+        "model,event,date,prob,units\nm,r>1,2025-01-31,1,mm\nm,r>2,2025-01-31,0,in", "", ["--keep"],
+        {"--keep": "--keep units=mm"}, CHANCES, [("r>1", 1)],
+    ),
+    "percent of no probabilities": (
+        "model,event,date,fcst\nm,fog,2025-01-31,30", "--percent", ["--map probability=HEADER"],
+        {"HEADER": "fcst"}, CHANCES, [("fog", 0.3)],
+    ),
+    "a chance of one percent": (
+        "model,event,date,prob,units\nm,rh>90,2025-01-31,1,%", "", ["--percent"], {},
+        CHANCES, [("rh>90", 0.01)],
+    ),
+    "a scale and scaled units": (
+        "date,obs (0.1 mm)\n2025-01-31,25", "--scale 0.1", ["--set units=mm"], {},
+        "select observed, units from observations", [(2.5, "mm")],
+    ),
+    "units after a scale": (
+        "date,obs (in)\n2025-01-31,1", "--scale 25.4", ["--set units=UNITS"], {"UNITS": "mm"},
+        "select observed, units from observations", [(25.4, "mm")],
+    ),
+    "pairs of one word": (
+        "model,y_true,y_pred\nm,cat,cat", "", ["--set 'event=value==WORD'"], {"WORD": "cat"},
+        "select hits from count_values", [(1,)],
+    ),
+    "other names of sites": (
+        "name,other\nOslo,ENGM", "--map alias=other", ["--map site=HEADER"], {"HEADER": "name"},
+        "select name from sites", [("ENGM",), ("Oslo",)],
+    ),
+    "lists with no names": (
+        '[["2025-01-31", 1]]', "", ["--columns"], {"--columns": "--columns date,obs"},
+        SEEN, [("default", DAY, 1)],
+    ),
+    "an offset that is none": (
+        '{"utc_offset_seconds": "CET", "rows": [{"time": "2025-01-31T01:00", "obs": 1}]}', "",
+        ["--timezone"], {"--timezone": "--timezone CET"}, SEEN, [("default", DAY, 1)],
+    ),
+    "a latitude that is none": (
+        "Latitude,5994\ndate,obs\n2025-01-31,1", "", ["--map lat="], {}, VALUES, [(1,)],
+    ),
+    "a real code in a MET file": (
+        pair_line(obs=-999), "", ["--allow=-999"], {}, VALUES, [(-999,)],
+    ),
+    "a broken line in a MET file": (
+        pair_line() + pair_line("B", place="x y"), "", ["--skip-bad"], {}, VALUES, [(275,)],
+    ),
+    "a MET file with no lead": (
+        pair_line(fcst_lead="NA"), "", ["--set lead_hours"], {"hours": "hours=6"},
+        "select lead_hours from forecasts", [(6,)],
+    ),
+    "a verif file in local time": (
+        "date leadtime fcst\n20250130 25 5", "--timezone CET", ["--map issue_time=date"],
+        {"=date": "=date --set model=m"}, SAID, [("m", DAY, 25, 5)],
+    ),
     "weights": (
         stat_line() + stat_line("CTC 10 100 200 300 400 0.5", fcst_lead="120000"), "",
         ["--scale-to-total"], {}, "select hits from count_values", [(1,), (1,)],
@@ -252,8 +380,126 @@ def test_a_remedy_leads_to_the_right_result(name, first_try, run, db):
     followed = " ".join([options, *advice])
     for blank, text in filled.items():
         followed = followed.replace(blank, text)
-    run("ingest", "table.txt", "--db", db.path, *shlex.split(followed))
+    done = run("ingest", "table.txt", "--db", db.path, *shlex.split(followed))
+    assert ("Warning" in done.stderr) == (name == "a period"), done.stderr
     assert db.sql(f"{query} order by all").rows == rows
+
+
+HITS = "select hits from count_values"
+# Advice to take an option away. The file, the first options, the advice, the options that follow
+# it, and a query with its rows.
+INSTEAD = {
+    "a constant over a column": (
+        "site,date,obs\na,2025-01-31,1\nb,2025-01-31,2", "--set site=x", "Do not give 'site'", "",
+        SEEN, [("a", DAY, 1), ("b", DAY, 2)],
+    ),
+    "a time for pairs": (
+        "model,y_true,y_pred\nm,1,1\nm,0,1", "--set valid_time=2025-01-31", "without it", "",
+        HITS, [(1,)],
+    ),
+    "two columns of one field": (
+        "date,a,b\n2025-01-31,1,2", "--map forecast=a --map forecast=b",
+        "--map 'forecast={model:a|b}' in their place", "--map 'forecast={model:a|b}'",
+        SAID, [("a", DAY, 0, 1), ("b", DAY, 0, 2)],
+    ),
+    "other names beside values": (
+        "site,other,date,obs\na,b,2025-01-31,1", "--map alias=other", "without that", "",
+        VALUES, [(1,)],
+    ),
+    "a scale for probabilities": (
+        "model,event,date,prob\nm,fog,2025-01-31,30", "--scale 0.01", "add --percent", "--percent",
+        CHANCES, [("fog", 0.3)],
+    ),
+    "percent for fractions": (
+        "model,event,date,prob\nm,fog,2025-01-31,0.3", "--percent", "leave out --percent", "",
+        CHANCES, [("fog", 0.3)],
+    ),
+    "a threshold for yes and no": (
+        "model,date,prob,obs\nm,2025-01-31,0.3,yes", "--set variable=rain --set 'event=rain>=1'",
+        "one bare name", "--set variable=rain --set event=rain", CHANCES, [("rain", 0.3)],
+    ),
+    "too many parts of a time": (
+        "y,m,d,a,b,c,e,obs\n2025,1,31,0,0,0,0,1", "--map valid_time=y,m,d,a,b,c,e",
+        "Give the year, month and day", "--map valid_time=y,m,d", SEEN, [("default", DAY, 1)],
+    ),
+    "too many names": (
+        "2025-01-31,1", "--columns site,date,obs", "one name for each cell", "--columns date,obs",
+        VALUES, [(1,)],
+    ),
+    "too few names": (
+        "2025-01-31,1,x", "--columns date,obs", "empty names", "--columns date,obs,",
+        VALUES, [(1,)],
+    ),
+    "a sheet of a document": (
+        '{"a": [{"date": "2025-01-31", "obs": 1}], "b": [{"date": "2025-01-31", "obs": 2}]}',
+        "--sheet b", "--table", "--table b", VALUES, [(2,)],
+    ),
+    "a field of a table": (
+        "date,obs,rain\n2025-01-31,1,2", "--field rain", "name the column with --map",
+        "--map observed=rain", VALUES, [(2,)],
+    ),
+    "a scale for a MET file": (
+        pair_line(obs=25), "--scale 0.1", "--set 'units=0.1 mm'", "--set 'units=0.1 mm'",
+        "select observed, units from observations", [(25, "0.1 mm")],
+    ),
+    "one name for two models": (
+        stat_line() + stat_line("CTC 9 0 2 3 4 0.5", model="NAM"), "--set model=m",
+        "Do not give 'model'", "", HITS, [(0,), (1,)],
+    ),
+    "one name for two variables": (
+        pair_line() + pair_line(obs_var="DPT"), "--set variable=t", "without giving 'variable'", "",
+        VALUES, [(275,), (275,)],
+    ),
+    "one name for two events": (
+        stat_line() + stat_line(thresh=">280"), "--set 'event=t>1'", "without giving 'event'", "",
+        HITS, [(1,), (1,)],
+    ),
+    "two thresholds of one forecast": (
+        stat_line() + stat_line("CTC 9 0 2 3 4 0.5", fcst_thresh=">1"), "--observed-event",
+        "without --observed-event", "", HITS, [(0,), (1,)],
+    ),
+    "one name for two locations": (
+        "date leadtime location obs\n20250131 0 1 5\n20250131 0 2 6", "--set site=x",
+        "without giving 'site'", "", SEEN, [("1", DAY, 5), ("2", DAY, 6)],
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", INSTEAD)
+def test_a_remedy_that_takes_an_option_away(name, first_try, run, db):
+    content, options, advice, followed, query, rows = INSTEAD[name]
+    assert advice in first_try(content, options)
+    done = run("ingest", "table.txt", "--db", db.path, *shlex.split(followed))
+    assert "Warning" not in done.stderr
+    assert db.sql(f"{query} order by all").rows == rows
+
+
+@pytest.mark.parametrize(
+    ("content", "advice", "mended"),
+    [
+        ("site,date,obs\n#1,2025-01-31,1", "put it in quotes", ("#1", '"#1"')),
+        ("date,obs,obs\n2025-01-31,1,2", "Rename or remove", ("obs,obs", "obs,other")),
+        ("date,obs\n2025-01-31,1\nTotal,1", "remove it", ("\nTotal,1", "")),
+        ("date,obs\n31st,1", "like 2025-01-31 12:00", ("31st", "2025-01-31 12:00")),
+        ("date,obs,add_offset\n2025-01-31,0,1", "add it to the file's values", (",0,1", ",1,0")),
+        (
+            pair_line(obs=1) + stat_line() + stat_line("CTC 9 0 2 3 4 0.5", obs_lead="010000"),
+            "its own desc",
+            ("NA  240000  20250131_120000  20250131_120000  01", "b 24 20250131 20250131 01"),
+        ),
+    ],
+)
+def test_a_remedy_that_changes_the_file(content, advice, mended, first_try, run, db, write):
+    assert advice in first_try(content)
+    assert not run("ingest", write("b.txt", content.replace(*mended)), "-q").stderr
+    assert db.sql(VALUES).rows == [(1,)]
+
+
+def test_a_workbook_of_several_tables(first_try, run, db):
+    rows = [["date", "obs"], ["2025-01-31", 1]]
+    assert "--sheet a" in first_try(workbook(a=rows, b=rows))
+    run("ingest", "table.txt", "--sheet", "a")
+    assert db.sql(VALUES).rows == [(1,)]
 
 
 @pytest.mark.parametrize(
@@ -330,6 +576,15 @@ LATER = {
     "a factor in the units": (
         "", "variable,date,obs (0.1 mm)\ny,2025-01-31,25", "verifdb variable set y --units mm",
         ["variable set y --units mm"], CONVERTED, [(1,), (2.5,)],
+    ),
+    "forecasts in two units": (
+        "", "model,variable,date,fcst,units\nn,x,2025-01-30,1,cm\no,x,2025-01-30,1,mm",
+        "verifdb variable set x --units", ["variable set x --units mm"],
+        "select forecast from pairs", [(1,), (1,), (10,)],
+    ),
+    "an amount of a yes/no variable": (
+        "", "model,event,date,prob,obs\nn,y,2025-01-31,0.3,5", "give the event a threshold",
+        ["ingest b.csv --set variable=y --set event=y>=1"], CHANCES, [("y>=1", 0.3)],
     ),
     "hours to total": (
         "", "variable,time,obs\nh,2025-01-31 01:00,1\nh,2025-01-31 02:00,2",

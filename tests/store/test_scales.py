@@ -1,5 +1,7 @@
 """Values that would be compared on different scales are warned of, and ordinary weather is not."""
 
+import itertools
+
 import pytest
 
 from tests.readers.tool_files import stat_line
@@ -30,6 +32,18 @@ def test_a_feed_that_changes_scale_one_night(db, write, usual, nights, tonight, 
     loads = db.ingest(earlier[:-1]) if nights > 1 else []
     loads += db.ingest(earlier[-1], night(write, 31, *tonight))
     assert [len(each.warnings) for each in loads] == [0] * nights + [is_warned_of]
+
+
+def test_a_feed_that_has_changed_its_units_can_state_them(db, write):
+    db.ingest(night(write, 1, -5, 12))
+    (load,) = db.ingest(path := night(write, 2, 268.15, 285.15))
+    assert "undo this load and state them with --set units=" in load.warnings[0]
+    db.undo(load.id)
+    # The earlier values state none, so the variable must be told theirs.
+    assert "verifdb variable set x --units" in load.warnings[0]
+    db.set_variable("x", units="degC")
+    db.ingest(path, set="units=K")
+    assert db.sql("select min(amount), max(amount) from observations_to_pair").rows == [(-5, 12)]
 
 
 def test_small_files_in_one_command_add_up_to_a_warning(db, write):
@@ -93,14 +107,30 @@ def test_rates_in_headers_convert(db, write):
     assert db.sql("select forecast, observed from pairs").rows == [(25.4, 2)]
 
 
-def test_a_rate_in_a_header_may_come_before_the_amounts(db, write):
-    db.ingest(write("a.csv", "date,obs (mm/day)", "2025-01-01,2"))
-    path = write("b.csv", "model,date,fcst (mm)", "m,2025-01-01,1")
-    assert "--set units=mm/day" in db.ingest(path)[0].warnings[0]
-    assert db.sql("select forecast, observed from pairs").rows == [(1, 2)]
-    assert not db.ingest(path, set="units=mm/day")[0].warnings
-    with pytest.raises(VerifdbError, match="cannot be converted"):
-        db.ingest(path, set="units=inch")
+@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+def test_a_rate_in_a_header_gives_way_in_any_order(db, write, order):
+    db.ingest(write("first.csv", "date,obs", "2024-01-01,0"))
+    db.add_events("value>=2")
+    steps = [
+        lambda: db.ingest(write("a.csv", "date,obs (mm/day)", "2025-01-01,25.4")),
+        lambda: db.ingest(write("b.csv", "model,date,fcst (inch)", "m,2025-01-01,2")),
+        lambda: db.set_variable("value", units="cm"),
+    ]
+    for step in order:
+        steps[step]()
+    assert db.sql("select forecast, observed from pairs").rows == [pytest.approx((5.08, 2.54))]
+    assert db.sql("select units from observations where observed > 0").rows == [("mm",)]
+    assert [row["hits"] for row in db.leaderboard()] == [1]
+
+
+@pytest.mark.parametrize("seen", [("obs (%)", "2"), ("obs,obs_unit", "2,gauge 7")])
+def test_other_units_of_a_header_give_way_to_a_declaration(db, run, write, seen):
+    db.ingest(path := write("a.csv", f"date,{seen[0]}", f"2025-01-01,{seen[1]}"))
+    assert "compared as they are" in run("variable", "set", "value", "--units", "mm").stderr
+    assert db.sql("select observed, units from observations").rows == [(2, None)]
+    run("check")
+    db.undo(1)
+    assert not db.ingest(path, set="units=cm")[0].warnings
 
 
 def test_a_rate_that_an_option_gave_refuses_amounts(db, write):

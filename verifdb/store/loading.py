@@ -69,7 +69,7 @@ def store_load(
         tally["rejected"] = staged.rejected.values
         session.run(f"insert into rejected_rows select {number}, * from ({staged.rejected.sql})")
     gone = settle_earlier_readings(session, number, job, whole, earlier)
-    _record(session, number, job, earlier, tally, gone, staged.date_advice)
+    _record(session, number, job, earlier, tally, gone, staged)
     if whole.field_traits:
         traits = literal(json.dumps(whole.field_traits, sort_keys=True))
         session.run(f"update readings set field_traits = {traits} where load_id = {number}")
@@ -96,7 +96,7 @@ def _record(
     earlier: Precedents,
     tally: Counter[str],
     gone: int,
-    date_advice: str | None,
+    staged: Staged,
 ) -> None:
     load = {"id": number, "file": job.name, "checksum": job.checksum}
     now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
@@ -113,7 +113,8 @@ def _record(
         "renamed_models": json.dumps(earlier.renamed_models) if earlier.renamed_models else None,
         "is_whole": earlier.is_whole,
         "gone": gone,
-        "date_advice": date_advice,
+        "date_advice": staged.date_advice,
+        "header_units": json.dumps(sorted(staged.header_units)) if staged.header_units else None,
     }
     if job.issue_step:
         # Runs within a day keep to UTC, whatever the clock.

@@ -85,7 +85,9 @@ def change_warnings(
             yield (
                 f"These {kind} of '{variable.name}'{whose} run from {now.lowest:g} to "
                 f"{now.highest:g}, and the earlier ones from {usual[0]:g} to {usual[1]:g}. If "
-                "their units have changed, undo this load and state them with --set units=..."
+                "their units have changed, undo this load and state them with --set units=... "
+                "Declare those of the earlier ones: "
+                f"verifdb variable set {shlex.quote(variable.name)} --units ..."
             )
         earlier.append((now.lowest or 0, now.highest or 0))
 

@@ -9,6 +9,7 @@ from collections.abc import Collection
 from verifdb.errors import VerifdbError, listing
 from verifdb.sqltext import literal, literals
 from verifdb.store.facts import MEASUREMENTS, WITH_UNITS
+from verifdb.store.header_units import refit_stored_header_units
 from verifdb.store.holdings import Holding, Variable
 from verifdb.store.rules import lineage, read_rules
 from verifdb.store.session import Session
@@ -39,6 +40,8 @@ def settle_variable(session: Session, number: int) -> Variable:
     name, old_units, declared, old_kind, has_other_tolerance, is_of_numbers = row[:6]
     events, sources, derived = row[6:]
     holdings = _holdings(session, [number])
+    if is_refitted := refit_stored_header_units(session, number, declared, holdings):
+        holdings = _holdings(session, [number])
     inherited = _inherited_holdings(session, sources) if sources else []
     _check_one_kind_per_model(session, name, holdings + inherited)
     units = declared or _observed_units(name, holdings)
@@ -58,7 +61,7 @@ def settle_variable(session: Session, number: int) -> Variable:
     if (units, kind) != (old_units, old_kind):
         changes = f"units = {literal(units)}, kind = {literal(kind)}"
         session.run(f"update variables set {changes} where id = {number}")
-    if units != old_units:
+    if units != old_units or is_refitted:
         _convert_stored_values(session, variable, old_units)
         session.stale.variables.update([number] * bool(sources), derived or ())
     if kind == "yes_no" and sources:

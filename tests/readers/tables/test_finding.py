@@ -154,7 +154,8 @@ def test_only_the_kept_rows_are_read_and_the_rest_are_tallied(stage_any, keep, v
     result = stage_any(LEVELS, keep=keep, map="forecast={model:a|b}")
     assert result.rows("observations", "value") == values
     assert result.staged.skipped == 3 * (4 - len(values))
-    assert not result.staged.warnings
+    # Only these rows mix two levels without saying so.
+    assert bool(result.staged.warnings) == (keep == ["obs=1", "obs=2"])
 
 
 def test_a_value_or_a_column_that_is_not_there(stage_any, refusal):
@@ -240,7 +241,9 @@ def test_a_zone_in_a_comment_is_warned_of(stage_any):
     assert not stage_any(text.format("Etc/UTC")).staged.warnings
 
 
-@pytest.mark.parametrize("heading", ["Event,Storm Hans", "Lead,J. Doe", "Step,1 hour", "Member,EU"])
+@pytest.mark.parametrize(
+    "heading", ["Event,Storm Hans", "Lead,J. Doe", "Step,1 hour", "Member,No. 2"]
+)
 def test_a_heading_for_people_changes_nothing(stage_any, heading):
     text = "model,time,fcst\nm,2025-01-01 01:00,3\n"
     result = stage_any(f"{heading}\n{text}")
@@ -258,10 +261,44 @@ def test_a_heading_makes_no_forecasts_of_bare_values_unless_asked(stage_any):
     assert not result.staged.warnings
 
 
-def test_the_date_of_a_report_can_be_passed_over(stage_any, refusal):
-    text = "Issued,2025-03-01\nmodel,date,fcst\nm,2025-01-01,3\n"
-    assert "--map issue_time=" in refusal(text)
-    assert stage_any(text, map="issue_time=").rows("forecasts", "lead_seconds") == [0]
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Latitude,5994", "Elevation,-9999", "Issued,2025-03-01", "Issued,2025-01-02", "Issue,V 12",
+        "Issued,01/02/2025", "Init,00Z", "Lead time,1-5 days", "lat,lon,issued\n1,2,2025-03-01\n",
+    ],
+)  # fmt: skip
+def test_a_heading_that_cannot_be_its_field_is_warned_of_and_loses_no_row(stage_any, heading):
+    text = f"{heading}\nmodel,date,fcst\nm,2025-01-01,3\nm,2025-01-02,4\n"
+    result = stage_any(text)
+    assert result.rows("forecasts", "lead_seconds, value") == [(0, 3), (0, 4)]
+    (warning,) = result.staged.warnings
+    assert not stage_any(text, map=warning.split()[-1].rstrip(".")).staged.warnings
+
+
+def test_a_heading_that_was_asked_for_must_be_right(refusal):
+    text = "Issued,2025-03-01\nLat,5994\nmodel,date,fcst\nm,2025-01-01,3\n"
+    assert "after the valid time" in refusal(text, map="issue_time=Issued")
+    assert "from -90 to 90" in refusal(text, map="lat=Lat")
+
+
+def test_what_a_heading_gives_is_told(stage_any):
+    assert "took 'Station' as the site" in stage_any("Station,Oslo\ndate,obs\n2025-01-01,3\n").said
+
+
+@pytest.mark.parametrize("offset", [3600, -18000])
+@pytest.mark.parametrize(("header", "days"), [("code", 2), ("rain_sum", 1)])
+def test_days_since_1970_keep_their_dates(stage_any, offset, header, days):
+    midnights = [1714608000 - offset + 86400 * day for day in range(days)]
+    document = {"utc_offset_seconds": offset, "daily": {"time": midnights, header: [1] * days}}
+    given = {"map": f"forecast={header}", "set": ["model=m", "issue_time=2024-05-01"]}
+    rows = stage_any(json.dumps(document), **given).rows("forecasts", "valid_time, lead_seconds")
+    assert rows == [(MIDNIGHT, 86400), (datetime(2024, 5, 3), 172800)][:days]
+
+
+def test_one_hour_since_1970_at_local_midnight_is_no_day(stage_any):
+    result = stage_any(f"{BLOCK}\ntime,obs\n{1714608000 - 32400},1\n")
+    assert result.rows("observations", "valid_time") == [datetime(2024, 5, 1, 15)]
 
 
 @pytest.mark.parametrize("offset", [32400, -21600])

@@ -58,6 +58,7 @@ def test_accum_hours_must_agree_with_the_variable(db, tmp_path):
 
     assert not db.ingest(path, map="observed={variable:T2m|AccPcp12h}")[0].warnings
     assert "periods of 12h, but the variable is for" in warnings("rain_24h")
+    assert not warnings("rain_12h")
     assert "verifdb variable set rain --period 12h" in warnings("rain")
     db.set_variable("rain", period="12h")
     assert not warnings("rain", missing="x")

@@ -160,3 +160,24 @@ def test_a_period_that_began_before_its_issue_time_is_skipped(stage_any):
     assert result.rows("observations", "value") == [5, 6]
     assert (result.staged.skipped, result.staged.warnings) == (1, [])
     assert "began before its issue time, first on line 2" in result.said
+
+
+@pytest.mark.parametrize(
+    ("parts", "cells", "expected"),
+    [
+        ("YEAR,DOY", "2024,60", "2024-02-29 00:00"),
+        ("Year,DOY,HR", "2025,2,6", "2025-01-02 06:00"),
+        ("yday,year", "366.0,2024", "2024-12-31 00:00"),
+        ("Year,Day,Hour", "2025,3,12", "2025-01-03 12:00"),
+        ("YR,MO", "2025,2", "2025-02-01 00:00"),
+        ("DY,MO,YR", "3,2,2025", "2025-02-03 00:00"),
+        ("Year,Month,Tag", "2025,2,3", "2025-02-03 00:00"),
+    ],
+)
+def test_a_time_in_other_parts(stage_any, parts, cells, expected):
+    result = stage_any(f"{parts},obs\n{cells},1\n", map=f"valid_time={parts}")
+    assert result.rows("observations", "valid_time") == [datetime.fromisoformat(expected)]
+
+
+def test_a_common_year_has_no_day_366(refusal):
+    assert "is not a date" in refusal("Year,DOY,obs\n2025,366,1\n", map="valid_time=Year,DOY")

@@ -227,6 +227,7 @@ def test_a_scale_beside_the_units_that_a_file_states(stage_any, refusal):
 def test_a_percent_that_may_be_the_thresholds_is_warned_of(stage_any):
     text = "model,event,date,prob,units\nm,rh>90,2025-01-01,1,%\nm,rh>90,2025-01-02,0,%\n"
     assert "--set units=fraction" in stage_any(text).staged.warnings[0]
+    assert stage_any(text).rows("probabilities", "value") == [1, 0]
     rain = stage_any(text.replace("rh>90", "rain>=1"))
     assert (rain.rows("probabilities", "value"), rain.staged.warnings) == ([0.01, 0], [])
     assert stage_any(text, set="units=fraction").rows("probabilities", "value") == [1, 0]

@@ -144,16 +144,21 @@ def parse_moment(
             raise Unreadable("is not a date", remedy) from None
         if date_format:
             raise Unreadable(f"does not fit --date-format '{date_format}'") from None
-        serial = re.fullmatch(r"\d{5}([.,]\d+)?", text.strip())
-        raise Unreadable(
-            "is not a date",
-            "If it is a spreadsheet's day number, add --date-format excel."
-            if serial
-            else "Write it like 2025-01-31 12:00, or give --date-format, such as '%d/%m/%y'.",
-        ) from None
+        raise Unreadable("is not a date", _date_remedy(text.strip())) from None
     if not EARLIEST <= moment < LATEST:
         raise OUT_OF_RANGE
     return moment, stated
+
+
+def _date_remedy(text: str) -> str:
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return "If it is a spreadsheet's day number, add --date-format excel."
+    if re.fullmatch(r"(1[7-9]|2[0-2])\d\d(\.0+)?", text):
+        return (
+            "If it is a year, give --map its month and day too, with commas between. For a year "
+            "and a month alone add --date-format %Y-%m, and for a day of the year %Y-%j."
+        )
+    return "Write it like 2025-01-31 12:00, or give --date-format, such as '%d/%m/%y'."
 
 
 def _period_moment(start: str, end: str, date_format: str | None) -> tuple[datetime, bool]:
@@ -207,7 +212,8 @@ def _by_format(text: str, date_format: str | None) -> tuple[datetime, bool] | No
         seconds = round(float(text.replace(",", ".")) * step)
         return start + timedelta(seconds=seconds), date_format != "excel"
     try:
-        moment = datetime.strptime(text, date_format)
+        is_ordinal = date_format == "%Y-%j"
+        moment = _day_of_year(text) if is_ordinal else datetime.strptime(text, date_format)
     except ValueError:
         if re.search("%Y.*%d.*%m", date_format) or (digits and not date_format.startswith("%Y%m")):
             raise
@@ -227,6 +233,8 @@ def _usual_moment(text: str, day_first: bool | None) -> tuple[datetime, bool]:
     # Unix time: 13 digits are milliseconds, and 10 are seconds unless YYYYMMDDHH fits (from 1850).
     if re.fullmatch(r"1\d{12}", text) or (re.fullmatch(r"1\d{9}", text) and text < "185"):
         return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10])), True
+    if re.fullmatch(r"\d{4}-\d{3}", text):
+        return _day_of_year(text), False
     if match := _DAY_OR_MONTH_FIRST.fullmatch(text):
         if day_first is None:
             raise Unreadable("can be read with the day first or the month first")
@@ -241,6 +249,14 @@ def _usual_moment(text: str, day_first: bool | None) -> tuple[datetime, bool]:
         return midnight, bool(parts.get("zone"))
     seconds, stated = _clock(parts["clock"])
     return midnight + timedelta(seconds=seconds), stated
+
+
+def _day_of_year(text: str) -> datetime:
+    day = datetime.strptime(text, "%Y-%j")
+    # strptime lets day 366 run into the next year.
+    if day.year != int(text[:4]):
+        raise ValueError(text)
+    return day
 
 
 def month_number(text: str) -> int:

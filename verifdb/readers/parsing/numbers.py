@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Collection
 
 from verifdb.readers.parsing import Unreadable
-from verifdb.sentinels import sentinel_remedy
+from verifdb.sentinels import SENTINELS, sentinel_remedy
 
 _MISSING = {
     "", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "\\n", "none",
@@ -21,6 +22,7 @@ _WITH_POINT = re.compile(
 )
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _TO_PYTHON = str.maketrans("dD", "ee", ", '’")
+_COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -76,6 +78,25 @@ def parse_number(text: str, decimal_mark: str | None) -> float | None:
             "Say which with --decimal comma or --decimal point.",
         )
     return next(iter(readings.values()))
+
+
+def parse_coordinate(
+    text: str, name: str, file_mark: str | None, missing: tuple[str, ...], allow: Collection[float]
+) -> float | None:
+    """A latitude, longitude or elevation, or None where it is missing."""
+    if is_missing(text, missing):
+        return None
+    # Only an elevation can run into thousands.
+    own = None if name == "elevation" else "," if "," in text else "."
+    number = parse_number(text, decimal_mark_of(text) or own or file_mark)
+    if number in declared_numbers(missing):
+        return None
+    if number in SENTINELS and number not in allow:
+        raise sentinel_fault(number)
+    low, high = _COORDINATE_RANGES[name]
+    if number is None or not low <= number <= high:
+        raise Unreadable(f"is not a number from {low:,} to {high:,}")
+    return number
 
 
 def sentinel_fault(number: float) -> Unreadable:

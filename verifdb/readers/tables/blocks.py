@@ -5,10 +5,11 @@ from __future__ import annotations
 import itertools
 import re
 import shlex
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from verifdb.errors import InputError
 from verifdb.events import CELLS
 from verifdb.options.fields import (
     COORDINATES,
@@ -21,11 +22,12 @@ from verifdb.options.fields import (
     plain_header,
 )
 from verifdb.readers.options import IngestOptions
-from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, is_number, parse_number
+from verifdb.readers.parsing import Unreadable, dates
+from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, is_number, parse_coordinate
 from verifdb.readers.tables.header import SEARCHED_ROWS, clean_headers, fields_named
 from verifdb.readers.tables.reshaping import NewColumn, cell_text, with_columns
 from verifdb.readers.tables.table import RawTable
-from verifdb.sentinels import SENTINELS
+from verifdb.readers.tables.unread import TOPICS
 from verifdb.sqltext import literal, values_clause
 from verifdb.units import conversion, has_dimension
 
@@ -38,13 +40,6 @@ _VALID = {"valid_time", "year", "day"}
 _TIMES = {*_VALID, "issue_time"}
 _NAMES = ("site", "model", "variable", "member", "event")
 _OF_FORECASTS = {"model", "issue_time", *LEAD_SECONDS}
-# Names that change what the numbers mean and are not read, with the option that says the same.
-_UNREAD = {
-    **dict.fromkeys(("scale", "scalefactor", "multiplier"), "scale"),
-    **dict.fromkeys(
-        ("missingvalue", "missingvalues", "fillvalue", "nodata", "nodatavalue"), "missing"
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -110,7 +105,7 @@ def _is_block(
     names: list[str], values: list[list[str]], headers: list[str], options: IngestOptions
 ) -> bool:
     def score(cells: Sequence[str]) -> int:
-        known = {*ZONE_HEADERS, *_UNREAD, "name", "id"}.intersection(map(plain_header, cells))
+        known = {*ZONE_HEADERS, *TOPICS, "name", "id"}.intersection(map(plain_header, cells))
         return len(fields_named(cells, options)) + len(known)
 
     # Two columns may as well be a name and a value on each line.
@@ -150,7 +145,7 @@ def comment_titles(comments: Iterable[str]) -> list[list[str]]:
     """Those such as `# Time zone: CET`, which change what the rows mean, as titles."""
     said = re.compile(r"(\w[\w ]{0,30}?) *(?::|=|->) *([^\s:]+(?::[0-9]+)?)$")
     found = (said.search(text.strip()[:200]) for text in comments)
-    known = {*ZONE_HEADERS, *_UNREAD} - {OFFSET_HEADER}
+    known = {*ZONE_HEADERS, *TOPICS} - {OFFSET_HEADER}
     return [[f"{m[1]}: {m[2]}"] for m in found if m and plain_header(m[1]) in known]
 
 
@@ -158,7 +153,7 @@ def with_block(table: RawTable, block: HeaderBlock, options: IngestOptions) -> R
     """The table with a column for each name of the block. Its own columns go first."""
     own = fields_named(table.headers, options)
     mapped = {plain_header(part) for _, text in options.map for part in [text, *text.split(",")]}
-    wanted = {*mapped, *ZONE_HEADERS, *map(plain_header, options.keep)}
+    wanted = {*mapped, *ZONE_HEADERS, *TOPICS, *map(plain_header, options.keep)}
     said = {
         name: [row[at] for row in block.rows]
         for at, name in enumerate(block.names)
@@ -189,6 +184,10 @@ def with_block(table: RawTable, block: HeaderBlock, options: IngestOptions) -> R
         for name in doubtful
         if (field := field_of(name)) not in given and (name in block.titles or name not in usable)
     ]
+    for name in [name for name in usable if field_of(name) not in given]:
+        if fault := _fault(field_of(name), said[name], options):
+            usable.remove(name)
+            warnings.append(passed_over(name, fault))
     return replace(
         with_columns(table, [_column(table, block, *each) for each in said.items()]),
         block=set(indices.values()),
@@ -196,8 +195,31 @@ def with_block(table: RawTable, block: HeaderBlock, options: IngestOptions) -> R
         units_in_headers=OFFSET_HEADER in map(plain_header, said),
         spare={at for name, at in indices.items() if name in block.titles or name not in usable},
         offset=next((at for n, at in indices.items() if plain_header(n) == OFFSET_HEADER), None),
-        warnings=[*table.warnings, *warnings, *_unread_warnings(block, options)],
+        warnings=[*table.warnings, *warnings],
     )
+
+
+def passed_over(name: str, cause: str) -> str:
+    option = shlex.quote(f"{field_of(name)}=")
+    return f"Passed over '{name}' above the header: {cause}. If that is right, add --map {option}."
+
+
+def _fault(field: str | None, texts: Sequence[str], options: IngestOptions) -> str | None:
+    """Why a block's values cannot be this field. Nobody asked for it, so it refuses no file."""
+    for text in (text for text in texts if not is_missing(text, options.missing)):
+        try:
+            if field in COORDINATES:
+                parse_coordinate(text, field, None, options.missing, options.allow)
+            elif field in LEAD_SECONDS:
+                dates.parse_lead(text, LEAD_SECONDS[field], decimal_mark_of(text))
+            elif field == "issue_time":
+                day_first = dates.is_day_first([text], options.date_format)
+                dates.parse_moment(text, options.date_format, day_first)
+        except Unreadable as fault:
+            return f"'{text}' {fault.cause}"
+        except InputError:
+            return f"'{text}' needs --date-format, to say whether the day or the month is first"
+    return None
 
 
 def _suits(name: str, text: str, fields: set[str]) -> bool:
@@ -207,23 +229,9 @@ def _suits(name: str, text: str, fields: set[str]) -> bool:
         return not fields.isdisjoint({"probability", *CELLS})
     if field in LEAD_SECONDS and plain_header(name) == "step":
         return False
-    is_numbered = field in (*DATES, *LEAD_SECONDS, "member")
-    return not is_numbered or bool(re.search("[0-9]", text))
-
-
-def _unread_warnings(block: HeaderBlock, options: IngestOptions) -> Iterator[str]:
-    for name, text in zip(block.names, block.rows[0] if block.rows else (), strict=True):
-        option = _UNREAD.get(plain_header(name))
-        if not option or getattr(options, option) or not is_number(text):
-            continue
-        # The usual codes for missing values are refused where they occur.
-        if parse_number(text, decimal_mark_of(text) or ".") not in (
-            SENTINELS if option == "missing" else {1}
-        ):
-            yield (
-                f"'{name}' above the header was not applied to the values. If it should be, undo "
-                f"the load and add --{option}={shlex.quote(text)}."
-            )
+    if field == "member":
+        return bool(re.fullmatch("[A-Za-z_]*[0-9]+", text))
+    return field not in (*DATES, *LEAD_SECONDS) or bool(re.search("[0-9]", text))
 
 
 def _is_usable(field: str | None, values: Sequence[str], own: set[str]) -> bool:

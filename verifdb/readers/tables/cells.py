@@ -31,6 +31,8 @@ class Cells:
         self.absent = "false"
         # Whether it has times of day that state no offset.
         self.has_local_clock = False
+        # Whether its valid times are days, though they are given as instants.
+        self.has_local_midnights = False
         self.checks = Checks(self._header_and_content)
         self._joins: list[str] = []
         given = [origin for origin in part.origins.values() if isinstance(origin, tuple)]

@@ -19,7 +19,7 @@ from verifdb.options.fields import (
 )
 from verifdb.options.patterns import header_pattern
 from verifdb.readers.tables.table import RawTable
-from verifdb.units import are_same, has_dimension, is_common
+from verifdb.units import are_same, has_dimension
 
 # As pandas heads a column that has no name.
 UNNAMED = "Unnamed: "
@@ -56,10 +56,9 @@ class Columns:
         return {*self.keys.values(), *measures, *self.aliases, *self.joined}
 
     @property
-    def uncommon_header_units(self) -> set[str]:
+    def header_units(self) -> set[str]:
         amounts = (i for name in ("forecast", "observed") for i in self.measures.get(name, ()))
-        found = {split_units(self.headers[i])[1] for i in amounts if "units" not in self.constants}
-        return {units for units in found if units and not is_common(units)}
+        return {split_units(self.headers[i])[1] for i in amounts if "units" not in self.constants}
 
     def has(self, name: str) -> bool:
         return name in self.constants or name in self.keys

@@ -18,6 +18,7 @@ from verifdb.readers.tables.layout import Part
 from verifdb.staging import DEFAULT_SITE, Staged
 
 _VALUE_KINDS = ("forecasts", "observations", "probabilities")
+_FROM_BLOCK = {"site", "model", "variable", "member", "event", "issue_time", *LEAD_SECONDS}
 _VAGUE_TIMES = ("date", "time", "datetime", "timestamp")
 
 
@@ -41,6 +42,9 @@ def explain(columns: Columns, parts: Sequence[Part], staged: Staged) -> None:
             ignored += [header] if header and not header.startswith(UNNAMED) else []
     if ignored:
         staged.notes.append(f"Ignored {counted(len(ignored), 'column')}: {listing(ignored)}.")
+    if said := [i for i in sorted(columns.block) if meanings.get(i, {}).keys() & _FROM_BLOCK]:
+        shown = ", ".join(f"'{columns.headers[i]}' as the {next(iter(meanings[i]))}" for i in said)
+        staged.notes.append(f"From above the header, took {shown}. --map FIELD= passes over one.")
     dated = [part for part in parts if not part.is_timeless]
     staged.notes += dict.fromkeys(note for part in dated for note in _assumptions(columns, part))
     if doubtful := _doubtful_date(columns, parts):

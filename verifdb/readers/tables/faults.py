@@ -14,6 +14,10 @@ from verifdb.staging import Rejected
 _SHOWN_CHARACTERS = 60
 
 
+class LateIssueInBlock(Exception):
+    """A date above the header is after most rows, so it is when the table was written."""
+
+
 def resolve_faults(reading: TableReading, parts: Sequence[Cells]) -> list[Cells]:
     """Raise at the first fault, or tally the bad and empty rows. Returns their parts."""
     dropping, faulty, rejected = [], [], 0
@@ -55,12 +59,13 @@ def _skip_past(reading: TableReading, cells: Cells, past: int, *, may_refuse: bo
         f"select min(record) filter (code = {PAST_ROW}), "
         f"count(*) filter (code is null and not is_absent) from ({rows})"
     )
+    is_guessed = "issue_time" not in dict(reading.options.map)
+    if past >= rest and is_guessed and cells.part.origins.get("issue_time") in reading.table.block:
+        raise LateIssueInBlock
     where = f"{reading.table.line_noun} {reading.rows.lines([first])[0]}"
     remedy = "Are the two times the right way round?"
     if not any(":" in text for text in cells.texts("valid_time")):
         remedy += " A valid time with no hour is 00:00; --set valid_hour= gives another."
-    if cells.part.origins.get("issue_time") in reading.table.block:
-        remedy += " If the date above the header is no issue time, add --map issue_time=."
     if not rest and may_refuse and not reading.options.skip_bad:
         cause = "the issue time is after the valid time, here and in every other row"
         raise InputError(cause, remedy=remedy, where=where)

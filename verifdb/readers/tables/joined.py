@@ -7,12 +7,26 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from verifdb.errors import InputError, listing, suggestion
-from verifdb.options.fields import COORDINATES, DATES, field_of
+from verifdb.options.fields import COORDINATES, DATES, field_of, plain_header
+from verifdb.readers.options import IngestOptions
 from verifdb.readers.tables.columns import columns_named
 from verifdb.readers.tables.reshaping import NewColumn, cell_text, with_columns
 from verifdb.readers.tables.table import RawTable
 
-_CALENDAR = ("year", "month", "day")
+# The parts of a time, by their plain headers.
+_PARTS = {
+    header: part
+    for part, headers in {
+        "year": "year yr yyyy",
+        "month": "month mo mon",
+        "day": "day dy",
+        "day of year": "doy dayofyear yday jday julianday julian",
+        "hour": "hour hr",
+    }.items()
+    for header in headers.split()
+}
+# In place of a mark: joins a year and its day, as in 2025-031.
+_ORDINAL = "ordinal"
 _NAMES = ("site", "model", "variable", "member", "report")
 
 
@@ -24,18 +38,20 @@ class Joined(NamedTuple):
     parts: dict[int, str]
 
 
-def join_columns(table: RawTable, mapped: Sequence[tuple[str, str]]) -> Joined:
+def join_columns(table: RawTable, options: IngestOptions) -> Joined:
     """Add a column for each field that `--map` gives several headers for."""
     result: list[tuple[str, str]] = []
     added: list[NewColumn] = []
     parts: dict[int, str] = {}
-    for name, text in mapped:
+    for name, text in options.map:
         if name not in (*DATES, *_NAMES) or "," not in text or columns_named(table.headers, text):
             result.append((name, text))
             continue
         indices = [_index(table.headers, name, text, each.strip()) for each in text.split(",")]
         parts |= dict.fromkeys(indices, name)
-        groups = {name: (indices, ",")} if name in _NAMES else _time(table.headers, name, indices)
+        groups = {name: (indices, ",")}
+        if name in DATES:
+            groups = _time(table.headers, name, indices, options.date_format)
         for field, (group, mark) in groups.items():
             header = ",".join(table.headers[i] for i in group)
             result.append((field, header))
@@ -57,12 +73,20 @@ def _index(headers: Sequence[str], name: str, text: str, header: str) -> int:
 
 
 def _time(
-    headers: Sequence[str], name: str, indices: list[int]
+    headers: Sequence[str], name: str, indices: list[int], date_format: str | None
 ) -> dict[str, tuple[list[int], str]]:
     """The columns of the date and of the time of day, with the mark that joins each's."""
-    by_field = {field_of(headers[i]): i for i in indices}
-    date = [by_field[each] for each in _CALENDAR if each in by_field]
-    if not {"year", "month"} <= by_field.keys():
+    by_part = {_PARTS.get(plain_header(headers[i])): i for i in indices}
+    mark = "-"
+    if date_format in ("%Y-%m", "%Y-%j"):
+        date = indices[:2]
+    elif {"year", "day of year"} <= by_part.keys():
+        date, mark = [by_part["year"], by_part["day of year"]], _ORDINAL
+    elif {"year", "month"} <= by_part.keys() and ("day" in by_part or None not in by_part):
+        date = [by_part[each] for each in ("year", "month", "day") if each in by_part]
+    elif [*by_part][:2] == ["year", "day"] and None not in by_part:
+        date, mark = indices[:2], _ORDINAL
+    else:
         # A whole date and its time of day, or else parts from the year down.
         is_whole = len(indices) == 2 or field_of(headers[indices[0]]) in DATES[:2]
         date = indices[: 1 if is_whole else 3]
@@ -73,7 +97,7 @@ def _time(
             remedy="Give the year, month and day, and for a time any hour, minute and second.",
         )
     hour = {name.replace("_time", "_hour"): (clock, ":")} if clock else {}
-    return {name: (date, "-"), **hour}
+    return {name: (date, mark), **hour}
 
 
 def _joined(indices: Sequence[int], mark: str) -> str:
@@ -81,4 +105,6 @@ def _joined(indices: Sequence[int], mark: str) -> str:
     if mark != ",":
         cells = [f"regexp_replace({each}, '[.]0+$', '')" for each in cells]
         cells[1:] = [f"regexp_replace({each}, '^([0-9])$', '0\\1')" for each in cells[1:]]
+    if mark == _ORDINAL:
+        return f"{cells[0]} || '-' || regexp_replace({cells[1]}, '^([0-9][0-9])$', '0\\1')"
     return f" || '{mark}' || ".join(cells)

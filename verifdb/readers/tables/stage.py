@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from verifdb.errors import InputError
@@ -15,12 +16,13 @@ from verifdb.readers import limits
 from verifdb.readers.options import IngestOptions
 from verifdb.readers.parsing.dates import is_day_first
 from verifdb.readers.tables.advice import check_has_header
+from verifdb.readers.tables.blocks import passed_over
 from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.clashes import has_unused_key, tell_apart
 from verifdb.readers.tables.columns import Columns, find_columns
 from verifdb.readers.tables.effects import find_unused, refuse_parts_of_totals
 from verifdb.readers.tables.explain import explain, zone_warning
-from verifdb.readers.tables.faults import resolve_faults, set_places
+from verifdb.readers.tables.faults import LateIssueInBlock, resolve_faults, set_places
 from verifdb.readers.tables.joined import join_columns
 from verifdb.readers.tables.layout import Part, lay_out
 from verifdb.readers.tables.names import read_names
@@ -29,12 +31,14 @@ from verifdb.readers.tables.pooling import pool_pairs
 from verifdb.readers.tables.reading import TableReading
 from verifdb.readers.tables.reshaping import with_rows
 from verifdb.readers.tables.spellings import DecimalComma, read_spellings
-from verifdb.readers.tables.summary import summarise
+from verifdb.readers.tables.summary import TableSummary, summarise
 from verifdb.readers.tables.table import RawTable, WantedColumns
 from verifdb.readers.tables.times import Conventions, read_day, read_times
+from verifdb.readers.tables.unread import unread_columns, warn_of_unread
 from verifdb.readers.tables.values import check_points_in_counts, read_values
 from verifdb.sqltext import identifier, literals
 from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
+from verifdb.units import canonical_units, is_common
 
 _MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabilities": ":prob"}
 
@@ -48,13 +52,18 @@ def stage_table(table: RawTable, name: str, options: IngestOptions, workspace: W
     except InputError:
         check_has_header(table, options, is_unfit=True)
         raise
-    table = with_rows(joined, columns.kept, workspace)
+    rows = with_rows(joined, columns.kept, workspace)
     if options.date_format == "period_hours" and "valid_time" in columns.keys:
-        table = with_hours(table, columns.keys["valid_time"], workspace)
+        rows = with_hours(rows, columns.keys["valid_time"], workspace)
     try:
-        return _stage(table, columns, parts, options, workspace, options.decimal or ".")
-    except DecimalComma:
-        return _stage(table, columns, parts, options, workspace, ",")
+        with suppress(DecimalComma):
+            return _stage(rows, columns, parts, options, workspace, options.decimal or ".")
+        return _stage(rows, columns, parts, options, workspace, ",")
+    except LateIssueInBlock:
+        issue = columns.keys["issue_time"]
+        warning = passed_over(table.headers[issue], "it is later than the rows")
+        table = replace(table, spare={*table.spare, issue}, warnings=[*table.warnings, warning])
+        return stage_table(table, name, options, workspace)
 
 
 def understand(table: RawTable, name: str, options: IngestOptions) -> tuple[RawTable, Columns]:
@@ -63,7 +72,7 @@ def understand(table: RawTable, name: str, options: IngestOptions) -> tuple[RawT
     limits.check_columns(len(table.headers))
     if options.timezone:
         table = replace(table, offset=None)
-    joined = join_columns(table, options.map)
+    joined = join_columns(table, options)
     columns = find_columns(joined.table, joined.mapped, constants, options.keep)
     columns.joined = joined.parts
     return joined.table, columns
@@ -82,7 +91,8 @@ def _stage(
     counts = [i for p in parts if p.kind == "counts" for each in p.measures.values() for i in each]
     mark_is_unknown = decimal_mark == "." and not options.decimal
     text_counts = [i for i in counts if mark_is_unknown and i not in table.types]
-    rows = table.fetch(WantedColumns(sorted({*keys, *text_counts}), groups, decimal_mark))
+    unread = unread_columns(columns, parts)
+    rows = table.fetch(WantedColumns(sorted({*keys, *text_counts, *unread}), groups, decimal_mark))
     staged = Staged(notes=list(table.notes), warnings=[*table.warnings, *rows.warnings])
     staged.unused += rows.unused
     explain(columns, parts, staged)
@@ -91,6 +101,7 @@ def _stage(
     reading = TableReading(table, rows, summary, options, workspace, staged)
     if not summary.rows and not rows.left_out:
         reading.warn("The table has a header but no rows.")
+    warn_of_unread(reading, parts[0], columns, unread)
 
     all_cells = [Cells(reading, part) for part in parts]
     staged.skipped = rows.left_out * sum(each.width for each in all_cells if each.part.tallied)
@@ -126,10 +137,16 @@ def _stage(
     else:
         staged.tell_apart = functools.partial(tell_apart, reading, columns, parts)
         staged.has_unused_key = has_unused_key(columns)
-    staged.header_units = columns.uncommon_header_units
+    staged.header_units = _uncommon_header_units(columns, summary)
     if period := stated_options(options).get("accumulate"):
         refuse_parts_of_totals(reading, str(period))
     return staged
+
+
+def _uncommon_header_units(columns: Columns, summary: TableSummary) -> set[str]:
+    beside = (text for i in columns.unit_columns.values() for text in summary.texts.get(i, ()))
+    found = {*columns.header_units, *(canonical_units(text or "") for text in beside)}
+    return {units for units in found if units and not is_common(units)}
 
 
 def _batches(

@@ -22,6 +22,7 @@ from verifdb.zones import zone_named
 
 _CALENDAR = {"year": range(dates.EARLIEST.year, dates.LATEST.year), "month": range(1, 13),
              "day": range(1, 32)}  # fmt: skip
+_DAILY = re.compile("_(max|min|sum|mean|hours|dominant)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,9 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> _Moment | Non
         _require(cells, field, key)
     moment, stated = key.sql
     offsets = {each[1] for each in key.parsed}
+    if which == "valid" and (day := _local_day(cells, moment)):
+        cells.has_local_midnights = True
+        return _Moment(day)
     if (hour := f"{which}_hour") in origins:
         moment, clock = _with_clock(cells, moment, hour)
         stated = f"({stated} or {clock.sql[1]})"
@@ -141,6 +145,8 @@ def _moment(cells: Cells, which: str, conventions: Conventions) -> _Moment | Non
 
 def _has_clock(cells: Cells, which: str) -> bool:
     """Whether the rows have a time of day. A day's values stay with their date, in any zone."""
+    if which == "valid" and cells.has_local_midnights:
+        return False
     origins = cells.part.origins
     origin = origins.get(f"{which}_time")
     if isinstance(origin, int) and origin in cells.reading.summary.dates:
@@ -149,9 +155,27 @@ def _has_clock(cells: Cells, which: str) -> bool:
     return f"{which}_hour" in origins or any(map(clock.search, cells.texts(f"{which}_time")))
 
 
-def _less_offset(cells: Cells, moment: str, stated: str) -> str:
-    """The offset that the file states stays fixed when the clocks change."""
+def _local_day(cells: Cells, moment: str) -> str | None:
+    """The dates of days that are given as their local midnights since 1970, as by Open-Meteo."""
+    origins, texts = cells.part.origins, cells.texts("valid_time")
+    is_epoch = bool(texts) and all(re.fullmatch("-?[0-9]{7,13}", text.strip()) for text in texts)
+    if not is_epoch or "utc_offset" not in origins or "valid_hour" in origins:
+        return None
+    offset = _offset(cells).sql[0]
+    day = f"({moment} + to_seconds({offset}))"
+    ((are_midnights, days),) = cells.reading.ask(
+        cells.select(
+            f"bool_and({day} = {day}::date) and bool_or({offset} != 0), count(distinct {day})"
+        )
+    )
+    # One hour's value may fall on midnight too, so a single day must be told by a header.
+    if not are_midnights or not (days > 1 or any(map(_DAILY.search, cells.reading.table.headers))):
+        return None
+    cells.reading.note("The times are local midnights, so they were read as their dates.")
+    return day
 
+
+def _offset(cells: Cells) -> Key:
     def parse(text: str) -> tuple[int]:
         if not re.fullmatch(r"[-+]?[0-9]{1,5}(\.0+)?", text.strip()) or abs(float(text)) > 50_400:
             raise Unreadable("is not a UTC offset in seconds", "--timezone gives the times' zone.")
@@ -159,6 +183,12 @@ def _less_offset(cells: Cells, moment: str, stated: str) -> str:
 
     key = read_key(cells, "utc_offset", parse, ["integer"], lambda *_: None)
     require_key(cells, "utc_offset", key)
+    return key
+
+
+def _less_offset(cells: Cells, moment: str, stated: str) -> str:
+    """The offset that the file states stays fixed when the clocks change."""
+    key = _offset(cells)
     if any(seconds for (seconds,) in key.parsed):
         shown = ", ".join(zones.offset_text(seconds) for (seconds,) in sorted(key.parsed)[:8])
         cells.reading.note(f"Read the times as {shown}, by 'utc_offset_seconds'. See --timezone.")

@@ -20,8 +20,6 @@ from verifdb.sqltext import literal, literals
 from verifdb.staging import LARGEST_VALUE
 from verifdb.units import are_same, canonical_units, conversion, has_dimension, split_factor
 
-_COORDINATE_RANGES = {"lat": (-90, 90), "lon": (-360, 360), "elevation": (-12_000, 100_000)}
-
 
 def read_values(cells: Cells, spellings: Spellings) -> None:
     kind = cells.part.kind
@@ -168,7 +166,7 @@ def _read_probability(cells: Cells, spellings: Spellings) -> None:
         cells.checks.refuse(f"{number} not between 0 and {top}", "probability", fault)
     elif reading.options.percent and not is_stated and 0 < extent.high <= 1:
         reading.warn("No probability is above 1%. If they run from 0 to 1, leave out --percent.")
-    elif is_stated and (_are_fractions(cells) or _may_be_certainties(cells)):
+    elif is_stated and _are_fractions(cells):
         reading.warn(
             "The probabilities are stated in percent, and none is above 1%. If they run from 0 "
             "to 1, add --set units=fraction."
@@ -189,7 +187,15 @@ def _states_percent(cells: Cells) -> bool:
         return True
     # The units of a table that has amounts, or those of a threshold, say nothing of its chances.
     has_amounts = len(cells.reading.summary.extents) > 1 and cells.extent("probability").high <= 1
-    return are_all("units", "%") and not has_amounts and not _are_fractions(cells)
+    if not are_all("units", "%") or has_amounts or _are_fractions(cells):
+        return False
+    if _may_be_certainties(cells):
+        cells.reading.warn(
+            "The probabilities are all 0 or 1, so their '%' was taken for the threshold's. If 1 "
+            "is 1%, undo the load and add --percent. Otherwise say so with --set units=fraction."
+        )
+        return False
+    return True
 
 
 def _are_fractions(cells: Cells) -> bool:
@@ -200,8 +206,7 @@ def _are_fractions(cells: Cells) -> bool:
 
 def _may_be_certainties(cells: Cells) -> bool:
     """A `%` in a column of units may be the threshold's, as in `rh>90`, and 1 may be 100%."""
-    is_own = any(map(canonical_units, cells.texts("probability_units")))
-    if is_own or cells.reading.options.percent or cells.extent("probability").high != 1:
+    if cells.reading.options.percent or cells.extent("probability").high != 1:
         return False
     names = cells.reading.ask(cells.select(f"distinct {cells.columns['event']}"))
     return any(10 <= at <= 100 for (name,) in names if name for at in parse_event(name).thresholds)
@@ -263,24 +268,12 @@ def check_points_in_counts(reading: TableReading, columns: Sequence[int]) -> Non
 
 def _read_coordinate(cells: Cells, spellings: Spellings) -> None:
     name, options = cells.part.label, cells.reading.options
-    low, high = _COORDINATE_RANGES[name]
-    declared = numbers.declared_numbers(options.missing)
     typed = cells.part.origins["value"] in cells.reading.table.types
 
     def parse(text: str) -> tuple[float] | None:
-        if numbers.is_missing(text, options.missing):
-            return None
-        # Only an elevation can run into thousands.
-        own = None if name == "elevation" else "," if "," in text else "."
-        mark = "." if typed else numbers.decimal_mark_of(text) or own or spellings.decimal_mark
-        number = numbers.parse_number(text, mark)
-        if number in declared:
-            return None
-        if number in sentinels.SENTINELS and number not in options.allow:
-            raise numbers.sentinel_fault(number)
-        if number is None or not low <= number <= high:
-            raise Unreadable(f"is not a number from {low:,} to {high:,}")
-        return (number,)
+        mark = "." if typed else spellings.decimal_mark
+        number = numbers.parse_coordinate(text, name, mark, options.missing, options.allow)
+        return None if number is None else (number,)
 
     def shortcut(column: str, found: Mapping[str, tuple[Any, ...]]) -> list[str] | None:
         return [f"{column}::double"] if typed else None

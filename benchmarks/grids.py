@@ -77,7 +77,12 @@ def compare(programs, folder, arguments):
 
 def main(other=None):
     ours = str(Path(sys.executable).with_name("verifdb"))
-    commands = {"grid": ["grid", "runs", "--observed", "radar", *FSS], "ingest": ["ingest", "runs"]}
+    grid = ["grid", "runs", "--observed", "radar"]
+    commands = {
+        "grid": [*grid, *FSS],
+        "grid --variable": [*grid, "--variable", "precip", "--workers", "1"],
+        "ingest": ["ingest", "runs"],
+    }
     compared = []
     print("| Command | Number of | Processor time | Memory |\n|---|---|---:|---:|")
     for what, usual in USUAL.items():

@@ -14,6 +14,7 @@ from tests.grids.writers import (
     by_eccodes,
     dataset,
     grib_message,
+    instant,
     rain,
     said,
     saved,
@@ -204,6 +205,21 @@ def test_a_nest_in_one_file_for_each_time_is_never_taken_to_stand_still(
     with pytest.raises(VerifdbError, match="is not that of the observations"):
         run(paths, observed)
     assert [sum(each) for each in run(paths, observed, regrid="nearest").tables] == [16, 8]
+
+
+@pytest.mark.parametrize("edition", [1, 2])
+def test_a_step_in_months_is_in_calendar_months(tmp_path, edition):
+    message = grib_message(ONES, edition=1, then={"unitOfTimeRange": 3, "P1": 1, "P2": 2})
+    if edition == 2:
+        message = instant(ONES, "2t", then={"indicatorOfUnitOfTimeRange": 3, "forecastTime": 2})
+    (field,) = files.scan(str(write_grib(tmp_path / "m", message)))
+    assert (field.valid, field.period) == (after(59 * 24), 28 * 86400 if edition == 1 else None)
+
+
+def test_cdos_absolute_times(tmp_path):
+    time = ("time", [20250101.5, 20250201 + 1 / 24], {"units": "day as %Y%m%d.%f"})
+    path = saved(dataset([ONES, ONES], ["time"], time=time), tmp_path / "m.nc")
+    assert [each.valid for each in files.scan(str(path))] == [after(12), after(31 * 24 + 1)]
 
 
 def test_a_period_between_two_scalar_times_is_dated_by_its_end(tmp_path):

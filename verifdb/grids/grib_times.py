@@ -11,6 +11,8 @@ from verifdb.grids.grib_messages import Message, eccodes
 # Code table 4.4.
 _UNIT_SECONDS = {0: 60, 1: 3600, 2: 86400, 10: 3 * 3600, 11: 6 * 3600, 12: 12 * 3600, 13: 1}
 _UNIT_MONTHS = {3: 1, 4: 12}
+# ecCodes counts a step of one month as so many seconds.
+_MONTH = 30 * 86400
 _END_KEYS = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -26,9 +28,14 @@ def timing(message: Message) -> Timing:
     date, time = message.get("dataDate", int), message.get("dataTime", int)
     issue = datetime(date // 10000, date // 100 % 100, date % 100, time // 100, time % 100)
     issue += timedelta(seconds=message.get("second", int) or 0)
+    # Asked first, since `_steps` changes the unit.
+    is_in_months = message.get("indicatorOfUnitOfTimeRange", int) == 3
     stated, steps = _stated_end(message), _steps(message)
     if steps:
         start, end = steps
+        if is_in_months and start % _MONTH == end % _MONTH == 0:
+            times = (add_months(issue, each // _MONTH) for each in steps)
+            start, end = (round((each - issue).total_seconds()) for each in times)
         by_step = issue + timedelta(seconds=end)
         # A tool that changes a message's date may leave its end as it was, before the run.
         if stated in (None, by_step) or (stated and stated < issue <= by_step):

@@ -15,6 +15,8 @@ from verifdb.options.fields import LEAD_SECONDS, field_of
 
 EPOCH = datetime(1970, 1, 1)
 SINCE = re.compile(r"(\w+)\s+since\s+(.+)", re.IGNORECASE)
+# CDO's "absolute" time axis, in which 20250131.5 is noon of that day.
+DATE_AS_NUMBER = "day as %Y%m%d.%f"
 
 _UNIT_SECONDS = {
     **dict.fromkeys(("day", "d"), 86400.0), **dict.fromkeys(("hour", "hr", "h"), 3600.0),
@@ -36,6 +38,8 @@ _ORIGIN = re.compile(
 def seconds_of(variable: Any, described: Any) -> Floats:
     """Lengths of time, or times since 1970. `described` has the units, which bounds may lack."""
     units = attribute(described, "units")
+    if units == DATE_AS_NUMBER:
+        return np.asarray(np.vectorize(_written_date, [float])(decoded(variable)))
     since = SINCE.fullmatch(units)
     unit = (since[1] if since else units).lower()
     months = _UNIT_MONTHS.get(unit.removesuffix("s")) if since else None
@@ -91,6 +95,14 @@ def wrf_time(text: str) -> datetime | None:
         return datetime.strptime(text.replace("_", ":"), "%Y-%m-%d:%H:%M:%S")
     except ValueError:
         return None
+
+
+def _written_date(number: float) -> float:
+    try:
+        day = datetime.strptime(f"{int(number):08}", "%Y%m%d")
+    except ValueError:
+        return np.nan
+    return (day - EPOCH).total_seconds() + round(number % 1 * 86400)
 
 
 def _since_epoch(counts: Floats, text: str, calendar: str, *, in_months: bool) -> Floats:

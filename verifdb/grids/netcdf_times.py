@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from verifdb.grids.fields import Floats
-from verifdb.grids.netcdf_dates import EPOCH, SINCE, is_time_unit, seconds_of, unread_zone, wrf_time
+from verifdb.grids.netcdf_dates import (
+    DATE_AS_NUMBER,
+    EPOCH,
+    SINCE,
+    is_time_unit,
+    seconds_of,
+    unread_zone,
+    wrf_time,
+)
 from verifdb.grids.netcdf_files import NetcdfGroup
 from verifdb.grids.netcdf_values import attribute, is_numeric, texts
 from verifdb.options.fields import LEAD_SECONDS, UNITLESS_LEADS, field_of, plain_header
@@ -171,14 +179,15 @@ def time_role(variable: Any) -> str:
     if not is_numeric(variable):
         return ""
     standard, usual = attribute(variable, "standard_name"), field_of(variable.name)
-    if SINCE.fullmatch(attribute(variable, "units")):
+    units = attribute(variable, "units")
+    if SINCE.fullmatch(units) or units == DATE_AS_NUMBER:
         description = f"{standard} {variable.name} {attribute(variable, 'long_name')}".lower()
         is_issue = usual == "issue_time" or re.search("reference.time|reftime|initial", description)
         return "issue" if is_issue and standard != "time" else "valid"
     is_lead = standard == "forecast_period" or variable.name in _LEAD_NAMES or usual in LEAD_SECONDS
     # GraphCast and its kin count `time` from the start of the run.
     is_elapsed = variable.name == "time" and variable.size > 1
-    is_lead = is_lead or (is_elapsed and is_time_unit(attribute(variable, "units")))
+    is_lead = is_lead or (is_elapsed and is_time_unit(units))
     return "lead" if is_lead else ""
 
 

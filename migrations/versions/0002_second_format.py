@@ -325,6 +325,7 @@ def upgrade() -> None:
     op.add_column('day_label_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('forecast_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
     op.add_column('fss_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
+    op.add_column('installed_sql', sa.Column('is_plain', sa.Boolean(), nullable=True, comment='Whether the views leave lined_up_values out, as it is empty.'))
     op.add_column('load_contents', sa.Column('is_weighted', sa.Boolean(), nullable=True, comment="For MET's tables: whether any is a sum of weights."))
     op.add_column('loads', sa.Column('replaced_by', sa.Integer(), nullable=True, comment='The later reading of the file that replaced this load.'))
     op.add_column('member_values', sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'))
@@ -347,3 +348,6 @@ def upgrade() -> None:
     op.execute("alter table site_lanes rename word to site_block")
     op.execute("comment on column site_lanes.site_block is 'Up to 64 sites of one group, which are counted at once.'")
     op.execute("comment on column site_lanes.lane is 'The site''s bit in its block.'")
+    # SQLAlchemy cannot make an enum that has no name.
+    op.execute("alter table lined_up_values alter state type enum('usable', 'nearest', 'copy', 'out of range', 'fall', 'conflict', 'no normal')")
+    op.execute("alter table lined_up_values alter kind type enum('forecasts', 'members', 'probabilities', 'observations')")

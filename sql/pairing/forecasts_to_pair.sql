@@ -8,6 +8,7 @@ select
     amount, made_at
 from usable_values
 where kind != 'observations'
+-- With lining up:
 union all
 select
     kind, variable_id, model_id, site_id, valid_time, report_id, lead_seconds, member_id, event_id,

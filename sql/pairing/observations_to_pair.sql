@@ -6,6 +6,7 @@ select variable_id, site_id, valid_time, report_id, amount, made_at
 from usable_values
 where
     kind = 'observations'
+    -- With lining up:
     and variable_id not in (
         select variables.id from variables
         where variables.within_seconds is not null

@@ -5,18 +5,12 @@
 -- lined_up_values. The rest are read as they are stored. With an anti join in place of `not in`,
 -- DuckDB may hash every stored value.
 create or replace view usable_values as
-select * exclude (first_load) from stored_forecasts
+select * exclude (first_load) from stored_values
+-- With lining up:
 where
-    variable_id not in (
-        select kept.variable_id from lined_up_sides as kept
-        where kept.side = 'forecasts'
-    )
-union all
-select * exclude (first_load) from stored_observations
-where
-    variable_id not in (
-        select kept.variable_id from lined_up_sides as kept
-        where kept.side = 'observations'
+    2 * variable_id + (kind = 'observations')::integer not in (
+        select 2 * kept.variable_id + (kept.side = 'observations')::integer
+        from lined_up_sides as kept
     )
 union all
 select

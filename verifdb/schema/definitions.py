@@ -26,6 +26,8 @@ Execute = Callable[[str], Sequence[Sequence[Any]]]
 
 # A comment that stands for a line of SQL for each score: see `_for_each_score`.
 _EACH_SCORE = re.compile(r"-- for each score(?: whose (family|best) is (\w+))?: (.*)")
+# A view's SQL from this comment on is left out of a database that lines nothing up.
+_LINING_UP = "-- With lining up:"
 
 
 @dataclass(frozen=True)
@@ -111,24 +113,43 @@ def install(execute: Execute) -> None:
     """Replace verifdb's views and macros with this release's, in the caller's transaction."""
     uninstall(execute)
     known = definitions()
-    statements = []
-    for each in with_needs(known):
-        statements += [each.text, f"comment on {each.kind} {each.name} is {literal(each.comment)};"]
-    execute("\n".join(statements))
-    execute("\n".join(_column_comments(execute)))
+    _create(execute, with_needs(known))
     objects = [f"{each.kind}:{each.name}" for each in known.values()]
     row = f"{SQL_VERSION}, {literal(fingerprint())}, {literal(objects)}"
-    execute(f"insert into installed_sql values ({row})")
+    execute(f"insert into installed_sql (version, fingerprint, objects) values ({row})")
 
 
-def _column_comments(execute: Execute) -> list[str]:
+def fit_views(execute: Execute, *, is_plain: bool) -> None:
+    """Install the views of pairing whole, or without their part for lining up.
+
+    Even an empty table in a union costs DuckDB the statistics of the others, and so its quickest
+    joins. Queries that read the pairs would take a fifth longer.
+    """
+    if execute(f"from installed_sql where (is_plain is true) != {literal(is_plain)}"):
+        views = [each for each in definitions().values() if _LINING_UP in each.text]
+        plain = [Definition(each.name, each.text.partition(_LINING_UP)[0] + ";") for each in views]
+        _create(execute, plain if is_plain else views)
+        execute(f"update installed_sql set is_plain = {literal(is_plain)}")
+
+
+def _create(execute: Execute, wanted: Sequence[Definition]) -> None:
+    execute(
+        "\n".join(
+            f"{each.text}\ncomment on {each.kind} {each.name} is {literal(each.comment)};"
+            for each in wanted
+        )
+    )
+    execute("\n".join(_column_comments(execute, wanted)))
+
+
+def _column_comments(execute: Execute, views: Sequence[Definition]) -> list[str]:
     known = definitions()
     meanings = {each.name: known[each.macro].comment for each in every_score()}
     meanings |= {name: each.comment for name, each in known.items() if each.kind == "macro"}
     meanings |= GLOSSARY
     return [
         f'comment on column {view.name}."{column}" is {literal(meanings[column])};'
-        for view in known.values()
+        for view in views
         if view.kind == "view"
         for column, *_ in execute(f"describe {view.name}")
     ]

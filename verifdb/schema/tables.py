@@ -17,6 +17,7 @@ from sqlalchemy import (
     Date,
     DateTime,
     Double,
+    Enum,
     Float,
     Integer,
     MetaData,
@@ -445,13 +446,14 @@ Table(
 Table(
     "lined_up_values",
     metadata,
+    # As text, these two would double the time of an insert.
     required(
         "state",
-        String,
+        Enum("usable", "nearest", "copy", "out of range", "fall", "conflict", "no normal"),
         "usable. nearest: a report at a forecast's time. copy: a forecast for a named report. "
         "Or why it does not count: out of range, fall, conflict, no normal.",
     ),
-    required("kind", String),
+    required("kind", Enum("forecasts", "members", "probabilities", "observations")),
     *references("variable"),
     *place(),
     *(optional(name, Integer) for name in ("model_id", "lead_seconds", "member_id", "event_id")),
@@ -533,5 +535,6 @@ Table(
     required("version", Integer, "Rises with each release that changes a view or a macro."),
     required("fingerprint", String, "A checksum of their text."),
     required("objects", ARRAY(String), "The views and macros that verifdb owns."),
+    optional("is_plain", Boolean, "Whether the views leave lined_up_values out, as it is empty."),
     comment="One row: which views and macros are installed.",
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from verifdb.declarations import DAY, Derivation, rounding_tolerance
@@ -19,6 +19,7 @@ from verifdb.zones import zone_and_shift
 
 OBSERVATIONS = "observations"
 _MICROSECONDS = 1_000_000
+_SERIES = ("model_id", "member_id", "site_id", "report_id")
 
 
 class Chain:
@@ -135,6 +136,8 @@ class LiningQueries:
             statistic=derivation.statistic,
             max_gap=derivation.max_gap,
             rounding=rounding_tolerance(self.rule.units),
+            # Rounded and dated leads are not the time since the run.
+            has_own_leads=bool(source.source_ids) or replace(self, rule=source).is_rounded,
         )
         chain.then("derived_windows", "spans")
         amount = self._converted(source, self.rule.units, derivation.statistic)
@@ -155,7 +158,7 @@ class LiningQueries:
         # The running totals of two gauges must never be subtracted from each other.
         if self.has_named_reports and not source.is_running:
             chain.then("joined_reports", no_report=self._no_report())
-        chain.then(total).then("dated_windows")
+        chain.then(total, **self._series(kind)).then("dated_windows")
         if derivation.is_by_date and kind != OBSERVATIONS:
             chain.then("latest_of_day")
         self._check_range(chain, kind)
@@ -200,6 +203,15 @@ class LiningQueries:
             read_until=shifted(span[1], reach[1]),
             **constants,
         )
+
+    def _series(self, kind: str) -> dict[str, str]:
+        """The words for the columns that tell apart the series of one run."""
+        constants = {} if kind == "members" else {"member_id": "null::integer"}
+        if not self.has_named_reports:
+            constants["report_id"] = self._no_report()
+        keys = [each for each in _SERIES if each not in constants]
+        columns = [*keys, *(f"{sql} as {name}" for name, sql in constants.items())]
+        return {"series_keys": ", ".join(keys), "series_columns": ", ".join(columns)}
 
     def _check_range(self, chain: Chain, kind: str) -> None:
         if kind == OBSERVATIONS and self.rule.has_range:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Iterator
 from datetime import date
 
 from verifdb.errors import counted
+from verifdb.schema.definitions import fit_views
 from verifdb.sqltext import literal, literals
 from verifdb.store.climate import follow_reference, queries_of
 from verifdb.store.lining_queries import OBSERVATIONS, Chain, LiningQueries
@@ -38,7 +39,9 @@ _ANYTHING_TO_LINE_UP = f"""
 
 def line_up(session: Session, progress: Callable[[str], None]) -> None:
     stale = session.stale
-    if not ((stale.days or stale.variables) and session.rows(_ANYTHING_TO_LINE_UP)):
+    is_plain = not session.rows(_ANYTHING_TO_LINE_UP)
+    fit_views(session.rows, is_plain=is_plain)
+    if is_plain or not (stale.days or stale.variables):
         return
     rules = read_rules(session)
     # The days on which each variable's usable values may have changed.
@@ -153,12 +156,16 @@ class Lining:
     def outline(self, span: DaySpan | tuple[None, None]) -> str:
         """The rows of derived_contents."""
         return f"""
-            select variable_id, kind, model_id, count(*) as stored,
+            select {self.rule.id} as variable_id, kind, model_id, sum(size) as stored,
                 min(valid_time) as first_time, max(valid_time) as last_time,
-                min(amount) as lowest, max(amount) as highest,
-                case when bool_and(amount in (0, 1)) then 'zero_one' else 'number' end as form
-            from {KEPT} where {self._on(span)} and state = 'usable' and load_id is null
-            group by variable_id, kind, model_id, valid_time::date"""
+                min(low) as lowest, max(high) as highest,
+                case when bool_and(is_zero_one) then 'zero_one' else 'number' end as form
+            from (
+                select kind, model_id, valid_time, count(*) as size, min(amount) as low,
+                    max(amount) as high, bool_and(amount * amount = amount) as is_zero_one
+                from {KEPT} where {self._on(span)} and state = 'usable' and load_id is null
+                group by kind, model_id, valid_time)
+            group by kind, model_id, valid_time::date"""
 
     def _fill(
         self,

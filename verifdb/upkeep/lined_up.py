@@ -29,6 +29,8 @@ def lining_faults(session: Session) -> Iterator[str]:
     """Each variable is worked out again from what is stored, and from its sources as kept."""
     if wanted_merges(session) != dict(session.rows("select alias, site from site_aliases")):
         yield "the sites are not merged as their aliases say"
+    if session.rows(f"from installed_sql, (from {KEPT} limit 1) where is_plain"):
+        yield "the views leave them out"
     rules = read_rules(session)
     for rule in rules.values():
         lining = Lining(session, queries_of(session, rule, rules))

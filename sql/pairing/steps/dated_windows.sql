@@ -8,7 +8,8 @@ select
     case
         when is_by_date
             then 86400 * (spans.stamp::date - local_time(run_time, zone_name, zone_shift)::date)
-        else candidates.lead_seconds
+        when has_own_leads then candidates.lead_seconds
+        else (epoch_us(spans.window_end) - epoch_us(run_time)) // 1000000
     end::integer as lead_seconds,
     coalesce(run_time, greatest(candidates.observed_time, spans.window_end)) as made_at
 from candidates

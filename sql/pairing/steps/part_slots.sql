@@ -21,7 +21,7 @@ ends as (
 select
     window_number, window_start, valid_time,
     epoch(window_end - valid_time) as to_end,
-    countif(valid_time > window_start) over in_window as parts
+    countif(valid_time > window_start) over in_window::bigint as parts
 from ends
 window in_window as (partition by window_number)
 qualify valid_time > window_start and bool_or(valid_time = window_start) over in_window

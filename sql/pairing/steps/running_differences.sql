@@ -3,14 +3,14 @@
 -- A run's total is 0 at its start unless it is given. A fall of up to `rounding` is no fall.
 with series as (
     select
-        model_id, member_id, site_id, report_id, run_time, window_number,
-        arg_min(lead_seconds, to_end) as lead_seconds,
+        series_columns, run_time, window_number,
+        case when has_own_leads then arg_min(lead_seconds, to_end) end as lead_seconds,
         case when of_kind = 'observations' then max(made_at) end as observed_time,
         min(from_start) = 0 as has_start,
         list(amount) as amounts,
         list(from_start) as times
     from candidates
-    group by model_id, member_id, site_id, report_id, run_time, window_number
+    group by series_keys, run_time, window_number
     having min(to_end) = 0 and (has_start or bool_or(run_time is not null and starts_with_run))
 ),
 

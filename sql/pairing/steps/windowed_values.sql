@@ -1,7 +1,7 @@
 -- The samples, each with its window and its lead to that window's end.
 --
--- A forecast's window starts no earlier than its run. The columns are few, since each of them
--- slows the grouping that follows.
+-- A forecast's window starts no earlier than its run. Each key slows the grouping that follows, so
+-- `series_keys` names only those that vary, and `series_columns` gives the rest as constants.
 select
     samples.model_id, samples.member_id, samples.site_id, samples.report_id,
     case when of_kind != 'observations' then samples.made_at end as run_time,

@@ -39,7 +39,8 @@ class Levels(Sums):
         parts = [
             SumsQuery(
                 f"select {literal(each.name)} as event, valid_time::date as day, {grain.keys},\n"
-                f"    {self._from_pairs(each)}"
+                f"    {self._from_pairs(each)}",
+                uses_masks=True,
             )
             for each in self.plan.targets
             if each.name in self._fineness

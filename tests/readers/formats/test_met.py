@@ -65,7 +65,7 @@ def test_encoding_applies(workspace, tmp_path):
     assert Read(FORMAT, path, workspace, encoding="cp1250").column("counts", "region") == ["Łódź"]
 
 
-@pytest.mark.parametrize("text", [HEADER_ROW, stat_line("SL1L2 10 1 1 1 1 1 1")])
+@pytest.mark.parametrize("text", [HEADER_ROW, stat_line("CNT 10 1 1 1 1 1 1")])
 def test_a_file_with_nothing_to_load_says_so(read, text):
     staged = read(text).staged
     assert staged.batches == []

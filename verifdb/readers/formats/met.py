@@ -18,6 +18,7 @@ from verifdb.readers.met.clashes import tell_apart
 from verifdb.readers.met.header import Header, layout_of
 from verifdb.readers.met.names import SETTABLE, Names
 from verifdb.readers.met.pairs import Pairs
+from verifdb.readers.met.sums import SUM_KINDS, Sums
 from verifdb.readers.met.tables import LINE_TYPES, Tables
 from verifdb.readers.options import IngestOptions
 from verifdb.staging import Staged, Workspace
@@ -66,7 +67,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     staged = Staged(notes=notes, understood=[*_UNDERSTOOD])
     staged.tell_apart = functools.partial(tell_apart, path, given)
     tables = Tables(names, missing, staged, scale_to_total=options.scale_to_total)
-    skipped = Counter[str]()
+    sums, skipped = Sums(names, missing, staged), Counter[str]()
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
         for header in _probabilities_beside(source):
             pairs.note_probabilities(header)
@@ -89,6 +90,8 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
                     pairs.note_probabilities(layout.header(cells))
                 if line_type in LINE_TYPES:
                     tables.add(number, layout.header(cells), cells[layout.width :])
+                elif line_type in SUM_KINDS:
+                    sums.add(number, layout.header(cells), cells[layout.width :])
                 elif _LINE_TYPE.fullmatch(line_type):
                     skipped[line_type] += 1
                 else:
@@ -97,8 +100,8 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
             except BadCell as bad:
                 rejects.add_line(number, line, bad, values=2 if line_type == "MPR" else 1)
 
-    staged.batches = tables.batches(workspace)
-    skipped.update(tables.skipped)
+    staged.batches = tables.batches(workspace) + sums.batches(workspace)
+    skipped.update(tables.skipped + sums.skipped)
     staged.skipped = skipped.total()
     pairs.stage(staged, rejects)
     staged.rejected = rejects.collected()
@@ -119,7 +122,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     if names.assumed_lead:
         staged.notes.append("Where FCST_LEAD is NA the lead is 0. --set lead_hours gives another.")
     if not staged.batches and not staged.rejected and staged.skipped == skipped.total():
-        wanted = ", ".join(LINE_TYPES)
+        wanted = ", ".join([*LINE_TYPES, *SUM_KINDS])
         staged.notes.append(f"The file holds nothing to load: no {wanted} or MPR line has values.")
     return staged
 

@@ -49,7 +49,8 @@ class Names:
         self.has_own_thresholds = False
         self.assumed_lead = False
         self._given_lead = _given_lead(given)
-        self._renamed: set[str] = set()
+        # The own names of the variables that were given another.
+        self.renamed: set[str] = set()
 
     def model(self, header: Header, *, interpolation: bool = True) -> str:
         """MODEL/DESC@INTERPOLATION:FCST_VAR/FCST_LEV, without the parts that have usual values."""
@@ -65,15 +66,13 @@ class Names:
         return name
 
     def variable(self, header: Header) -> str:
-        """OBS_VAR/OBS_LEV/OBTYPE."""
-        level, observation_type = _level(header.obs_lev), _sorted_list(header.obtype)
-        own = _joined(header.obs_var, level, observation_type) or DEFAULT_VARIABLE
+        own = own_variable(header)
         if "variable" not in self.given:
             return variable_name(own)
-        self._renamed.add(own)
-        if len(self._renamed) > 1:
+        self.renamed.add(own)
+        if len(self.renamed) > 1:
             raise InputError(
-                f"one name for the variable would merge {listing(sorted(self._renamed))}",
+                f"one name for the variable would merge {listing(sorted(self.renamed))}",
                 remedy="Load this file without giving 'variable' in --set or --path.",
             )
         return variable_name(self.given["variable"])
@@ -102,8 +101,7 @@ class Names:
             forecast, coverage = observed if coverage == NA else forecast, NA
         others = [] if coverage == NA else [f"coverage {coverage}"]
         first, last = valid_period(header)
-        if first and last and first != last:
-            others.append(f"over {_length(int((last - first).total_seconds()))}")
+        others += filter(None, [_span(header)])
         forecast = observed if self._observed_event else forecast
         self.has_own_thresholds |= forecast != observed and not re.search("[A-Z]", forecast)
         event = event_of(self.variable(header), forecast, observed, others, categories=categories)
@@ -122,6 +120,36 @@ class Names:
         if given and max(len(given.thresholds), 1) != max(len(own.thresholds), 1):
             raise InputError(f"the event '{given.name}' has not as many edges as '{own.name}'")
         return event_text(given or own)
+
+
+def own_variable(header: Header) -> str:
+    """OBS_VAR/OBS_LEV/OBTYPE."""
+    level, observation_type = _level(header.obs_lev), _sorted_list(header.obtype)
+    return _joined(header.obs_var, level, observation_type) or DEFAULT_VARIABLE
+
+
+def subset_suffix(header: Header) -> str:
+    """For the variable of sums that are not of one time's pairs, all of them: `/obs_gt0`.
+
+    A threshold in such a line chose the pairs. The forecast's ends in how the two were combined.
+    """
+    forecast = header.fcst_thresh.rstrip("&|*")
+    logic = {"||": "or", "*": "xor"}.get(header.fcst_thresh[len(forecast) :], "and")
+    sides = {
+        "fcst": canonical_threshold(forecast, "FCST_THRESH"),
+        "obs": canonical_threshold(header.obs_thresh, "OBS_THRESH"),
+    }
+    chosen = f"_{logic}_".join(f"{side}_{text}" for side, text in sides.items() if text != NA)
+    parts = variable_name(chosen), _span(header).replace(" ", "_")
+    return "".join(f"/{part}" for part in parts if part)
+
+
+def _span(header: Header) -> str:
+    """`over 30d6h` for what Stat-Analysis has added up, and otherwise nothing."""
+    first, last = valid_period(header)
+    if not first or not last or first == last:
+        return ""
+    return f"over {_length(int((last - first).total_seconds()))}"
 
 
 def valid_period(header: Header) -> tuple[datetime | None, datetime | None]:

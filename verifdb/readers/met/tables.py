@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from verifdb.readers.fixed_layout import BadCell, Missing, finite_number
+from verifdb.readers.met.cells import LineCells
 from verifdb.readers.met.header import Header, layout_of
 from verifdb.readers.met.names import Names, TableKey, ensemble_shares
 from verifdb.staging import Batch, Kind, Staged, Workspace
@@ -29,59 +30,6 @@ class _Row(NamedTuple):
     is_weighted: bool
 
 
-class _Cells:
-    """The columns after LINE_TYPE."""
-
-    def __init__(self, cells: Sequence[str], missing: Missing, *, scale_to_total: bool) -> None:
-        self.cells, self.missing, self._scale_to_total = cells, missing, scale_to_total
-        # Whether `counts` gave sums of weights, on another scale than the number of cases.
-        self.is_weighted = False
-
-    def edge(self, index: int, column: str) -> float:
-        """An ensemble's bins are centred on 0 and 1, and so reach past them."""
-        number = finite_number(self.cells[index]) if index < len(self.cells) else None
-        is_outside = number is not None and (-0.5 <= number < 0 or 1 < number <= 1.5)
-        return number if number and is_outside else self.required(index, column, 1)
-
-    def number(self, index: int, column: str, most: float = 1e30) -> float | None:
-        if index >= len(self.cells):
-            raise BadCell(column, "the line ends before this column")
-        cell = self.cells[index]
-        if cell in self.missing:
-            return None
-        number = finite_number(cell)
-        if number is None or not 0 <= number <= most:
-            wanted = "a number from 0 to 1" if most == 1 else "a count"
-            raise BadCell(column, f"'{cell}' is not {wanted}")
-        return number
-
-    def required(self, index: int, column: str, most: float = 1e30) -> float:
-        number = self.number(index, column, most)
-        if number is None:
-            raise BadCell(column, "the value is missing")
-        return number
-
-    def size(self, column: str) -> int:
-        size = self.required(1, column)
-        if not size.is_integer() or not 2 <= size <= len(self.cells):
-            raise BadCell(column, f"'{self.cells[1]}' does not fit the rest of the line")
-        return int(size)
-
-    def counts(self, columns: dict[int, str], *, weighted: bool) -> list[float] | None:
-        """A table's cells, or None where all are missing. Sums of weights need not make TOTAL."""
-        if all(self.number(index, column) is None for index, column in columns.items()):
-            return None
-        counts = [self.required(index, column) for index, column in columns.items()]
-        total = self.required(0, "TOTAL")
-        if not weighted and all(count.is_integer() for count in counts) and sum(counts) != total:
-            raise BadCell("TOTAL", f"the cells add up to {sum(counts):.0f}, not to {total:.0f}")
-        weight = sum(counts)
-        if self._scale_to_total and weight:
-            return [count * total / weight for count in counts]
-        self.is_weighted = abs(weight - total) > 0.01 * total
-        return counts
-
-
 class Tables:
     """Collects a file's tables."""
 
@@ -94,7 +42,7 @@ class Tables:
         self.skipped: list[str] = []
 
     def add(self, line: int, header: Header, after_header: Sequence[str]) -> None:
-        cells = _Cells(after_header, self._missing, scale_to_total=self._scale_to_total)
+        cells = LineCells(after_header, self._missing, scale_to_total=self._scale_to_total)
         weighted = layout_of(header.version).release >= (12, 0)
         values: Sequence[object] | None
         kind: Kind = "counts"
@@ -163,7 +111,7 @@ def _is_rounded(row: _Row) -> bool:
     return row.header.line_type == "FHO" and total > _EXACT_FROM_RATES
 
 
-def _ctc(cells: _Cells, *, weighted: bool) -> list[float] | None:
+def _ctc(cells: LineCells, *, weighted: bool) -> list[float] | None:
     counts = cells.counts(dict(enumerate(_CELLS, 1)), weighted=weighted)
     if counts is None:
         return None
@@ -171,7 +119,7 @@ def _ctc(cells: _Cells, *, weighted: bool) -> list[float] | None:
     return [hits, misses, false_alarms, correct_negatives]
 
 
-def _fho(cells: _Cells) -> list[int] | None:
+def _fho(cells: LineCells) -> list[int] | None:
     columns = dict(enumerate(("F_RATE", "H_RATE", "O_RATE"), 1))
     total = round(cells.required(0, "TOTAL"))
     if all(cells.number(index, column, 1) is None for index, column in columns.items()):
@@ -185,7 +133,9 @@ def _fho(cells: _Cells) -> list[int] | None:
     return [max(count, 0) for count in counts]
 
 
-def _mctc(cells: _Cells, header: Header, *, weighted: bool) -> tuple[Kind, Sequence[object] | None]:
+def _mctc(
+    cells: LineCells, header: Header, *, weighted: bool
+) -> tuple[Kind, Sequence[object] | None]:
     size = cells.size("N_CAT")
     if header.obs_thresh.count(",") != size - 2:
         raise BadCell("OBS_THRESH", f"'{header.obs_thresh}' does not make {size} categories")
@@ -199,7 +149,7 @@ def _mctc(cells: _Cells, header: Header, *, weighted: bool) -> tuple[Kind, Seque
     return "counts", [hits, misses, false_alarms, correct_negatives]
 
 
-def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float]] | None]:
+def _pct(cells: LineCells, *, weighted: bool) -> tuple[list[float], list[list[float]] | None]:
     size = cells.size("N_THRESH")
     bin_edges = [cells.edge(2 + 3 * at, f"THRESH_{at + 1}") for at in range(size)]
     if any(low >= high for low, high in pairwise(bin_edges)):
@@ -217,7 +167,7 @@ def _pct(cells: _Cells, *, weighted: bool) -> tuple[list[float], list[list[float
     return bin_edges, None if counts is None else [midpoints, counts[0::2], counts[1::2]]
 
 
-def _nbrcnt(cells: _Cells, header: Header) -> list[object] | None:
+def _nbrcnt(cells: LineCells, header: Header) -> list[object] | None:
     area = finite_number(header.interp_pnts) or 0
     if not 1 <= area < 1e12 or math.isqrt(int(area)) ** 2 != area:
         raise BadCell("INTERP_PNTS", f"'{header.interp_pnts}' is not the area of a square window")

@@ -110,7 +110,7 @@ _BY_SPELLING = {
     each: unit for unit in (*_COMMON.values(), *_OTHERS) for each in unit.spellings.split()
 }
 _SUPERSCRIPTS = str.maketrans("⁻¹²", "-12")
-_UNSTATED = {"", "na", "n/a", "none", "unknown", "-"}
+_UNSTATED = {"", "na", "n/a", "none", "unknown", "undefined", "-"}
 _FACTOR = re.compile(
     r"(?:[x×] ?)?(?:10(?:\^|\*\*|(?=-))[({]?(?P<power>[-+]?[0-9]{1,2})[)}]?"
     r"|(?P<number>1/10{1,3}(?![0-9])|[0-9]*\.?[0-9]{1,12}(?:e[-+]?[0-9]{1,2})?)"

@@ -511,6 +511,8 @@ def test_a_workbook_of_several_tables(first_try, run, db):
         ("run_dttm,obs\n2025-01-31,1", "", "valid_time=run_dttm", "issue_time=run_dttm"),
         ("2024-06-01,61,83\n2024-06-02,63,85", "", "lead_days", "no header"),
         ("Oslo,61,83\nBergen,63,85", "", "lead_days", "no header"),
+        ("model,runtime,ftime,p06,p12\nm,2025-01-30,2025-01-31,1,2", "", "lead_days", "HEADER"),
+        ('{"meta": [{"a": 1}], "rows": [{"b": 2}]}', "", "--table meta", "--table rows"),
         ("date,t_2m,t_80m\n2025-01-31,1,2", "", "lead_days", "--map forecast=HEADER"),
         ("2024-06-01,61\n2024-06-02,63", "--map valid_time=2024-06-01 --map observed=61", "new",
          "no header"),

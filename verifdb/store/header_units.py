@@ -44,7 +44,8 @@ def without_unfit_header_units(session: Session, staged: Staged) -> Staged:
             session.warnings.append(
                 f"The file's '{units}' does not convert to the '{other}' of '{variable}', so the "
                 f"values are {_taken(fitted)}. If that is right, say so with "
-                f"--set {shlex.quote(f'units={fitted or other}')}."
+                f"--set {shlex.quote(f'units={fitted or other}')}. If not, undo the load, and see "
+                "with --dry-run which columns were read."
             )
     if not cases:
         return staged

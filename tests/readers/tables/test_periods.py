@@ -62,3 +62,9 @@ def test_accum_hours_must_agree_with_the_variable(db, tmp_path):
     assert "verifdb variable set rain --period 12h" in warnings("rain")
     db.set_variable("rain", period="12h")
     assert not warnings("rain", missing="x")
+
+
+def test_the_period_of_a_probability_is_its_variables(db, write):
+    path = write("a.csv", "model,event,time,prob", "m,rain>0,2025-01-31T00:00Z/PT6H,0.3")
+    (load,) = db.ingest(path, date_format="period_end")
+    assert "verifdb variable set rain --period 6h" in load.warnings[0]

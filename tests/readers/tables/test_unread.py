@@ -13,12 +13,13 @@ def warnings(stage_any, header, *rows):
     [
         ("Level", ["850", "500"]), ("isobaricInhPa", ["850", "500"]), ("height", ["2", "10"]),
         ("quantile", ["0.1", "0.9"]), ("percentile", ["90", "90"]), ("period", ["6h", "12h"]),
+        ("parameter,p", ["T,850", "T,500"]),
         ("output_type", ["mean", "sample"]), ("add_offset", ["273.15"]), ("_FillValue", ["-1"]),
     ],
 )  # fmt: skip
 def test_a_column_that_changes_the_meaning_is_warned_of(stage_any, header, rows):
     (warning,) = warnings(stage_any, header, *rows)
-    assert f"'{header}'" in warning
+    assert f"'{header.split(',')[-1]}'" in warning
 
 
 @pytest.mark.parametrize(
@@ -27,7 +28,7 @@ def test_a_column_that_changes_the_meaning_is_warned_of(stage_any, header, rows)
         ("level", ["850", "850"]), ("variable,level", ["t,2", "wind,10"]), ("level", ["2", "NA"]),
         ("site,height", ["a,94", "b,12"]), ("quantile", ["0.5", "0.50"]), ("quantile", ["NA"]),
         ("period", ["training", "test"]), ("scale_factor", ["1"]), ("nodata", ["-999"]),
-        ("snow_depth", ["3", "4"]),
+        ("snow_depth", ["3", "4"]), ("p", ["1013", "1010"]),
     ],
 )  # fmt: skip
 def test_an_ordinary_column_is_not(stage_any, header, rows):

@@ -120,7 +120,9 @@ def no_values_error(columns: Columns, *, may_label_days: bool) -> InputError:
     advice = f"Name it with {map_option('forecast', header)} or {map_option('observed', header)}."
     if columns.has("event"):
         advice += f" For chances of the event: {map_option('probability', header)}."
-    if len(spare) > 1:
+    # With both times in a row, numbers in headers are no leads: MOS has `p06` and `p12`.
+    has_times = all(columns.has(t) or likely_header(columns, t) for t in DATES[:2])
+    if len(spare) > 1 and not (has_times and columns.has("model")):
         is_header = not columns.may_lack_header or any(map(field_of, columns.headers))
         advice += f" {_wide_advice(spare, is_header=is_header)}"
     if may_label_days:

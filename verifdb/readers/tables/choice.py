@@ -23,6 +23,7 @@ from verifdb.staging import Staged, Workspace
 # A file's tables by name. Each is made when it is looked at.
 Tables = Mapping[str, Callable[[], RawTable]]
 _Item = TypeVar("_Item")
+_NO_VALUES = re.compile("meta|readme|licen[cs]e|[.](html?|pdf|xml)$", re.IGNORECASE)
 
 
 class Fit(IntEnum):
@@ -80,9 +81,10 @@ def choose_table(
         return usual if usual in best else best[0]
     best = [name for name in best if name]
     unfit = ", and none has the columns that the options name" if options.map and not most else ""
+    example = min(best, key=lambda name: bool(_NO_VALUES.search(name)))
     raise InputError(
         f"the file holds several tables: {listing(best, 20)}{unfit}",
-        remedy=f"Load one at a time, as with --table {shlex.quote(best[0])}.",
+        remedy=f"Load one at a time, as with --table {shlex.quote(example)}.",
     )
 
 

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from verifdb.events import parse_event
 from verifdb.readers.parsing import dates
 from verifdb.readers.tables.cells import Cells
 from verifdb.readers.tables.table import RawTable, Rows, WantedColumns
 from verifdb.staging import StatedPeriods, Workspace
+
+# The staged column that tells each kind's variable.
+_ABOUT = {"forecasts": "variable", "observations": "variable", "probabilities": "event"}
 
 
 def with_hours(table: RawTable, index: int, workspace: Workspace) -> RawTable:
@@ -34,13 +38,15 @@ def find_periods(cells: Cells) -> None:
     reading, origin = cells.reading, cells.part.origins.get("valid_time")
     date_format, table = reading.options.date_format, reading.table
     is_dated = date_format in ("period_start", "period_end") and isinstance(origin, int)
-    if cells.part.kind not in ("forecasts", "observations") or not (is_dated or table.periods):
+    about = _ABOUT.get(cells.part.kind)
+    if not about or not (is_dated or table.periods):
         return
     column = f"({cells.position}) % {len(table.headers)}"
     time = f"c{origin}::varchar" if is_dated else "''"
-    rows = cells.select(f"distinct {cells.columns['variable']}, {column}, {time}")
+    rows = cells.select(f"distinct {cells.columns[about]}, {column}, {time}")
     is_sound = f"{cells.fault_code or 'null'} is null"
-    for variable, index, text in reading.ask(f"{rows} where {is_sound} and not ({cells.absent})"):
+    for name, index, text in reading.ask(f"{rows} where {is_sound} and not ({cells.absent})"):
+        variable = parse_event(name).variable if about == "event" else name
         stated = table.periods.get(index)
         seconds = stated or dates.period_seconds(text or "")
         is_hourly = not stated and date_format == "period_start" and seconds == 3600

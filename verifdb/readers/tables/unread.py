@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from verifdb.errors import listing
 from verifdb.options.fields import plain_header
@@ -36,24 +36,27 @@ TOPICS = {
     }.items()
     for header in headers.split()
 }
+# As harp heads its levels. Without a column of variables, these are as likely to be variables.
+_SHORT_LEVELS = {"p": "level", "z": "height"}
 # With more values than this, a column holds measurements of its own, such as a river's level.
 _MOST_LEVELS = 60
 
 
-def unread_columns(columns: Columns, parts: Sequence[Part]) -> list[int]:
+def unread_columns(columns: Columns, parts: Sequence[Part]) -> dict[int, str]:
+    """The topic of each such column."""
     if not any(part.measures for part in parts):
-        return []
+        return {}
     used = {*columns.taken, *columns.kept}
-    named = (i for i, header in enumerate(columns.headers) if plain_header(header) in TOPICS)
-    return [index for index in named if index not in used]
+    known = TOPICS | (_SHORT_LEVELS if "variable" in columns.keys else {})
+    topics = {i: known.get(plain_header(header)) for i, header in enumerate(columns.headers)}
+    return {index: topic for index, topic in topics.items() if topic and index not in used}
 
 
 def warn_of_unread(
-    reading: TableReading, part: Part, columns: Columns, indices: Sequence[int]
+    reading: TableReading, part: Part, columns: Columns, topics: Mapping[int, str]
 ) -> None:
-    for index in indices:
+    for index, topic in topics.items():
         header, cell = columns.headers[index], cell_text(index)
-        topic = TOPICS[plain_header(header)]
         # A height may be the station's own, and so differ from site to site.
         names = ["variable", *["site"] * (topic == "height")]
         groups = [f"c{at}" for name in names if isinstance(at := part.origins.get(name), int)]

@@ -191,11 +191,12 @@ def test_probabilities_have_no_amounts(run, tmp_path):
         ({"events": "rain>1"}, "one variable"),
         ({"set": {"variable": "rain"}}, "one variable"),
         ({"windows": 3}, "needs an event"),
+        ({"variable": "precip>=1"}, "takes a name"),
     ],
 )
 def test_options_that_do_not_go_with_it(db, options, message):
     with pytest.raises(UsageError, match=message):
-        db.grid("m.nc", observed="obs.nc", variable="precip", **options)
+        db.grid("m.nc", observed="obs.nc", **{"variable": "precip"} | options)
 
 
 def test_directions_are_averaged_on_the_circle(sited, stored, write, run, tmp_path):

@@ -96,7 +96,7 @@ def amount_sums(
     cases = float(weights.sum())
 
     def mean(values: Floats) -> float:
-        return float((values * weights).sum() / cases)
+        return float((values if row_weights is None else values * weights).sum() / cases)
 
     forecast, observed = amounts.forecast[cells], observed[cells]
     error = _shortest(forecast - observed, circle)

@@ -57,6 +57,14 @@ def _text(flag: str, value: object) -> str:
     return value.strip()
 
 
+def _name(flag: str, value: object) -> str:
+    if re.search("[<>=]", name := _text(flag, value)):
+        raise UsageError(
+            f"{flag} takes a name, such as precip. For an event, use --event '{name}'."
+        )
+    return name
+
+
 def _choice(*choices: str) -> Check:
     def check(flag: str, value: object) -> str:
         if (text := _text(flag, value)) not in choices:
@@ -196,7 +204,7 @@ class GridOptions:
         default=(), takes="Several[str]", flag="--event",
     )
     variable: str | None = option(
-        _text, "NAME", "Also sum the errors of the amounts, for RMSE or CRPS, under this name.",
+        _name, "NAME", "Also sum the errors of the amounts, for RMSE or CRPS, under this name.",
     )
     windows: tuple[int, ...] = option(
         _windows, "WIDTHS", "Odd window widths in cells, for FSS: 1,3,9.",

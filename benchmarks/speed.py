@@ -64,7 +64,7 @@ def night(db: Path, folder: Path) -> Measured:
     return verifdb(copy, "ingest", *files(folder), runs=7, before=restore)
 
 
-def check_same(ours: Measured, peer: Measured) -> None:
+def check_same(ours: Measured, peer: Measured, tolerance: float = 1e-12) -> None:
     found, expected = (
         {each.pop("model"): each for each in csv.DictReader(io.StringIO(result.output))}
         for result in (ours, peer)
@@ -73,7 +73,7 @@ def check_same(ours: Measured, peer: Measured) -> None:
         not expected
         or found.keys() != expected.keys()
         or not all(
-            math.isclose(float(found[model][name]), float(value), rel_tol=1e-12)
+            math.isclose(float(found[model][name]), float(value), rel_tol=tolerance)
             for model, values in expected.items()
             for name, value in values.items()
         )
@@ -175,6 +175,13 @@ def ten_years(work: Path, db: Path, one_year: Measured, one_night: Measured) -> 
     row("untracked leaderboard of ten years", board(large, UNTRACKED, runs=1))
 
 
+def print_heading() -> None:
+    libraries = ", ".join(f"{each} {version(each)}" for each in ("duckdb", "pandas", "polars"))
+    print(
+        f"{os.cpu_count()} cores, {libraries}\n\n| work | measured | target | |\n|---|---|---|---|"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, default=HERE / "work", help="needs about 4 GB")
@@ -182,10 +189,7 @@ def main() -> None:
     given = parser.parse_args()
     given.work.mkdir(parents=True, exist_ok=True)
     db = given.work / "year.duckdb"
-    libraries = ", ".join(f"{each} {version(each)}" for each in ("duckdb", "pandas", "polars"))
-    print(
-        f"{os.cpu_count()} cores, {libraries}\n\n| work | measured | target | |\n|---|---|---|---|"
-    )
+    print_heading()
     loading = against_peers(given.work, db)
     one_night = day_to_day(given.work, db)
     features(given.work, db)

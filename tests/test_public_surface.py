@@ -80,6 +80,8 @@ def outputs(db):
         "leaderboard --ci": db.leaderboard(event, ci=True),
         "leaderboard --categories": db.leaderboard(categories=cut),
         "leaderboard --score fss": db.leaderboard(score="fss", by="window"),
+        "leaderboard --variable": db.leaderboard(variable="hail", scores="all"),
+        "table ranks": db.table("ranks", variable="hail"),
         "leaderboard macro": db.sql(f"from leaderboard('{event}')"),
         "compare": db.compare(one, other, event=event),
         "cutoffs": db.cutoffs(event=event),

@@ -151,15 +151,32 @@ class Database:
         within: Duration | None = None,
         valid_range: str | Sequence[float | None] | None = None,
         period: Duration | None = None,
+        circular: float | str | None = None,
     ) -> None:
         """Declare what `verifdb variable set` does. An empty text takes a declaration back."""
         from verifdb.declarations import parse_settings
         from verifdb.store.declaring import declare_variable
 
         given = {"units": units, "order": order, "within": within, "period": period}
-        columns = parse_settings(given | {"valid_range": valid_range})
+        columns = parse_settings(given | {"valid_range": valid_range, "circular": circular})
         with self._changing() as session:
             declare_variable(session, name, columns)
+
+    def track_variables(self, *names: str | Iterable[str]) -> None:
+        """Keep the sums behind these variables' errors, so that the views cover them."""
+        from verifdb.store.declaring import declare_variable
+
+        with self._changing() as session:
+            for name in flattened(names):
+                declare_variable(session, name, {"is_tracked": True})
+
+    def untrack_variables(self, *names: str | Iterable[str]) -> None:
+        """Stop keeping those sums. No value is removed."""
+        from verifdb.store.declaring import untrack_variable
+
+        with self._changing(create=False) as session:
+            for name in dict.fromkeys(flattened(names)):
+                untrack_variable(session, name)
 
     def derive_variable(
         self,
@@ -267,7 +284,7 @@ class Database:
         return self._ask(cutoffs, options)
 
     def table(self, kind: str, **options: Unpack[SelectionOptions]) -> Table:
-        """The 'categories', 'reliability', 'roc' or 'value' table behind the scores."""
+        """The 'categories', 'reliability', 'roc', 'value' or 'ranks' table behind the scores."""
         from verifdb.families.questions import table
 
         return self._ask(table, kind, make_selection(**options))

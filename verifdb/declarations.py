@@ -212,6 +212,8 @@ def spell_settings(columns: Mapping[str, Any]) -> dict[str, Any]:
         "within": within and spell_duration(within),
         "valid_range": ends != "," and ends,
         "period": "running" if columns["is_running"] else period and spell_duration(period),
+        "circular": columns["full_circle"],
+        "track": columns["is_tracked"],
     }
     return {key: value for key, value in keys.items() if value}
 
@@ -270,6 +272,22 @@ def _period(value: object) -> dict[str, object]:
     return {"period_seconds": seconds, "is_running": text == "running" or None}
 
 
+def _circular(value: object) -> dict[str, object]:
+    try:
+        circle = float(str(value).strip() or 0)
+    except ValueError:
+        circle = math.nan
+    if not 0 <= circle < 1e38:
+        raise UsageError(f"--circular {value} is not a full circle. For degrees, write 360.")
+    return {"full_circle": circle or None}
+
+
+def _track(value: object) -> dict[str, object]:
+    if not isinstance(value, bool):
+        raise UsageError(f"'track' takes true or false, not {value!r}.")
+    return {"is_tracked": value or None}
+
+
 # Each gives the columns of `variables` that hold it.
 SETTINGS: dict[str, Callable[[object], dict[str, object]]] = {
     "units": _units,
@@ -277,6 +295,8 @@ SETTINGS: dict[str, Callable[[object], dict[str, object]]] = {
     "within": _within,
     "valid_range": _valid_range,
     "period": _period,
+    "circular": _circular,
+    "track": _track,
 }
 
 

@@ -71,6 +71,7 @@ def upgrade() -> None:
         sa.Column('products', sa.Double(), nullable=False, comment="The sum of forecast times observation, each about this row's mean."),
         sa.Column('crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' CRPS."),
         sa.Column('fair_crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' fair CRPS."),
+        sa.Column('ensemble_n', sa.Double(), nullable=False, comment='The cases that have two or more members.'),
         sa.Column('variance_sum', sa.Double(), nullable=False, comment="The sum of the members' unbiased variances."),
         comment='Derived: the sums of tracked variables by day. The view `amount_sums` shows them with names.'
     )
@@ -180,6 +181,7 @@ def upgrade() -> None:
         sa.Column('products', sa.Double(), nullable=False, comment="The sum of forecast times observation, each about this row's mean."),
         sa.Column('crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' CRPS."),
         sa.Column('fair_crps_sum', sa.Double(), nullable=False, comment="The sum of the cases' fair CRPS."),
+        sa.Column('ensemble_n', sa.Double(), nullable=False, comment='The cases that have two or more members.'),
         sa.Column('variance_sum', sa.Double(), nullable=False, comment="The sum of the members' unbiased variances."),
         comment='Derived: daily_amounts pooled by month.'
     )

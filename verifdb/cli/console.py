@@ -12,6 +12,7 @@ from verifdb.loads import TALLIES, Load
 from verifdb.note import heading
 from verifdb.observer import Observer
 from verifdb.output import export, plain, render
+from verifdb.output.cells import SUBJECTS
 from verifdb.table import Table
 
 if TYPE_CHECKING:
@@ -39,8 +40,8 @@ def show(table: Table, format: str | None = None, output: Path | None = None) ->
 
 
 def _less_titled_event(table: Table) -> Table:
-    """The one event that the title names need not be said again."""
-    events = {row[0] for row in table.rows} if table.columns[0] == "event" else set()
+    """The one event or variable that the title names need not be said again."""
+    events = {row[0] for row in table.rows} if table.columns[0] in SUBJECTS else set()
     title = f" {table.title} "
     if len(events) != 1 or not any(f" {e}{end}" in title for e in events for end in " :"):
         return table

@@ -7,7 +7,7 @@ from verifdb.cli.options import Group, OpenDatabase, Show
 from verifdb.cli.selection import selection_options
 from verifdb.table import Table
 
-_NOT_TAKEN = ("categories", "score", "cutoff", "baseline", "average_over")
+_NOT_TAKEN = ("categories", "variable", "score", "cutoff", "baseline", "average_over")
 Tuned = Annotated[dict[str, Any], Group(selection_options, _NOT_TAKEN)]
 
 

@@ -34,7 +34,8 @@ _GROUPS = "region, site, lead, day, month, season, year, hour, issue_hour, windo
 selection_options = _options(
     event=(Several, "EVENT", "An event, such as 'precip>=1'. Else every tracked one."),
     categories=(Several, "EDGES", "Score categories: 'precip>=0.2,5', or a variable of words."),
-    score=(str, "NAME", "The score to rank by: ets, or hss for categories."),
+    variable=(Several, "NAME", "Score a variable's amounts: its errors, and not an event."),
+    score=(str, "NAME", "The score to rank by: ets; hss for categories; rmse for amounts."),
     scores=(Several, "NAMES", f"Further scores to show, such as pod,far, or all. {_SCORES}"),
     by=(Several, "GROUPS", f"Rank within each {_GROUPS}."),
     sample=(str, "common|own", "Cases that all models forecast, or each model's own."),

@@ -12,7 +12,9 @@ Pooled = Annotated[dict[str, Any], Group(selection_options, ("score", "scores", 
 
 
 def command(
-    kind: Annotated[str, Argument(metavar="KIND", help="categories, reliability, roc or value.")],
+    kind: Annotated[
+        str, Argument(metavar="KIND", help="categories, reliability, roc, value or ranks.")
+    ],
     selected: Pooled,
     show: Show,
     database: OpenDatabase,
@@ -24,6 +26,7 @@ def command(
     reliability  how often the event happened, by forecast probability
     roc          pod against pofd, at each cutoff
     value        economic value, by a user's ratio of cost to loss
+    ranks        the rank of the observation among an ensemble's members, for --variable
 
     \b
     Example:

@@ -5,9 +5,11 @@ import typer
 from verifdb.cli.console import Console
 from verifdb.cli.options import OpenDatabase, Show
 from verifdb.errors import UsageError
+from verifdb.output import plain
 
-command = typer.Typer(help="List the variables, declare their units, or derive one.")
+command = typer.Typer(help="List the variables, declare their units, track them, or derive one.")
 Name = Annotated[str, typer.Argument(metavar="VARIABLE")]
+Names = Annotated[list[str], typer.Argument(metavar="VARIABLE")]
 
 
 @command.command("list")
@@ -44,6 +46,10 @@ def set_variable(
         str | None,
         typer.Option(metavar="TIME|running", help="What each value covers, for --sum: 1h."),
     ] = None,
+    circular: Annotated[
+        str | None,
+        typer.Option(metavar="CIRCLE", help="It is a direction, and this is a full turn: 360."),
+    ] = None,
 ) -> None:
     """Declare a variable's units, and how it lines up. An empty value takes one back.
 
@@ -51,14 +57,42 @@ def set_variable(
     Example:
       verifdb variable set --db demo.duckdb precip --units mm --period 24h
     """
-    if all(each is None for each in (units, order, within, valid_range, period)):
+    if all(each is None for each in (units, order, within, valid_range, period, circular)):
         raise UsageError(
-            "There is nothing to set. Give --units, --order, --within, --valid-range or --period."
+            "There is nothing to set. Give --units, --order, --within, --valid-range, --period or "
+            "--circular."
         )
     with Console() as console:
         database(console).set_variable(
-            name, units=units, order=order, within=within, valid_range=valid_range, period=period
-        )
+            name, units=units, order=order, within=within, valid_range=valid_range, period=period,
+            circular=circular,
+        )  # fmt: skip
+
+
+@command.command("track")
+def track(names: Names, database: OpenDatabase) -> None:
+    """Keep the sums behind variables' errors: the views then cover them, and they rank quickly.
+
+    \b
+    Example:
+      verifdb variable track --db demo.duckdb temp
+    """
+    with Console() as console:
+        database(console).track_variables(names)
+    print(plain(f"Tracking {', '.join(names)}"))
+
+
+@command.command("untrack")
+def untrack(names: Names, database: OpenDatabase) -> None:
+    """Stop keeping those sums. No value is removed.
+
+    \b
+    Example:
+      verifdb variable track --db demo.duckdb precip
+      verifdb variable untrack --db demo.duckdb precip
+    """
+    database().untrack_variables(names)
+    print(plain(f"No longer tracking {', '.join(names)}"))
 
 
 def _window(what: str) -> Any:

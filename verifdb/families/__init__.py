@@ -5,8 +5,11 @@ Each has a folder in `sql/families/`, and a module here whose FAMILY is a `query
 
 from __future__ import annotations
 
+from dataclasses import replace
 from importlib import import_module
 
+from verifdb.families.amounts import Amounts
+from verifdb.families.amounts.variables import tracked_variables
 from verifdb.families.categories import Categories
 from verifdb.families.events import event_plan
 from verifdb.families.probabilities import Probabilities
@@ -31,6 +34,11 @@ def asked_family(selection: Selection) -> type[Family] | None:
 def family_for(catalog: Catalog, selection: Selection) -> Family:
     if family := asked_family(selection):
         return family.of(catalog, selection)
+    if not (catalog.events or selection.events or selection.categories or selection.named_scores):
+        # With no event to rank by, the variables that are tracked take their place.
+        words = any(each.kind == "word" for each in catalog.variables.values())
+        if not words and (names := tracked_variables(catalog)):
+            return Amounts.of(catalog, replace(selection, variables=tuple(names)))
     only_of_categories = Categories.offered().keys() - YesNo.offered().keys()
     plan = event_plan(catalog, selection, bool(only_of_categories & {*selection.named_scores}))
     if plan.targets[0].is_categories:

@@ -17,7 +17,7 @@ from verifdb.query.selection import SelectionOptions, make_selection
 _REPORT_SUFFIXES = (".html", ".htm")
 # The command line's names for them, and the plurals that a list invites.
 _ALIASES = {"from": "start", "to": "end", "events": "event", "models": "model"}
-_ALIASES |= {"hours": "hour", "issue_hours": "issue_hour"}
+_ALIASES |= {"hours": "hour", "issue_hours": "issue_hour", "variables": "variable"}
 
 
 @dataclass(frozen=True)

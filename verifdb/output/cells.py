@@ -12,6 +12,8 @@ from verifdb.schema.scores import Score, scores_by_name
 
 COUNTS = (*CELLS, "n")
 NULL = "-"
+# The first column of a leaderboard.
+SUBJECTS = ("event", "variable")
 
 # Users type these back in, and 2 of 3 members do not meet a cutoff of 0.667.
 _TYPED_BACK = {"cutoff", "amount"}
@@ -89,6 +91,9 @@ def _score_in(column: str) -> Score | None:
 
 def _decimals(column: str, values: Sequence[object]) -> int:
     """Three for scores. Counts, thresholds and coordinates get as few as show them whole."""
+    score = _score_in(column)
+    if score and score.units.startswith("variable"):
+        return _decimals_of_amounts(values)
     if is_score(column) or column in ("difference", "low", "high"):
         return _DECIMALS
     numbers = {value for value in values if isinstance(value, float) and math.isfinite(value)}
@@ -96,3 +101,11 @@ def _decimals(column: str, values: Sequence[object]) -> int:
         if all(round(number, decimals) == number for number in numbers):
             return decimals
     return _DECIMALS
+
+
+def _decimals_of_amounts(values: Sequence[object]) -> int:
+    """Enough for three digits of the largest. Where that takes too many, all get an exponent."""
+    largest = max((abs(e) for e in values if isinstance(e, float) and math.isfinite(e)), default=0)
+    power = math.floor(math.log10(largest or 1))
+    decimals = max(_DECIMALS, 2 - power) if power < 3 else 0
+    return decimals if decimals <= _MOST_DECIMALS else 0

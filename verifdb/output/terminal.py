@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, zip_longest
 
 from verifdb.events import CELLS
-from verifdb.output.cells import COUNTS, NULL, is_numeric, shown
+from verifdb.output.cells import COUNTS, NULL, SUBJECTS, is_numeric, shown
 from verifdb.output.text import display_width, pad, plain, wrap
 
 Rows = Sequence[Sequence[object]]
@@ -185,7 +185,7 @@ def _first_fit(
     roomy: list[_Column], compact: list[_Column], liftable: int, width: int
 ) -> list[str]:
     for columns, gap in ((roomy, _ROOMY), (compact, _ROOMY), (compact, _TIGHT)):
-        for lifted in range(min(columns[0].name == "event", liftable), liftable + 1):
+        for lifted in range(min(columns[0].name in SUBJECTS, liftable), liftable + 1):
             if _span(columns[lifted:], gap) <= width:
                 return _grid(columns[:lifted], columns[lifted:], gap, width)
     return []

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from verifdb.store.rules import Rule
 
 FORECAST_KINDS = ("forecasts", "members", "probabilities")
+# The ready-made sums and counts that are of a variable, and of no event.
+AMOUNT_KINDS = ("amount_sums", "anomaly_sums", "ensemble_sums", "rank_counts")
 _TABLE_NUMBERS = count(1)
 
 
@@ -28,6 +30,9 @@ class StoredVariable(NamedTuple):
     # Its tolerance, in seconds.
     within: int | None
     is_derived: bool
+    is_tracked: bool | None
+    # A full turn, where its values are directions.
+    circle: float | None
 
 
 class StoredEvent(NamedTuple):
@@ -98,7 +103,8 @@ class Catalog:
     @cached_property
     def variables(self) -> dict[str, StoredVariable]:
         rows = self.rows(
-            "select name, id, kind, units, category_order, within_seconds, variable_id is not null "
+            "select name, id, kind, units, category_order, within_seconds, "
+            "variable_id is not null, is_tracked, full_circle "
             "from variables left join derivations on id = variable_id"
         )
         return {name: StoredVariable(*rest) for name, *rest in rows}
@@ -143,6 +149,9 @@ class Catalog:
 
     def holdings(self, variable_id: int, kinds: Collection[str]) -> list[StoredLoads]:
         return [e for e in self._holdings if e.variable_id == variable_id and e.kind in kinds]
+
+    def has_ready_made_sums(self, variable: str) -> bool:
+        return bool(self.holdings(self.variables[variable].id, AMOUNT_KINDS))
 
     def ready_made(self, event_id: int) -> list[StoredLoads]:
         """The event's counts and sums that were loaded as such, and not made from pairs."""

@@ -75,6 +75,10 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
         why = why_no_window(plan.catalog, target.variable_id, side, () if forecasts else models)
         text = f"'{variable}' has no {side}{' for it' if models and not forecasts else ''}. {why}"
         return Note("no_window", text, level="warning" if is_warning(why) else "note")
+    if not forecasts and target.is_variable:
+        stored = chosen(plan.catalog.holdings(target.variable_id, plan.advice))
+        for each in stored:
+            return plan.advice[each.kind]
     if not forecasts:
         return f"No forecasts of '{variable}' are stored{' for it' if models else ''}."
     if not target.observations:
@@ -88,7 +92,7 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
 
 
 def _unmatched(plan: QueryPlan, target: Target, forecasts: list[StoredLoads]) -> str:
-    if target.is_categories:
+    if target.is_categories or target.is_variable:
         said = f"forecast_amounts({target.variable_id}, null, null) where kind != 'probabilities'"
     else:
         question = (target.variable_id, target.operator, target.threshold, None, None)

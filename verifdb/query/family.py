@@ -43,6 +43,8 @@ class Family(Sums):
     # The scores that are always shown, and the one that ranks unless another is asked for.
     usual: ClassVar[tuple[str, ...]]
     default_score: ClassVar[str]
+    # The macro that averages a score over strata, weighted by their cases.
+    mean_macro: ClassVar[str] = "mean_by_cases"
     # The measures that are shown, and the columns that `further_steps` add.
     counts: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()
@@ -158,6 +160,13 @@ class Family(Sums):
         return of_sample
 
     # How it is resampled.
+
+    def additive(self, relation: str, keys: Sequence[str]) -> str:
+        """Some sampled tallies, recast so that those with the same keys add up with any weights.
+
+        Only a family whose `pooled` is not a plain sum has anything to do.
+        """
+        return f"select * from {relation}"
 
     @abstractmethod
     def observed(self, totals: str) -> tuple[str, str]:

@@ -69,6 +69,8 @@ def status(connection: DuckDBPyConnection) -> Table:
     catalog = Catalog(connection)
     (loads,) = catalog.column(f"select count(*) from loads where {STANDS}")
     sizes = {"load": loads, "model": len(catalog.models), "tracked event": len(catalog.events)}
+    if summed := sum(bool(each.is_tracked) for each in catalog.variables.values()):
+        sizes["tracked variable"] = summed
     table.title = ", ".join(counted(size, noun) for noun, size in sizes.items())
     table.notes = [*_unmatched_sites(catalog), *_empty_sides(catalog)]
     table.notes += [*_gross_errors(table), *_old_met_pairs(catalog)]
@@ -175,10 +177,12 @@ def variables(connection: DuckDBPyConnection) -> Table:
             *row,
             *map(declared[row[0]].get, settings),
             shlex.join(derivation_options(declared[row[0]])) or None,
+            declared[row[0]].get("circular"),
+            "track" in declared[row[0]],
         )
         for row in table.rows
     ]
-    return Table([*table.columns, *settings, "derived"], rows)
+    return Table([*table.columns, *settings, "derived", "circular", "tracked"], rows)
 
 
 def sites(connection: DuckDBPyConnection) -> Table:

@@ -73,6 +73,11 @@ def _sources(plan: QueryPlan, kinds: Collection[str], since: date, until: date) 
         if target.has_pairs and "forecasts" in kinds:
             if target.id is not None and not target.is_multiway and plan.grain <= Grain.DAY:
                 kept.append(target.id)
+            elif _has_kept_sums(plan, target, kinds):
+                yield (
+                    "select day as valid_time, lead_seconds, group_id, model_id from daily_amounts "
+                    f"where variable_id = {target.variable_id} and on_days(day, {days})"
+                )
             else:
                 yield (
                     f"from forecast_amounts({target.variable_id}, {days}) "
@@ -91,14 +96,19 @@ def _sources(plan: QueryPlan, kinds: Collection[str], since: date, until: date) 
         yield from _ready_made(ready, days)
 
 
+def _has_kept_sums(plan: QueryPlan, target: Target, kinds: Collection[str]) -> bool:
+    is_tracked = target.is_variable and plan.catalog.variables[target.name].is_tracked
+    return bool(is_tracked) and "amount_sums" in kinds and plan.grain <= Grain.DAY
+
+
 def _ready_made(held: list[StoredLoads], days: str) -> Iterator[str]:
     from verifdb.store.facts import FACTS
 
     for fact in FACTS.values():
-        if events := {each.event_id for each in held if each.kind == fact.kind}:
+        if ids := {each.event_id or each.variable_id for each in held if each.kind == fact.kind}:
             yield (
                 "select valid_time, lead_seconds, -region_id as group_id, model_id "
-                f"from {fact.table} where is_current and event_id in ({literals(events)}) "
+                f"from {fact.table} where is_current and {fact.subject} in ({literals(ids)}) "
                 f"and on_days(valid_time, {days})"
             )
 

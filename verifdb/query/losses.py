@@ -98,7 +98,7 @@ def _in_each_region(unpaired: Unpaired) -> dict[int, float]:
     plan = unpaired.plan
     source = f"select *, '' as event, 0 as model_set from ({unpaired.counts})"
     by, strata = ([each for each in part if each == REGION] for part in (plan.by, plan.strata))
-    tally = steps.tally(replace(plan, by=by, strata=strata), source, (), ["cases"])
+    tally = steps.tally(replace(plan, by=by, strata=strata), source, (), steps.summed(["cases"]))
     return dict(plan.catalog.rows(f"select model_id, sum(cases) from ({tally}) group by all"))
 
 

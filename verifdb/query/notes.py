@@ -41,7 +41,9 @@ def sample_notes(plan: QueryPlan, sets: str, table: Table) -> Iterator[Note]:
         yield from loss_notes(plan, sets, table)
     shown = set(table.column(plan.subject))
     empty = [each for each in plan.targets if each.name not in shown]
-    if shown and not (plan.selection.events or plan.selection.categories):
+    if shown and not (
+        plan.selection.events or plan.selection.categories or plan.selection.variables
+    ):
         # Events that only have sums for another score are no surprise here.
         empty = [each for each in empty if not each.ready_made]
     if empty:
@@ -76,7 +78,10 @@ def _left_out_notes(plan: QueryPlan, sets: str) -> Iterator[Note]:
         which = "" if len(names) == len(plan.targets) else f" (for {listing(about, 3)})"
         yield Note("left_out", f"{text}{which}.", about if which else (), gist=f"{text}.")
     if len(events) > 2 * _MOST_EXPLAINED:
-        yield Note("left_out", "Cases of other events are left out too: ask for each with --event.")
+        text = (
+            f"Cases of other {plan.subject}s are left out too: ask for each with --{plan.subject}."
+        )
+        yield Note("left_out", text)
     if events:
         yield Note("own_sample", "--sample own scores each model on all of its cases.")
 

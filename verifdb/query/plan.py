@@ -181,7 +181,7 @@ def _name_regions(catalog: Catalog, targets: list[Target], models: Collection[in
     return any(
         catalog.rows(
             f"select 1 from {table} where is_current and region_id != 0 "
-            f"and event_id in ({literals(events)}){chosen} limit 1"
+            f"and {targets[0].owner[0]} in ({literals(events)}){chosen} limit 1"
         )
         for table, events in tables_of(targets).items()
     )

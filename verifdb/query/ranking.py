@@ -118,6 +118,6 @@ def scoring_steps(plan: QueryPlan, family: Family, sums: str) -> dict[str, str]:
     columns = [*keys]
     for name in ("n", *family.counts, *family.scores):
         is_count = name not in family.scores or family.offered()[name].units == "cases"
-        total = f"sum(strata.{name})" if is_count else f"mean_by_cases({name}, strata.n)"
+        total = f"sum(strata.{name})" if is_count else f"{family.mean_macro}({name}, strata.n)"
         columns.append(f"{total} as {name}")
     return {"strata": scores, "scored": f"{steps.select(columns, 'strata')}\ngroup by all"}

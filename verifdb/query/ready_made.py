@@ -45,7 +45,7 @@ def _mixtures(plan: QueryPlan, targets: list[Target]) -> Iterator[Note]:
     """Notes on counts that replace pairs, may repeat cases, or have no time to filter by."""
     models: defaultdict[str, set[str]] = defaultdict(set)
     paired = {
-        (target.id, each.model_id)
+        (target.owner[1], each.model_id)
         for target in targets
         if target.has_pairs
         for each in target.forecasts
@@ -78,10 +78,11 @@ def _shapes(
 ) -> dict[tuple[int, int], set[tuple[bool, bool]]]:
     """For each event and model, whether its tables have a time, and whether a lead."""
     shapes: defaultdict[tuple[int, int], set[tuple[bool, bool]]] = defaultdict(set)
+    owner = targets[0].owner[0]
     for table, events in tables_of(targets).items():
         for event, model, has_time, has_lead in plan.catalog.rows(
-            "select distinct event_id, model_id, valid_time is not null, lead_seconds is not null "
-            f"from {table} where is_current and event_id in ({literals(events)})"
+            f"select distinct {owner}, model_id, valid_time is not null, lead_seconds is not null "
+            f"from {table} where is_current and {owner} in ({literals(events)})"
         ):
             shapes[event, model].add((has_time, has_lead))
     return shapes

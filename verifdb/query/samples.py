@@ -18,7 +18,7 @@ from verifdb.table import Table
 
 class SumsQuery(NamedTuple):
     sql: str
-    # Whether it reads lane_masks.sql, whose joins must run in the order written.
+    # Whether it reads a macro such as lane_masks.sql, whose joins must run in the order written.
     uses_masks: bool = False
 
     @staticmethod
@@ -46,6 +46,10 @@ class Sums(ABC):
         The columns are `event` (the target's name), `day`, `grain.keys`, cell keys and measures.
         """
 
+    def pooled(self) -> dict[str, str]:
+        """For each measure, the aggregate that pools the source's rows, which are `counts`."""
+        return steps.summed(self.measures)
+
     def notes(self) -> Iterable[Note]:
         """Notes on how the sums were made."""
         return ()
@@ -59,7 +63,7 @@ class Sample:
         # The columns that tell apart one model's sums in one group.
         self.keys = [*steps.group_keys(self.plan), "model_id"]
         self._source = sums.source(self.plan.grain)
-        self._tally = steps.tally(self.plan, self._source.sql, sums.cell_keys, sums.measures)
+        self._tally = steps.tally(self.plan, self._source.sql, sums.cell_keys, sums.pooled())
 
     @cached_property
     def tallies(self) -> str:

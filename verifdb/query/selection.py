@@ -23,6 +23,7 @@ class SelectionOptions(TypedDict, total=False):
 
     event: Names
     categories: Names
+    variable: Names
     score: str | None
     scores: Names
     by: Names
@@ -51,6 +52,7 @@ class SelectionOptions(TypedDict, total=False):
 class Selection:
     events: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
+    variables: tuple[str, ...] = ()
     score: str | None = None
     # Further scores to show; may hold 'all'.
     scores: tuple[str, ...] = ()
@@ -93,6 +95,7 @@ def make_selection(**given: Unpack[SelectionOptions]) -> Selection:
     selection = Selection(
         events=_listed(given.get("event")),
         categories=_listed(given.get("categories")),
+        variables=_listed(given.get("variable")),
         score=score_name(score) if score else None,
         scores=tuple(
             "all" if each.lower() == "all" else score_name(each)

@@ -41,20 +41,27 @@ def group_keys(plan: QueryPlan) -> list[str]:
     return ["event", *(each.key for each in plan.by)]
 
 
+def summed(measures: Iterable[str]) -> dict[str, str]:
+    return {each: f"sum(counts.{each})::double" for each in measures}
+
+
 def tally(
     plan: QueryPlan,
     source: str,
     cell_keys: Sequence[str],
-    measures: Sequence[str],
+    measures: Mapping[str, str],
     detail: Sequence[Grouping] = (),
 ) -> str:
-    """The selected sums by event, groups, strata, detail, cell keys, model set and model."""
+    """The selected sums by event, groups, strata, detail, cell keys, model set and model.
+
+    `measures` gives the aggregate for each.
+    """
     groupings = list(dict.fromkeys((*plan.by, *plan.strata, *detail)))
     columns = [
         "counts.event",
         *(f"{each.expression} as {each.key}" for each in groupings),
         *(f"counts.{each}" for each in (*cell_keys, "model_set", "model_id")),
-        *(f"sum(counts.{each})::double as {each}" for each in measures),
+        *(f"{sql} as {name}" for name, sql in measures.items()),
     ]
     lines = [
         select(columns, f"(\n{indent(source, '    ')}\n) as counts"),

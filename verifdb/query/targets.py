@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from verifdb.errors import VerifdbError, listing, suggestion
+from verifdb.errors import UsageError, VerifdbError, listing, suggestion
 from verifdb.events import Event, parse_event
 from verifdb.query.catalog import FORECAST_KINDS, Catalog, StoredLoads
 from verifdb.query.selection import Selection
@@ -13,6 +13,10 @@ _READY_MADE_TABLES = {
     "counts": "count_values",
     "binned_counts": "binned_values",
     "category_counts": "category_values",
+    "amount_sums": "amount_values",
+    "anomaly_sums": "anomaly_values",
+    "ensemble_sums": "ensemble_values",
+    "rank_counts": "rank_values",
 }
 
 
@@ -23,7 +27,9 @@ class Target:
     event: Event
     name: str
     variable_id: int
-    # None where it is not tracked.
+    # Whether it is the variable's amounts, and no event of it.
+    is_variable: bool = False
+    # The event's id. None where it is not tracked, and for a variable.
     id: int | None = None
     # The units that a title shows after the name.
     units: str | None = None
@@ -41,7 +47,13 @@ class Target:
 
     @property
     def heading(self) -> str:
-        return f"{self.name} {self.units}" if self.units else self.name
+        units = f"({self.units})" if self.is_variable else self.units
+        return f"{self.name} {units}" if self.units else self.name
+
+    @property
+    def owner(self) -> tuple[str, int | None]:
+        """The column by which ready-made counts or sums are its own, and its id there."""
+        return ("variable_id", self.variable_id) if self.is_variable else ("event_id", self.id)
 
     @property
     def has_pairs(self) -> bool:
@@ -58,12 +70,14 @@ def tables_of(targets: list[Target]) -> dict[str, set[int | None]]:
     for target in targets:
         for kind in {each.kind for each in target.ready_made} & _READY_MADE_TABLES.keys():
             if target.is_multiway == (kind == "category_counts"):
-                tables.setdefault(_READY_MADE_TABLES[kind], set()).add(target.id)
+                tables.setdefault(_READY_MADE_TABLES[kind], set()).add(target.owner[1])
     return tables
 
 
 def find_targets(catalog: Catalog, selection: Selection) -> list[Target]:
     """The events asked for, in that order. Else the tracked ones, with categories last."""
+    if selection.variables:
+        raise UsageError("This is for events, and --variable scores amounts. Use --event.")
     asked = [(text, False) for text in selection.events]
     asked += [(text, True) for text in selection.categories]
     found = [_target(catalog, text, cuts) for text, cuts in asked or _tracked(catalog)]
@@ -82,13 +96,18 @@ def _tracked(catalog: Catalog) -> list[tuple[str, bool]]:
         return [(name, False) for name in (*catalog.events, *words)]
     stored = {name: each.kind for name, each in catalog.variables.items() if each.kind}
     if not stored:
+        if summed := sorted(filter(catalog.has_ready_made_sums, catalog.variables)):
+            raise VerifdbError(
+                f"The database holds no events, only sums of {listing(summed)}. Use --variable."
+            )
         raise VerifdbError("The database holds no forecasts yet. Load some with verifdb ingest.")
     if unforecast := [(name, True) for name, kind in stored.items() if kind == "word"]:
         return unforecast
     example = f"'{min(stored)}>=1'"
     raise VerifdbError(
         f"No event is tracked. Name one, as in --event {example}, or track it with: verifdb event "
-        f"add {example}. The variables are {listing(sorted(stored))}."
+        f"add {example}. For errors of amount, use --variable. The variables are "
+        f"{listing(sorted(stored))}."
     )
 
 

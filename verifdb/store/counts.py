@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from verifdb.events import CELLS
 from verifdb.schema.lanes import LANE_SLOTS, execute_counting
 from verifdb.sqltext import literal, literals
+from verifdb.store.amounts import resum, tracked_variables
 from verifdb.store.lining_up import line_up
 from verifdb.store.regions import regroup_sites
 from verifdb.store.session import Session
-from verifdb.store.slices import DaySpan, day_sizes, day_slices, slices_of
+from verifdb.store.slices import (
+    Days,
+    DaySpan,
+    among,
+    day_sizes,
+    day_slices,
+    in_months,
+    months_of,
+    slices_of,
+)
 from verifdb.store.unpaired import recount_unpaired
 
 _KEY = "lead_seconds, group_id, model_set, model_id, probability"
 _SUMS = ", ".join(f"sum({cell}) as {cell}" for cell in CELLS)
-
-# None stands for all days.
-Days = Collection[date | None] | None
 
 
 class CountedEvent(NamedTuple):
@@ -45,17 +52,20 @@ def refresh_counts(session: Session, progress: Callable[[str], None]) -> None:
     line_up(session, progress)
     if stale.regions:
         regroup_sites(session)
-    if not (stale.days or stale.variables or stale.events):
+    if not (stale.days or stale.variables or stale.events or stale.sums):
         return
-    tracked = counted_events(session)
-    for variable in {*stale.days, *stale.variables, *(each.variable_id for each in tracked)}:
+    tracked, summed = counted_events(session), tracked_variables(session)
+    for variable in {*stale.days, *stale.variables, *summed, *(e.variable_id for e in tracked)}:
         events = [each for each in tracked if each.variable_id == variable]
         is_whole = variable in stale.variables
         whole = [each for each in events if is_whole or each.id in stale.events]
         forecasts = f"from forecast_amounts({variable}, null, null)"
+        is_summed_whole = variable in summed and (is_whole or variable in stale.sums)
+        sizes = day_sizes(session, forecasts) if whole or is_summed_whole else {}
         if whole:
-            sizes = day_sizes(session, forecasts)
             _recount(session, whole, None, [*slices_of(sizes, sizes)], progress)
+        if is_summed_whole:
+            resum(session, summed[variable], None, [*slices_of(sizes, sizes)], progress)
         if is_whole:
             recount_unpaired(session, variable, None)
         elif days := stale.days.get(variable):
@@ -63,6 +73,8 @@ def refresh_counts(session: Session, progress: Callable[[str], None]) -> None:
             recount_unpaired(session, variable, slices)
             if rest := [each for each in events if each not in whole]:
                 _recount(session, rest, days, slices, progress)
+            if variable in summed and not is_summed_whole:
+                resum(session, summed[variable], days, slices, progress)
 
 
 def _recount(
@@ -73,11 +85,11 @@ def _recount(
     progress: Callable[[str], None],
 ) -> None:
     def insert(daily: str, uses_masks: bool = False) -> None:
-        sql = f"insert into daily_counts from ({daily}) where {_among('day', days)}"
+        sql = f"insert into daily_counts from ({daily}) where {among('day', days)}"
         execute_counting(session.connection, sql, uses_masks=uses_masks)
 
     ours = f"event_id in ({literals(event.id for event in events)})"
-    session.run(f"delete from daily_counts where {ours} and {_among('day', days)}")
+    session.run(f"delete from daily_counts where {ours} and {among('day', days)}")
     if any(event.is_ready_made for event in events):
         insert(by_day(f"from ready_made_counts where {ours}"))
     kinds = session.column(
@@ -91,9 +103,9 @@ def _recount(
             progress(f"counting, {done / len(slices):.0%}")
             for counts in _pair_queries(from_pairs, is_single_valued, since, until):
                 insert(*counts)
-    months = None if days is None else {day and day.replace(day=1) for day in days}
-    session.run(f"delete from monthly_counts where {ours} and {_among('month', months)}")
-    session.run(f"insert into monthly_counts {by_month(f'{ours} and {_in_months(months)}')}")
+    months = months_of(days)
+    session.run(f"delete from monthly_counts where {ours} and {among('month', months)}")
+    session.run(f"insert into monthly_counts {by_month(f'{ours} and {in_months(months)}')}")
 
 
 def by_day(counts: str, condition: str = "true") -> str:
@@ -141,23 +153,3 @@ def _lane_counts(events: Sequence[CountedEvent], since: date | None, until: date
             select valid_time::date as day, lead_seconds, group_id, model_set, model_id,
                 null::double as probability, [{sums}] as sums
             from {masks} group by day, lead_seconds, group_id, model_set, model_id)"""
-
-
-def _among(column: str, days: Days) -> str:
-    """The condition that a date is one of these. The range lets DuckDB skip most of a table."""
-    if days is None:
-        return "true"
-    dated = sorted(day for day in days if day)
-    either = [f"{column} is null"] if None in days else []
-    if dated:
-        within = f"{column} between {literal(dated[0])} and {literal(dated[-1])}"
-        has_gaps = (dated[-1] - dated[0]).days >= len(dated)
-        either.append(f"{within} and {column} in ({literals(dated)})" if has_gaps else within)
-    return f"({' or '.join(either)})"
-
-
-def _in_months(months: Days) -> str:
-    if months is None or None in months:
-        return _among("month_start(day)", months)
-    first, last = (literal(end(month for month in months if month)) for end in (min, max))
-    return f"day between {first} and last_day({last}) and {_among('month_start(day)', months)}"

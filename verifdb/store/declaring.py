@@ -20,6 +20,8 @@ from verifdb.zones import zone_and_shift
 
 # Columns of `variables` whose change has no bearing on pairs, or is seen to by settle_variable.
 _NOT_OF_PAIRING = {"declared_units", "category_order"}
+# Those that bear only on the kept sums of amounts.
+_OF_SUMS = {"full_circle", "is_tracked"}
 # The columns of `derivations` that hold the fields of each sort, after its sources.
 _COLUMNS = {
     Derivation: "statistic window_seconds ending_seconds timezone max_gap_seconds is_by_date",
@@ -42,10 +44,20 @@ def declare_variable(session: Session, name: str, columns: Mapping[str, object])
             f"where id = {number} and {column} is distinct from {literal(value)}"
         )[0]
     }
-    if changed - _NOT_OF_PAIRING:
+    if changed - _NOT_OF_PAIRING - _OF_SUMS:
         session.stale.variables.add(number)
+    if changed & _OF_SUMS:
+        session.stale.sums.add(number)
     session.stale.names |= any(columns[each] is None for each in changed)
     _validate(session, number)
+
+
+def untrack_variable(session: Session, name: str) -> None:
+    """Stop keeping a variable's sums. No value is removed."""
+    tracked = session.column("select name from variables where is_tracked")
+    if name not in tracked:
+        raise VerifdbError(f"The variable '{name}' is not tracked. {suggestion(name, tracked)}")
+    declare_variable(session, name, {"is_tracked": None})
 
 
 def derive_variable(session: Session, name: str, derivation: Derivation | Climate) -> None:

@@ -85,5 +85,8 @@ def drop_unused_names(session: Session) -> None:
         session.run(f"delete from {table} where event_id not in (select id from events)")
     for table in ("lined_up_values", "lined_up_sides", "derived_contents", "unpaired_counts"):
         session.run(f"delete from {table} where variable_id not in (select id from variables)")
+    for table in ("daily_amounts", "monthly_amounts"):
+        tracked = "select id from variables where is_tracked"
+        session.run(f"delete from {table} where variable_id not in ({tracked})")
     session.forget_names()
     session.stale.regions = True

@@ -31,6 +31,8 @@ class Stale:
     days: defaultdict[int, set[date | None]] = field(default_factory=lambda: defaultdict(set))
     variables: set[int] = field(default_factory=set)
     events: set[int] = field(default_factory=set)
+    # Variables whose pairs are as they were, and whose sums are not.
+    sums: set[int] = field(default_factory=set)
     # Whether there are new sites, or sites may have changed region.
     regions: bool = False
     # Whether the aliases that files give may have changed.

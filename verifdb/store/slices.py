@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, timedelta
 
-from verifdb.sqltext import literals
+from verifdb.sqltext import literal, literals
 from verifdb.store.session import Session
 
 # Working on this many values at a time is also quicker than all at once.
@@ -15,6 +15,8 @@ _SKIPPED_VALUES = 50_000
 _FEW_DAYS = 4
 
 DaySpan = tuple[date, date]
+# None stands for all days, and a day that is None for ready-made counts that have no time.
+Days = Collection[date | None] | None
 
 
 def day_sizes(
@@ -70,3 +72,28 @@ def widened(days: Collection[date], before: int, after: int) -> set[date]:
 
 def shifted(day: date, by: int) -> date:
     return day + timedelta(max(min(by, (date.max - day).days), (date.min - day).days))
+
+
+def among(column: str, days: Days) -> str:
+    """The condition that a date is one of these. The range lets DuckDB skip most of a table."""
+    if days is None:
+        return "true"
+    dated = sorted(day for day in days if day)
+    either = [f"{column} is null"] if None in days else []
+    if dated:
+        within = f"{column} between {literal(dated[0])} and {literal(dated[-1])}"
+        has_gaps = (dated[-1] - dated[0]).days >= len(dated)
+        either.append(f"{within} and {column} in ({literals(dated)})" if has_gaps else within)
+    return f"({' or '.join(either)})"
+
+
+def months_of(days: Days) -> Days:
+    return None if days is None else {day and day.replace(day=1) for day in days}
+
+
+def in_months(months: Days) -> str:
+    """The condition that `day` is in one of these months."""
+    if months is None or None in months:
+        return among("month_start(day)", months)
+    first, last = (literal(end(month for month in months if month)) for end in (min, max))
+    return f"day between {first} and last_day({last}) and {among('month_start(day)', months)}"

@@ -31,7 +31,8 @@ def settle_variable(session: Session, number: int) -> Variable:
     (row,) = session.rows(f"""
         select name, units, declared_units, kind,
             within_seconds is distinct from declared_within_seconds,
-            coalesce(lowest_valid, highest_valid, period_seconds, is_running::integer) is not null,
+            coalesce(lowest_valid, highest_valid, period_seconds, is_running::integer,
+                full_circle, is_tracked::integer) is not null,
             (select list([kind, name]) from events where variable_id = {number} and (
                 is_requested or id in (select event_id from {_contents(session, [number])}))),
             (select source_ids from derivations where variable_id = {number}),
@@ -52,8 +53,9 @@ def settle_variable(session: Session, number: int) -> Variable:
     kind = _kind(name, holdings + inherited, dict(events or ()))
     if kind == "word" and (is_of_numbers or sources or derived):
         raise VerifdbError(
-            f"'{name}' would hold words, but a valid range, a period or a derived variable needs "
-            "its values to be numbers. Take that declaration back, or give the words another name."
+            f"'{name}' would hold words, but a valid range, a period, a circle, tracking or a "
+            "derived variable needs its values to be numbers. Take that declaration back, or give "
+            "the words another name."
         )
     variable = Variable(number, name, units, kind, holdings, _conversions(name, units, holdings))
     if sources:

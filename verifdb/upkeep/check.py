@@ -13,7 +13,7 @@ from verifdb.schema.installing import install_views
 from verifdb.store.session import Session, Stale
 from verifdb.store.transaction import transaction
 from verifdb.table import Table
-from verifdb.upkeep import derived, lined_up, stored
+from verifdb.upkeep import amounts, derived, lined_up, stored
 
 _FAULTS_SHOWN = 3
 _REPAIR = "Run: verifdb check --repair"
@@ -38,6 +38,7 @@ CHECKS = (
     Check("site groups", derived.group_faults, _REPAIR),
     Check("daily counts", derived.daily_faults, _REPAIR),
     Check("monthly counts", derived.monthly_faults, _REPAIR),
+    Check("sums of amounts", amounts.sum_faults, _REPAIR),
     Check("lined-up values", lined_up.lining_faults, _REPAIR),
     Check("unpaired counts", lined_up.unpaired_faults, _REPAIR),
 )
@@ -83,7 +84,8 @@ def _rebuild(connection: duckdb.DuckDBPyConnection, observer: Observer) -> None:
     with transaction(connection, observer) as session:
         derived.mark_current_values(session)
         derived.convert_values(session)
-        for table in ("monthly_counts", "daily_counts", "site_lanes", "site_groups"):
+        kept = ("monthly_counts", "daily_counts", "monthly_amounts", "daily_amounts")
+        for table in (*kept, "site_lanes", "site_groups"):
             session.run(f"delete from {table}")
         session.stale = Stale(regions=True, aliases=True, names=True)
         session.stale.variables.update(session.ids("variables").values())

@@ -153,7 +153,7 @@ def daily_faults(session: Session) -> Iterator[str]:
             days += _differing(session, "day", recount, f"{ours} and {within}")
         if days:
             name = session.name_of("events", event.id)
-            yield f"'{name}' differs from a recount on {_periods(days, 'day')}"
+            yield f"'{name}' differs from a recount on {periods_in_words(days, 'day')}"
     if session.rows(
         f"from daily_counts where not list_contains({literal([each.id for each in events])}"
         "::integer[], event_id) limit 1"
@@ -163,7 +163,7 @@ def daily_faults(session: Session) -> Iterator[str]:
 
 def monthly_faults(session: Session) -> Iterator[str]:
     if months := _differing(session, "month", by_month(), "true"):
-        yield f"they differ from the daily counts in {_periods(months, 'month')}"
+        yield f"they differ from the daily counts in {periods_in_words(months, 'month')}"
 
 
 def _differing(session: Session, period: str, recount: str, condition: str) -> list[date | None]:
@@ -182,6 +182,6 @@ def _differing(session: Session, period: str, recount: str, condition: str) -> l
         group by {period}, {_COUNT_KEY} having not ({agree})""")
 
 
-def _periods(found: list[date | None], noun: str) -> str:
+def periods_in_words(found: list[date | None], noun: str) -> str:
     first = min(filter(None, found), default=None)
     return counted(len(found), noun) + (f", from {first}" if first else "")

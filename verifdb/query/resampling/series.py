@@ -171,9 +171,13 @@ class SeriesTables:
         observed = family.observed(f"(from {self._keys} as own where own._line = series._line)")
         amounts = enumerate((*observed, *(f"sampled.{each}" for each in family.measures)))
         sums = ", ".join(f"coalesce({sql}, 0) as _{index}" for index, sql in amounts)
-        daily = steps.tally(plan, self._smaller(source), family.cell_keys, family.measures, [DAY])
+        daily = steps.tally(plan, self._smaller(source), family.cell_keys, family.pooled(), [DAY])
         return steps.with_steps(
-            {"daily": daily, "sampled": steps.sample(plan, "daily", self._sample.model_sets)},
+            {
+                "daily": daily,
+                "chosen": steps.sample(plan, "daily", self._sample.model_sets),
+                "sampled": family.additive("chosen", self._stratum_keys),
+            },
             f"select _series, coalesce(sampled.day - date '1970-01-01', {NO_DAY}) as _day, {sums} "
             f"from sampled join (select * exclude (cases) from {self._keys}) as series "
             f"on {steps.same_keys('sampled', 'series', self._series_keys)} order by _series",
@@ -191,8 +195,8 @@ class SeriesTables:
             return source
         # The leads are summed before each row is repeated for each of its regions.
         keys = ("event", "day", "group_id", "model_set", "model_id", *family.cell_keys)
-        sums = (f"sum({each}) as {each}" for each in family.measures)
-        return f"select {', '.join((*keys, *sums))} from ({source}) group by all"
+        sums = (f"{sql} as {name}" for name, sql in family.pooled().items())
+        return f"select {', '.join((*keys, *sums))} from ({source}) as counts group by all"
 
 
 def _within(series: range) -> str:

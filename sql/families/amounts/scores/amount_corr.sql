@@ -1,0 +1,20 @@
+-- Pearson's correlation of forecasts and observations, an aggregate over amount_sums. 1 is perfect.
+-- NULL where either never varies.
+--
+-- score: corr
+-- label: Correlation
+-- synonyms: correlation, pearson
+-- best: highest
+-- no skill: 0
+-- column: 4
+create or replace macro amount_corr(
+    n, forecast_sum, observed_sum, forecast_squares, observed_squares, products
+) as
+to_12_digits(
+    correlation_of(
+        pooled_products(n, forecast_sum, observed_sum, products),
+        known_squares(n, forecast_sum, forecast_squares),
+        known_squares(n, observed_sum, observed_squares)
+    ),
+    0.1
+);

@@ -1,0 +1,58 @@
+-- Internal: one row per pair, as sums. This defines what the kept sums must add up to.
+--
+-- Where `yields` is true and a model has ready-made sums for a time and lead, they already hold its
+-- pairs, which are left out. Directions have no moments, so those are NaN.
+create or replace macro pair_amounts(
+    of_variable, circle, since, until, of_models, baselines, yields
+) as table
+    with errors as (
+        select
+            pair.*,
+            shortest_way(pair.amount - pair.observed, circle) as error,
+            case when circle is null then 0::double else 'nan'::double end as nothing
+        from amount_pairs(of_variable, circle, since, until, of_models, baselines) as pair
+        where
+            not yields
+            or not exists (
+                select 1
+                from ready_made_means as ready
+                where
+                    ready.variable_id = of_variable
+                    and ready.kind != 'anomaly_sums'
+                    and ready.model_id = pair.model_id
+                    and ready.valid_time = pair.valid_time
+                    and ready.lead_seconds = pair.lead_seconds
+            )
+    )
+
+    select
+        pair.site_id, pair.valid_time, pair.lead_seconds, site_lanes.group_id,
+        models_of_case(
+            coalesce(models.signature, baseline_signature(pair.model_id)),
+            pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
+        ) as model_set,
+        pair.model_id,
+        1::double as n,
+        pair.error as error_sum,
+        abs(pair.error) as absolute_error_sum,
+        pair.error * pair.error as squared_error_sum,
+        pair.amount + pair.nothing as forecast_sum,
+        pair.observed + pair.nothing as observed_sum,
+        pair.nothing as forecast_squares,
+        pair.nothing as observed_squares,
+        pair.nothing as products,
+        pair.to_observed - pair.apart / pair.size / pair.size as crps_sum,
+        without_noise(
+            pair.to_observed - pair.apart / pair.size / greatest(pair.size - 1, 1), pair.to_observed
+        ) as fair_crps_sum,
+        (pair.size > 1)::double as ensemble_n,
+        coalesce(pair.variance, 0) as variance_sum
+    from errors as pair
+    inner join site_lanes on pair.site_id = site_lanes.site_id
+    left join models on pair.model_id = models.id
+    -- A case whose only forecasts are probabilities is no case here.
+    qualify
+        len(baselines) = 0
+        or max(pair.model_id) over (
+            partition by pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
+        ) >= 0;

@@ -1,0 +1,122 @@
+"""What a reader must be told of the scores of amounts."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Collection, Iterator, Sequence
+
+from verifdb.errors import listing
+from verifdb.note import Note
+from verifdb.query.plan import QueryPlan
+from verifdb.query.targets import Target
+from verifdb.table import Table
+from verifdb.units import conversion
+
+NO_ANOMALIES = (
+    "acc needs sums of anomalies for every case, as MET's SAL1L2 lines give them. For pairs, make "
+    "a variable with verifdb variable derive --anomaly, and read its corr."
+)
+_NEED_MOMENTS = ("corr", "nse", "kge")
+
+
+def amount_notes(plan: QueryPlan, ranked_by: str) -> Iterator[Note]:
+    targets = plan.targets
+    if len(targets) > 1 and (headings := [each.heading for each in targets if each.units]):
+        yield Note("units", f"The units are {listing(headings, len(headings))}.")
+    for target in targets:
+        yield from _circle_notes(plan, target)
+        about, with_errors = [target.name], {each.model_id for each in target.forecasts}
+        with_errors |= {each.model_id for each in target.ready_made}
+        if not with_errors:
+            # The note on the empty result says why.
+            continue
+        if names := _models(plan, target, ["probabilities"], but=with_errors):
+            text = f"Left out {names}, whose forecasts of '{target.name}' are probabilities."
+            yield Note("no_amounts", text, about)
+        if ranked_by == "acc":
+            kinds = ["forecasts", "members", "amount_sums", "ensemble_sums"]
+            if names := _models(plan, target, kinds, but=with_errors):
+                text = f"Left out {names}, for which no sums of anomalies are stored."
+                yield Note("no_anomalies", text, about)
+        elif names := _models(plan, target, ["anomaly_sums"], but=with_errors):
+            text = f"Left out {names}, for which only anomalies are stored: add --score acc."
+            yield Note("only_anomalies", text, about)
+        elif names := _models(plan, target, ["members", "ensemble_sums"]):
+            yield Note(
+                "ensemble_mean", f"For {names}, errors are those of the members' mean.", about
+            )
+
+
+def _models(
+    plan: QueryPlan, target: Target, kinds: Sequence[str], but: Collection[int | None] = ()
+) -> str:
+    """The selected models that have such data of a variable, in words."""
+    names = {
+        plan.model_name(each.model_id)
+        for each in plan.catalog.holdings(target.variable_id, kinds)
+        if each.model_id and each.model_id not in but
+        if not plan.models or each.model_id in plan.models
+    }
+    return listing(sorted(names), 4) if names else ""
+
+
+def _circle_notes(plan: QueryPlan, target: Target) -> Iterator[Note]:
+    name, circle = target.name, plan.catalog.variables[target.name].circle
+    if circle is None and (units := _degrees(plan, target)):
+        yield Note(
+            "not_circular",
+            f"'{name}' is in '{units}', so 350 against 10 counts as an error of 340. If it is a "
+            f"direction, run: verifdb variable set {shlex.quote(name)} --circular 360",
+            [name],
+            level="warning",
+        )
+    # Sums that were taken round the circle have no moments.
+    if (
+        circle
+        and plan.catalog.holdings(target.variable_id, ["amount_sums"])
+        and plan.catalog.rows(
+            f"from amount_values where is_current and variable_id = {target.variable_id} "
+            "and mean_forecast is not null limit 1"
+        )
+    ):
+        yield Note(
+            "straight_sums",
+            f"Some ready-made sums of '{name}' were not taken round its circle, so their errors "
+            "are too large. If they came from verifdb grid, run that again, with --again.",
+            [name],
+            level="warning",
+        )
+
+
+def _degrees(plan: QueryPlan, target: Target) -> str | None:
+    """Its units, or else any that its forecasts state, where those are degrees of angle."""
+    stated = (
+        [target.units]
+        if target.units
+        else plan.catalog.column(
+            "select distinct name from load_contents join units on unit_id = units.id "
+            f"where variable_id = {target.variable_id} and name != '' order by name"
+        )
+    )
+    return next((each for each in stated if conversion(each, "degree") == (1, 0)), None)
+
+
+def undefined_notes(plan: QueryPlan, scores: Sequence[str], table: Table) -> Iterator[Note]:
+    """Why scores are empty, where the reason is not in the values."""
+    for target in plan.targets:
+        rows = [row for row in table if row[plan.subject] == target.name]
+        empty = [each for each in scores if any(row[each] is None for row in rows)]
+        about = [target.name]
+        if plan.catalog.variables[target.name].circle:
+            if lacking := [each for each in empty if each in _NEED_MOMENTS]:
+                text = f"'{target.name}' is a direction, which has no {listing(lacking)}."
+                yield Note("circular", text, about)
+            empty = [each for each in empty if each not in _NEED_MOMENTS]
+        if "acc" in empty:
+            yield Note("no_anomalies", NO_ANOMALIES, about)
+        if target.ready_made and (lacking := [each for each in empty if each != "acc"]):
+            text = (
+                f"A score is empty where it is undefined, or any of its ready-made sums lack what "
+                f"it needs: {listing(lacking, len(lacking))}."
+            )
+            yield Note("lacking_sums", text, about)

@@ -121,3 +121,27 @@ def test_pairs_and_derived_values_equal_pandas(db, seed, monkeypatch):
                     declare(db)
         compared |= compare(db, loads, start)
     assert compared == DERIVED.keys()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_windows_of_running_totals_equal_pandas(db):
+    draw, start, frames, expected = random.Random(0), STARTS[0], [], {}
+    for site in map(str, range(150)):
+        steps = draw.choices([0, 0.1, 2.5, -0.004, -1], [8, 4, 4, 2, 1], k=13)
+        totals = pd.Series(steps).cumsum().round(3)
+        # From every hour to hardly any, so that a window has none, one or many inside it.
+        share = draw.choice([0.1, 0.3, 1])
+        totals = totals[[draw.random() < (share if hour % 6 else 0.8) for hour in totals.index]]
+        frames.append(pd.DataFrame({"site": site, "lead_hours": totals.index, "forecast": totals}))
+        totals = totals.combine_first(pd.Series({0: 0.0}))
+        for end in (6, 12):
+            if {end - 6, end} <= {*totals.index}:
+                change = totals[end] - totals[end - 6]
+                if min(change, totals.loc[end - 6 : end].diff().min()) > -0.0101:
+                    expected[site, end] = max(change, 0)
+    db.set_variable("run", period="running")
+    db.derive_variable("p", "run", sum="6h")
+    db.ingest(pd.concat(frames).assign(issue_time=start, model="m", variable="run"))
+    derived = db.sql("select site, lead_hours, forecast from forecasts where variable = 'p'")
+    assert {row[:2]: row[2] for row in derived.rows} == pytest.approx(expected)
+    assert 100 < len(expected) < 200

@@ -1,10 +1,13 @@
 """Nearest reports, gross errors, and forecasts that name no report."""
 
+from datetime import date
+
 import pytest
 
 import verifdb
 from tests.lining_up.rows import SAID, SEEN, at, values
 from tests.rows import cells
+from verifdb.store import counts
 
 
 def paired(db):
@@ -97,3 +100,34 @@ def test_a_chance_with_no_report_pairs_beside_one_of_another_event_that_names_it
     )
     db.ingest(write("p.csv", "model,event,site,valid_time,probability,report", *rows))
     assert db.leaderboard().column("n") == [1, 1]
+
+
+def test_a_report_before_midnight_changes_the_next_days_counts_and_no_others(db, load, monkeypatch):
+    db.set_variable("t", within="10min")
+    db.add_events("t>=2")
+    load("t", SAID, *(f"m,A,{at('00:00')},{lead},2" for lead in (24, 48, 72)))
+    load("t", SEEN, *(f"A,{at('23:53', day)},0" for day in (1, 2, 3)))
+    recounted, slices_of = [], counts.day_slices
+    monkeypatch.setattr(
+        counts, "day_slices", lambda *given: recounted.extend(given[2]) or slices_of(*given)
+    )
+    correction = load("t", SEEN, f"A,{at('23:53', 2)},5")
+    assert [cells(row) for row in db.leaderboard()] == [(1, 0, 2, 0)]
+    assert recounted == [date(2025, 1, 3)]
+    db.undo(correction)
+    assert [cells(row) for row in db.leaderboard()] == [(0, 0, 3, 0)]
+
+
+def test_the_views_read_lined_up_values_only_while_there_can_be_any(db, load):
+    def reads_them():
+        plan = db.sql("explain select * from pairs").rows[0][1]
+        return "lined_up_" in plan
+
+    load("t", SAID, f"m,A,{at('00:00')},1,2")
+    load("t", SEEN, f"A,{at('00:53')},1")
+    assert not reads_them()
+    db.set_variable("t", within="10min")
+    assert reads_them() and paired(db) == [(1, "00:53", 1)]
+    db.set_variable("t", within="")
+    load("t", SEEN, f"A,{at('01:00')},3")
+    assert not reads_them() and paired(db) == [(1, "01:00", 3)]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from datetime import date
 
 from verifdb.errors import counted
@@ -39,6 +40,9 @@ _ANYTHING_TO_LINE_UP = f"""
 
 def line_up(session: Session, progress: Callable[[str], None]) -> None:
     stale = session.stale
+    beside_observations = {variable: {*days} for variable, days in stale.days.items()}
+    for variable, observed in stale.observed_days.items():
+        stale.days[variable] |= observed
     is_plain = not session.rows(_ANYTHING_TO_LINE_UP)
     fit_views(session.rows, is_plain=is_plain)
     if is_plain or not (stale.days or stale.variables):
@@ -60,8 +64,13 @@ def line_up(session: Session, progress: Callable[[str], None]) -> None:
             lining.rebuild(progress)
             continue
         days = changed[rule.id] = lining.reached(sides, own, of_sources) if sides else own
-        lining.update(sides, days, progress)
-        stale.days[rule.id].update(widened(days, *[lining.queries.nearest_reach] * 2))
+        if rule.within and _FORECASTS not in sides:
+            # Its observations count only through the nearest reports.
+            stale.days[rule.id] = beside_observations.get(rule.id, set())
+        else:
+            stale.days[rule.id].update(days)
+        with lining.marking_new_nearest(days):
+            lining.update(sides, days, progress)
 
 
 class Lining:
@@ -133,6 +142,23 @@ class Lining:
         self._fill(sides, slices, pair_slices, progress)
         if sides:
             self._warn(self._faults(within) - faults)
+
+    @contextmanager
+    def marking_new_nearest(self, days: Collection[date]) -> Iterator[None]:
+        """Mark as stale the days, around these, whose nearest reports change meanwhile."""
+        stale = self.session.stale.days[self.rule.id]
+        unsure = widened(days, *[self.queries.nearest_reach] * 2) - stale
+        if not unsure:
+            yield
+            return
+        rows = (
+            f"from {KEPT} where {self._on((min(unsure), max(unsure)))} and state = 'nearest' "
+            f"and valid_time::date in ({literals(unsure)})"
+        )
+        before = self.session.scratch(rows)
+        yield
+        either = f"(from {before} except {rows}) union all ({rows} except from {before})"
+        stale.update(self.session.column(f"select distinct valid_time::date from ({either})"))
 
     def insert_usable(self, table: str, sides: Collection[str], span: DaySpan) -> None:
         """A value that was loaded goes first, and then that of the first source that has one."""

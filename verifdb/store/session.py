@@ -29,6 +29,10 @@ class Stale:
 
     # Variable -> days. None stands for ready-made counts that have no time.
     days: defaultdict[int, set[date | None]] = field(default_factory=lambda: defaultdict(set))
+    # The same for observations, until lining up has found the days whose pairs they change.
+    observed_days: defaultdict[int, set[date | None]] = field(
+        default_factory=lambda: defaultdict(set)
+    )
     variables: set[int] = field(default_factory=set)
     events: set[int] = field(default_factory=set)
     # Variables whose pairs are as they were, and whose sums are not.
@@ -39,6 +43,9 @@ class Stale:
     aliases: bool = False
     # Whether values have been removed, so that a name may have no use left.
     names: bool = False
+
+    def days_of(self, kind: str) -> defaultdict[int, set[date | None]]:
+        return self.observed_days if kind == "observations" else self.days
 
 
 @dataclass

@@ -90,7 +90,7 @@ def undo_loads(session: Session, numbers: list[int]) -> None:
             "To take out all that a file gave, undo its path."
         )
     drop_unused_names(session)
-    variables.update(session.stale.days)
+    variables.update(session.stale.days, session.stale.observed_days)
     for variable in variables & set(session.ids("variables").values()):
         check_values(session, settle_variable(session, variable))
 

@@ -26,7 +26,7 @@ def add_latest(
 def mark_all_days(session: Session, surveyed: Survey) -> None:
     for content, days in zip(surveyed.contents, surveyed.days, strict=True):
         if content.variable_id:
-            session.stale.days[content.variable_id].update(days)
+            session.stale.days_of(surveyed.fact.kind)[content.variable_id].update(days)
 
 
 def add_in_order(session: Session, number: int, surveyed: Survey, rows: str) -> Counter[str]:
@@ -53,7 +53,7 @@ def remove(session: Session, fact: Fact, condition: str) -> None:
         for variable, day in session.rows(
             f"select distinct variable_id, valid_time::date from ({going}){events}"
         ):
-            session.stale.days[variable].add(day)
+            session.stale.days_of(fact.kind)[variable].add(day)
     session.stale.regions |= fact.places_sites
     session.stale.aliases |= fact.kind == "site_aliases"
     session.run(f"""
@@ -120,7 +120,7 @@ def _supersede(session: Session, surveyed: Survey, rows: str) -> Counter[str]:
         tally[outcome] += values
         if fact.subject and (outcome != "unchanged" or is_altered):
             variable: int = subject if fact.subject == "variable_id" else variable_of[subject]
-            session.stale.days[variable].add(day)
+            session.stale.days_of(fact.kind)[variable].add(day)
     if tally["changed"] or tally["unchanged"]:
         session.run(
             f"update {fact.table} as old set is_current = false from ({rows}) as new "

@@ -6,43 +6,48 @@ with series as (
         series_columns, run_time, window_number,
         case when has_own_leads then arg_min(lead_seconds, to_end) end as lead_seconds,
         case when of_kind = 'observations' then max(made_at) end as observed_time,
-        min(from_start) = 0 as has_start,
+        max(case when from_start = 0 then amount end) as given_start,
+        max(case when to_end = 0 then amount end) as at_end,
+        min(case when from_start > 0 and to_end > 0 then amount end) as lowest_inside,
+        max(case when from_start > 0 and to_end > 0 then amount end) as highest_inside,
         list(amount) as amounts,
         list(from_start) as times
     from candidates
     group by series_keys, run_time, window_number
-    having min(to_end) = 0 and (has_start or bool_or(run_time is not null and starts_with_run))
 ),
 
-in_order as (
+whole as (
     select
-        * exclude (amounts, times),
-        list_select(amounts, list_grade_up(times)) as totals
+        series.*,
+        coalesce(series.given_start, 0) as at_start,
+        -- Lists are slow, and their order matters only where the totals inside the window differ.
+        case
+            when series.lowest_inside < series.highest_inside
+                then [at_start] || list_select(series.amounts, list_grade_up(series.times))
+        end as totals
     from series
+    inner join spans on series.window_number = spans.window_number
+    where
+        series.at_end is not null
+        and (series.given_start is not null or series.run_time = spans.window_start)
 ),
 
 changes as (
     select
-        * exclude (totals),
+        *,
+        without_noise(at_end - at_start, abs(at_start)) as change,
         case
-            when has_start then without_noise(totals[-1] - totals[1], abs(totals[1]))
-            else totals[-1]
-        end as change,
-        case when not has_start then totals[1] end as first_step,
-        -- A lambda is slow, and most totals only rise.
-        case
-            when totals != list_sort(totals)
-                then list_min(
-                    list_transform(range(1, len(totals)), lambda i: totals[i + 1] - totals[i])
-                )
+            when totals is null then least(lowest_inside - at_start, at_end - lowest_inside)
+            else list_min(
+                list_transform(range(1, len(totals)), lambda i: totals[i + 1] - totals[i])
+            )
         end as lowest_step
-    from in_order
+    from whole
 )
 
 select
     model_id, member_id, site_id, report_id, run_time, window_number, lead_seconds, observed_time,
     greatest(change, 0) as amount,
-    case
-        when meets(least(change, first_step, lowest_step), '<', -rounding) then 'fall' else 'usable'
-    end as state
+    case when meets(least(change, lowest_step), '<', -rounding) then 'fall' else 'usable' end
+        as state
 from changes

@@ -8,7 +8,6 @@ select
     slots.window_number,
     slots.to_end,
     (epoch_us(slots.valid_time) - epoch_us(slots.window_start)) / 1e6 as from_start,
-    samples.made_at = slots.window_start as starts_with_run,
     samples.lead_seconds + slots.to_end::integer as lead_seconds,
     samples.made_at, samples.amount
 from samples

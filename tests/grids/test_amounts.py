@@ -121,6 +121,26 @@ def test_ranks_share_ties_as_scores_does_and_need_every_member(run, tmp_path):
     assert outcome.errors["rank_counts"][0]["ranks"] == pytest.approx(shares.values * 11 * 16)
 
 
+def test_an_ensemble_of_directions_follows_the_definitions(run, tmp_path):
+    values = (
+        np.random.default_rng(0).integers(-18, 54, (6, 12, 16)) * 10.0 + np.arange(6)[:, None, None]
+    )
+    observed, members = values[0], values[1:]
+    paths = written(tmp_path / "m.nc", members, "deg"), written(tmp_path / "o.nc", observed, "deg")
+    (of_mean,), (row,), ranks = run(*paths, circular={"precip": 360}, **ALONE).errors.values()
+
+    def turn(one, other):
+        return np.angle(np.exp(1j * np.radians(one - other)), deg=True)
+
+    mean = np.angle(np.exp(1j * np.radians(members)).sum(axis=0), deg=True)
+    crps = abs(turn(members, observed)).mean() - abs(turn(members, members[:, None])).mean() / 2
+    expected = [(turn(mean, observed) ** 2).mean(), crps, (turn(members, mean) ** 2).mean() * 5 / 4]
+    assert columns(row, ["mean_squared_error", "mean_crps", "member_variance"]) == pytest.approx(
+        expected
+    )
+    assert (columns(of_mean, MOMENTS), ranks) == ([None] * 5, [])
+
+
 def test_a_constant_field_has_no_variance_and_one_member_no_spread(run, tmp_path):
     forecast = written(tmp_path / "m.nc", np.full((12, 16), 0.1))
     observed = written(tmp_path / "obs.nc", rain(1))

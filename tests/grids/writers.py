@@ -193,10 +193,12 @@ def rows_of(batch, workspace):
 class Outcome:
     """The rows, notes and warnings of every job of one run."""
 
-    def __init__(self, workspace, forecasts, observed, declared=None, **options):
+    def __init__(self, workspace, forecasts, observed, declared=None, circular=None, **options):
         options = make_grid_options(**{"events": "precip>=1", **options})
         listed = [each if isinstance(each, list) else [each] for each in (forecasts, observed)]
-        with GridJobs(*listed, options, Stored(declared_units=declared or {})) as jobs:
+        with GridJobs(
+            *listed, options, Stored(declared_units=declared or {}, circular=circular or {})
+        ) as jobs:
             staged = [job.stage(workspace) for job in jobs]
         batches = [batch for each in staged for batch in each.batches]
         self.counts, self.bins, self.sums = (

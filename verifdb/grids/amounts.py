@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifdb.errors import VerifdbError
-from verifdb.grids.fields import Floats, Mask
+from verifdb.grids.fields import Floats, Indices, Mask
 from verifdb.staging import Kind
 
 # An ensemble of more values than this waits on disk, and is sorted so many at a time.
@@ -110,8 +110,7 @@ def amount_sums(
         if size > 1:
             fair = mean(own.fair_crps)
             variance = float(np.average(own.variance[spread], weights=weights[spread]))
-        dispersion = (None,) * 3 if circle else (mean(own.crps), fair, variance)
-        sums["ensemble_sums"] = cases, size, *errors, *dispersion
+        sums["ensemble_sums"] = cases, size, *errors, mean(own.crps), fair, variance
         if not circle:
             sums["rank_counts"] = (_ranks(own, size, weights),)
     return sums
@@ -130,27 +129,47 @@ def mean_direction(
 
 
 def _summary(members: Floats, observed: Floats, circle: float | None) -> tuple[Floats, Dispersion]:
-    """`members` has a row for each cell."""
-    members.sort()
-    count = np.count_nonzero(~np.isnan(members), axis=1)
-    # From the lowest member, so that large values do not cancel, and equal ones give exactly 0.
-    above = members - members[:, :1]
-    mean_above = np.nansum(above, axis=1) / count
-    mean = members[:, 0] + mean_above
-    if circle:
-        mean = mean_direction(lambda each: np.nansum(each, axis=1) / count, members, circle)
-    distance = np.nansum(np.abs(members - observed[:, None]), axis=1) / count
-    # The sum of the differences within all pairs of members, which sorting gives in one pass.
-    apart = np.nansum(above * (2 * np.arange(members.shape[1]) + 1 - count[:, None]), axis=1)
-    single, observed_single = members.astype(np.float32), observed.astype(np.float32)[:, None]
+    """`members` has a row for each cell. The rules are those of sql/families/amounts/members."""
+    count, observed = _count(members), observed[:, None]
+
+    def average(values: Floats) -> Floats:
+        # From the lowest, so that equal members give exactly their value.
+        lowest = np.fmin.reduce(values, axis=1)
+        return np.asarray(lowest + np.nansum(values - lowest[:, None], axis=1) / count)
+
+    mean = mean_direction(average, members, circle)
+    distance = np.nansum(np.abs(_shortest(members - observed, circle)), axis=1) / count
+    apart = _apart_on_circle(members, circle) if circle else _apart(members)
+    # Equal but for rounding, or for single precision on one side.
+    tied = np.abs(members - observed) <= 1e-12 * np.abs(observed)
+    tied |= (members == observed.astype(np.float32)) | (members.astype(np.float32) == observed)
     return mean, Dispersion(
         members=count.astype(np.uint16),
         crps=distance - apart / count**2,
         fair_crps=distance - apart / (count * np.maximum(count - 1, 1)),
-        variance=np.nansum((above - mean_above[:, None]) ** 2, axis=1) / (count - 1),
-        below=(single < observed_single).sum(axis=1, dtype=np.uint16),
-        tied=(single == observed_single).sum(axis=1, dtype=np.uint16),
+        variance=np.nansum(_shortest(members - mean[:, None], circle) ** 2, axis=1) / (count - 1),
+        below=((members < observed) & ~tied).sum(axis=1, dtype=np.uint16),
+        tied=tied.sum(axis=1, dtype=np.uint16),
     )
+
+
+def _count(members: Floats) -> Indices:
+    return np.asarray(np.count_nonzero(~np.isnan(members), axis=1))
+
+
+def _apart(members: Floats) -> Floats:
+    """The sum of the distances between each two members. Sorted, they need not be paired."""
+    ordered = np.sort(members)
+    factors = 2 * np.arange(members.shape[1]) + 1 - _count(members)[:, None]
+    return np.asarray(np.nansum((ordered - ordered[:, :1]) * factors, axis=1))
+
+
+def _apart_on_circle(members: Floats, circle: float) -> Floats:
+    """Members of opposite halves lie half a turn apart, less their distance within a half."""
+    halves, within = np.divmod(members, circle / 2)
+    first, second = (np.where(halves % 2 == each, within, np.nan) for each in (0, 1))
+    opposite = _count(first) * _count(second) * circle / 2
+    return np.asarray(2 * _apart(first) + 2 * _apart(second) - _apart(within) + opposite)
 
 
 def _shortest(differences: Floats, circle: float | None) -> Floats:

@@ -8,6 +8,7 @@ import scores
 import xarray as xr
 
 from tests.grids.writers import (
+    after,
     axes,
     by_eccodes,
     dataset,
@@ -119,6 +120,29 @@ def test_ranks_share_ties_as_scores_does_and_need_every_member(run, tmp_path):
         "m",
     )
     assert outcome.errors["rank_counts"][0]["ranks"] == pytest.approx(shares.values * 11 * 16)
+
+
+@pytest.mark.parametrize(("level", "step"), [(0, 1e-8), (1e5, 0.01)])
+def test_the_leaderboard_pools_times_as_scores_does(db, tmp_path, level, step):
+    fields = np.array([[rain(10 * n + day) + day for day in range(3)] for n in range(5)])
+    days, stored = [after(12 + 24 * day) for day in range(3)], level + step * fields
+    observed = saved(dataset(stored[0], ["time"], time=days), tmp_path / "obs.nc")
+    members = saved(dataset(stored[1:], ["number", "time"], time=days), tmp_path / "m.nc")
+    db.grid(members, observed=observed, variable="precip")
+    (row,) = db.leaderboard(variable="precip", scores=["crps", "spread"])
+    observed, members = xr.DataArray(fields[0]), xr.DataArray(fields[1:].transpose(1, 2, 3, 0))
+    pair = members.mean("dim_3"), observed
+    expected = {
+        "n": observed.size,
+        "me": scores.continuous.additive_bias(*pair) * step,
+        "rmse": scores.continuous.rmse(*pair) * step,
+        "corr": scores.continuous.correlation.pearsonr(*pair),
+        "crps": scores.probability.crps_for_ensemble(members, observed, "dim_3") * step,
+        "spread": members.var("dim_3", ddof=1).mean() ** 0.5 * step,
+    }
+    assert columns(row, expected) == pytest.approx(
+        [*map(float, expected.values())], rel=1e-6, abs=0
+    )
 
 
 def test_an_ensemble_of_directions_follows_the_definitions(run, tmp_path):

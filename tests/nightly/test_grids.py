@@ -158,10 +158,10 @@ def test_a_source_that_gains_a_variable_or_a_circle_sums_its_times_once_more(
     for name, value in (("m.nc", 350), ("obs.nc", 10)):
         write_netcdf(tmp_path / name, np.full((4, 4), value), issue=0, name="dir", units="degrees")
     found = []
-    for more in ("", "variable = 'dir'"):
+    for more in ("", "variable = 'dir'", "variable = 'dir'\n[variables.dir]\ncircular = 360"):
         write("verifdb.toml", source, more)
         assert [*sync().values()] == ["loaded"]
         assert sync() == {}
         assert db.sql("select count(*) from count_values").rows == [(1,)]
         found.append(db.sql("select mean_error from amount_values").rows)
-    assert found == [[], [(340,)]]
+    assert found == [[], [(340,)], [(-20,)]]

@@ -1,151 +1,229 @@
-"""How often verifdb's intervals hold the true score, and how often it calls a difference.
+"""How often verifdb calls a difference, and how often its intervals hold the true score.
 
-    python benchmarks/coverage.py [--repeats 1000] [--only NAME]
+    python benchmarks/coverage.py [--only NAME ...] [--family counts|amounts] [--scale N] [--seed N]
 
-The data are synthetic. Weather, and each model's errors, are Gaussian with a lag-one
-autocorrelation of 0.7 and a correlation of 0.5 between sites. Each repeat is loaded as one
-region's daily counts, and goes through `leaderboard --ci` and `compare` like any other data.
+The data are synthetic. The weather and each model's errors are Gaussian, with a correlation of 0.5
+between 20 sites and a lag-one autocorrelation each. Each trial is loaded as one region's daily
+sums, and goes through `leaderboard --ci` and `compare` like any other data.
 """
 
 from __future__ import annotations
 
 import argparse
 import math
+import shutil
 import tempfile
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-from scipy.stats import multivariate_normal, norm
+import pyarrow.parquet as pq
+from scipy import stats
 
 import verifdb
+from verifdb.schema.upgrade import upgrade
+from verifdb.staging import COLUMNS
 
-SEED = 1884
+DAY = np.timedelta64(1, "D")
 SITES = 20
-DAY_TO_DAY = 0.7
-SITE_TO_SITE = 0.5
-# Each model's correlation with the weather. `first` and `twin` are equally good.
-SKILL = {"first": 0.8, "twin": 0.8, "weaker": 0.7}
+FAMILIES = {"counts": ("ets", "brier"), "amounts": ("rmse",)}
+# A model's correlation with the weather.
+SKILL, WEAKER = 0.8, 0.7
+# The probability that a forecast gives, by where it lies among these distances from the threshold.
+STEPS, PROBABILITIES = (-0.7, 0.0, 0.7), (0.02, 0.25, 0.6, 0.9)
+SCORECARD_GROUPS = 20
+MODEL_DAYS_AT_ONCE = 300_000
+
+# For each measure and score, whether it happened in each trial.
+Outcomes = dict[tuple[str, str], list[bool]]
 
 
 @dataclass(frozen=True)
 class Scenario:
-    days: int = 365
+    days: int
+    weather: float
+    errors: float
+    trials: int = 1600
     base_rate: float = 0.2
-    block_days: int | None = None
-    average_over: str | None = None
+    equal_models: int = 2
+    has_weaker: bool = False
+    is_scorecard: bool = False
+    # The size of the errors persists, and their sign does not.
+    drifts_unbiased: bool = False
+
+    @property
+    def skills(self) -> dict[str, float]:
+        equal = {f"m{number}": SKILL for number in range(self.equal_models)}
+        return equal | ({"weaker": WEAKER} if self.has_weaker else {})
 
 
-YEAR = Scenario()
 SCENARIOS = {
-    "year": YEAR,
-    "year, single days": replace(YEAR, block_days=1),
-    "year, averaged over seasons": replace(YEAR, average_over="season"),
-    "90 days": replace(YEAR, days=90),
-    "30 days": replace(YEAR, days=30),
-    "year, rare event": replace(YEAR, base_rate=0.01),
+    "fortnight": Scenario(14, 0.7, 0.7),
+    "persistent fortnight": Scenario(14, 0.9, 0.9, trials=2000),
+    "month": Scenario(30, 0.7, 0.7),
+    "persistent month": Scenario(30, 0.9, 0.9),
+    "persistent season": Scenario(90, 0.9, 0.9),
+    "drifting season": Scenario(90, 0.3, 0.95, trials=1800),
+    "drifting year": Scenario(365, 0.3, 0.95, trials=1400),
+    "year": Scenario(365, 0.7, 0.7, trials=3400, has_weaker=True),
+    "calm month": Scenario(30, 0.3, 0.3, trials=4400, has_weaker=True),
+    "year, 1% event": Scenario(365, 0.7, 0.7, trials=1400, base_rate=0.01),
+    "season, skill drifts unbiased": Scenario(90, 0.3, 0.95, trials=2600, drifts_unbiased=True),
+    "12 models, calm": Scenario(90, 0.3, 0.3, trials=800, equal_models=12),
+    "12 models, drifting": Scenario(90, 0.3, 0.95, trials=1200, equal_models=12),
+    "scorecard, drifting": Scenario(90, 0.3, 0.95, trials=1200, is_scorecard=True),
 }
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """Shares of the repeats that got an interval; `given` is the share that did."""
-
-    given: float
-    covered: float
-    false_calls: float
-    difference_covered: float
-    power: float
-
-
-def true_ets(skill: float, base_rate: float) -> float:
-    """Of unbiased forecasts of a Gaussian that correlate so well with it."""
-    edge = norm.ppf(base_rate)
-    hits = multivariate_normal(cov=[[1, skill], [skill, 1]]).cdf([edge, edge])
-    return float((hits - base_rate**2) / (2 * base_rate - hits - base_rate**2))
+def true_scores(skill: float, base_rate: float) -> dict[str, float]:
+    edge = stats.norm.isf(base_rate)
+    joint = stats.multivariate_normal(cov=[[1, skill], [skill, 1]])
+    limits = [-9, *(edge + each for each in STEPS), 9]
+    said = np.diff(stats.norm.cdf(limits))
+    happened = np.array([joint.cdf([b, 9], lower_limit=[a, edge]) for a, b in pairwise(limits)])
+    chances = np.array(PROBABILITIES)
+    hits = happened[chances >= 0.5].sum()
+    return {
+        "ets": (hits - base_rate**2) / (2 * base_rate - hits - base_rate**2),
+        "brier": happened @ (1 - chances) ** 2 + (said - happened) @ chances**2,
+        "rmse": math.sqrt(2 - 2 * skill),
+    }
 
 
-def field(generator: np.random.Generator, repeats: int, days: int) -> np.ndarray:
-    """Standard normal values by day, repeat and site."""
-    values = math.sqrt(SITE_TO_SITE) * generator.standard_normal((days, repeats, 1))
-    values = values + math.sqrt(1 - SITE_TO_SITE) * generator.standard_normal(
-        (days, repeats, SITES)
-    )
+def field(generator: np.random.Generator, days: int, trials: int, memory: float) -> np.ndarray:
+    """Standard normal values by day, trial and site."""
+    shared, own = (generator.standard_normal((days, trials, each), "f4") for each in (1, SITES))
+    values = (shared + own) * math.sqrt(0.5)
     for day in range(1, days):
-        values[day] = DAY_TO_DAY * values[day - 1] + math.sqrt(1 - DAY_TO_DAY**2) * values[day]
+        values[day] = memory * values[day - 1] + math.sqrt(1 - memory**2) * values[day]
     return values
 
 
-def daily_counts(scenario: Scenario, repeats: int) -> pa.Table:
-    generator = np.random.default_rng(SEED)
-    edge = norm.isf(scenario.base_rate)
-    weather = field(generator, repeats, scenario.days)
-    happened = weather > edge
-    days = np.datetime64("2025-01-01") + np.arange(scenario.days)
-    tables = []
-    for model, skill in SKILL.items():
-        errors = field(generator, repeats, scenario.days)
-        said = skill * weather + math.sqrt(1 - skill**2) * errors > edge
-        cells = {
-            "hits": said & happened,
-            "misses": ~said & happened,
-            "false_alarms": said & ~happened,
-            "correct_negatives": ~said & ~happened,
-        }
-        columns = {name: cases.sum(axis=2).ravel() for name, cases in cells.items()}
-        columns["valid_time"] = np.repeat(days, repeats)
-        columns["region"] = np.tile([f"repeat {each}" for each in range(repeats)], scenario.days)
-        columns["model"] = np.full(scenario.days * repeats, model)
-        tables.append(pa.table(columns))
-    return pa.concat_tables(tables)
-
-
-def simulate(scenario: Scenario, repeats: int, database: verifdb.Database) -> Outcome:
-    database.ingest(daily_counts(scenario, repeats), set={"event": "storm"})
-    options = {
-        "by": "region",
-        "score": "ets",
-        "block_days": scenario.block_days,
-        "average_over": scenario.average_over,
+def daily_sums(
+    scenario: Scenario, trials: int, generator: np.random.Generator
+) -> dict[str, pa.Table]:
+    """Counts by probability and sums of errors, as in a backup, which is the quickest to read."""
+    days, edge = scenario.days, stats.norm.isf(scenario.base_rate)
+    weather = field(generator, days, trials, scenario.weather)
+    size, bins = days * trials, len(PROBABILITIES)
+    keys = {
+        "region": pa.array([f"trial {each}" for each in range(trials)] * days),
+        "valid_time": np.repeat(np.datetime64("2025-01-01", "us") + np.arange(days) * DAY, trials),
+        "lead_seconds": np.zeros(size, "i4"),
     }
-    truth, weaker = (true_ets(SKILL[each], scenario.base_rate) for each in ("first", "weaker"))
-    board = database.leaderboard(model="first", ci=True, **options)
-    covered = [r["ets_low"] <= truth <= r["ets_high"] for r in board if r["ets_low"] is not None]
-    # Each repeat stands alone, so its own interval decides, and not the verdict over all of them.
-    equal, unequal = (
-        [row for row in database.compare("first", other, **options) if row["low"] is not None]
-        for other in ("twin", "weaker")
-    )
-    return Outcome(
-        given=len(covered) / repeats,
-        covered=np.mean(covered),
-        false_calls=np.mean([not row["low"] <= 0 <= row["high"] for row in equal]),
-        difference_covered=np.mean([r["low"] <= truth - weaker <= r["high"] for r in unequal]),
-        power=np.mean([row["low"] > 0 for row in unequal]),
-    )
+    tables = defaultdict(list)
+    for model, skill in scenario.skills.items():
+        errors = field(generator, days, trials, scenario.errors)
+        if scenario.drifts_unbiased:
+            errors *= generator.choice([-1, 1], (days, trials, 1))
+        forecast = skill * weather + math.sqrt(1 - skill**2) * errors
+        cells = 2 * np.searchsorted(STEPS, forecast - edge) + (weather > edge)
+        places = cells.reshape(size, -1) + 2 * bins * np.arange(size)[:, None]
+        no, yes = np.bincount(places.ravel(), minlength=2 * bins * size).reshape(-1, 2).T
+        lists = {"probabilities": PROBABILITIES * size, "observed_yes": yes, "observed_no": no}
+        counts = {k: pa.FixedSizeListArray.from_arrays(pa.array(v), bins) for k, v in lists.items()}
+        f, o = (each.reshape(size, -1).astype(float) for each in (forecast, weather))
+        means = {
+            "mean_error": f - o,
+            "mean_absolute_error": abs(f - o),
+            "mean_squared_error": (f - o) ** 2,
+            "mean_observed": o,
+        }
+        sums = dict.fromkeys(COLUMNS["amount_sums"], pa.nulls(size, "double"))
+        sums |= {name: each.mean(axis=1) for name, each in means.items()}
+        sums |= {"variable": ["flow"] * size, "units": [""] * size, "cases": [SITES] * size}
+        named = keys | {"model": [model] * size}
+        tables["counts"].append(pa.table(counts | named | {"event": ["storm"] * size}))
+        tables["amounts"].append(pa.table(sums | named))
+    return {family: pa.concat_tables(parts) for family, parts in tables.items()}
+
+
+def measure(
+    database: verifdb.Database, scenario: Scenario, scores: tuple[str, ...]
+) -> Iterator[tuple[str, str, bool]]:
+    """A measure, a score and one trial's outcome. The scores must be of one family."""
+    asked = {"by": "region"} | ({"variable": "flow"} if "rmse" in scores else {"event": "storm"})
+    if scenario.equal_models > 2:
+        for score in scores:
+            behind: dict[str, bool] = defaultdict(bool)
+            for row in database.leaderboard(score=score, ci=True, **asked):
+                behind[row["region"]] |= row["tied_with_leader"] is False
+            yield from (("false calls", score, each) for each in behind.values())
+        return
+    equal = database.compare("m0", "m1", scores=scores, **asked)
+    if scenario.is_scorecard:
+        # The rule of `compare`, which would apply it to all the trials' groups at once.
+        for score in scores:
+            cells = [row for row in equal if row["score"] == score]
+            for first in range(0, len(cells), SCORECARD_GROUPS):
+                card = [e for e in cells[first : first + SCORECARD_GROUPS] if e["p_value"]]
+                adjusted = stats.false_discovery_control([row["p_value"] for row in card])
+                yield "false calls", score, bool(adjusted.min() <= 0.05)
+        return
+    for row in equal:
+        yield "tested", row["score"], row["p_value"] is not None
+        if row["p_value"] is not None:
+            yield "false calls", row["score"], row["p_value"] < 0.05
+    truth = true_scores(SKILL, scenario.base_rate)
+    for row in database.leaderboard(model="m0", scores=scores, ci=True, **asked):
+        for score in (each for each in scores if row[f"{each}_low"] is not None):
+            yield "coverage", score, row[f"{score}_low"] <= truth[score] <= row[f"{score}_high"]
+    if scenario.has_weaker:
+        for row in database.compare("m0", "weaker", scores=scores, **asked):
+            is_better = (row["difference"] > 0) == (row["score"] == "ets")
+            yield "power", row["score"], is_better and (row["p_value"] or 1) < 0.05
+
+
+def simulate(scenario: Scenario, trials: int, seed: int, families: list[str]) -> Outcomes:
+    generator, outcomes = np.random.default_rng(seed), defaultdict(list)
+    groups = SCORECARD_GROUPS if scenario.is_scorecard else 1
+    step = max(MODEL_DAYS_AT_ONCE // (scenario.days * len(scenario.skills) * groups), 1)
+    with tempfile.TemporaryDirectory() as folder:
+        empty, path, sums = (Path(folder) / e for e in ("empty.duckdb", "a.duckdb", "a.parquet"))
+        # A copy is quicker to make than a new database.
+        upgrade(empty)
+        for first in range(0, trials, step):
+            tables = daily_sums(scenario, min(step, trials - first) * groups, generator)
+            for family in families:
+                database = verifdb.open(shutil.copy(empty, path))
+                pq.write_table(tables[family], sums)
+                database.ingest(sums)
+                for name, score, happened in measure(database, scenario, FAMILIES[family]):
+                    outcomes[name, score].append(happened)
+    return outcomes
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--repeats", type=int, default=1000)
-    parser.add_argument("--only", choices=SCENARIOS, help="run one scenario")
+    parser.add_argument("--only", nargs="+", choices=SCENARIOS, metavar="NAME")
+    parser.add_argument("--scale", type=float, default=1, help="times the usual number of trials")
+    parser.add_argument("--seed", type=int, default=1884)
+    parser.add_argument("--family", choices=FAMILIES, help="only ETS and Brier, or only RMSE")
     options = parser.parse_args()
-    print(
-        "| scenario | true ETS | has an interval | covers the ETS | false calls "
-        "| real difference | covers it | calls it |\n|---|" + "---:|" * 7
-    )
-    for name in [options.only] if options.only else SCENARIOS:
-        scenario = SCENARIOS[name]
-        with tempfile.TemporaryDirectory() as folder:
-            found = simulate(scenario, options.repeats, verifdb.open(Path(folder) / "a.duckdb"))
-        truth, weaker = (true_ets(SKILL[each], scenario.base_rate) for each in ("first", "weaker"))
-        print(
-            f"| {name} | {truth:.3f} | {found.given:.1%} | {found.covered:.1%} "
-            f"| {found.false_calls:.1%} | {truth - weaker:.3f} | {found.difference_covered:.1%} "
-            f"| {found.power:.1%} |",
-            flush=True,
+    families = [options.family] if options.family else [*FAMILIES]
+    scores = [score for family in families for score in FAMILIES[family]]
+    measures = ("false calls", "coverage", "power")
+    heads = ["scenario", "days", "weather, errors", "trials", "tested", *measures, "error"]
+    print(f"| {' | '.join(heads)} |\n|---|{'---:|' * (len(heads) - 1)}")
+    for number, (name, scenario) in enumerate(SCENARIOS.items()):
+        if options.only and name not in options.only:
+            continue
+        trials = round(scenario.trials * options.scale)
+        found = simulate(scenario, trials, options.seed + number, families)
+        cells = [name, scenario.days, f"{scenario.weather}, {scenario.errors}", f"{trials:,}"]
+        cells.append(
+            f"{100 * np.mean(tested):.0f}" if (tested := found["tested", scores[0]]) else ""
         )
+        shown = [
+            [found[each, score] for score in scores if found[each, score]] for each in measures
+        ]
+        cells += [" / ".join(f"{100 * np.mean(each):.1f}" for each in some) for some in shown]
+        cells.append(f"{100 * max(stats.sem(each) for some in shown for each in some):.2f}")
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 if __name__ == "__main__":

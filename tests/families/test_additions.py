@@ -24,6 +24,7 @@ MISS_RATE = """\
 -- full name: miss rate
 -- synonyms: fnr
 -- best: lowest
+-- range: 0 to 1
 create or replace macro miss_rate(hits, misses, false_alarms, correct_negatives) as
 ratio(misses, hits::double + misses);
 """

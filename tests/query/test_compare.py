@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import verifdb
-from tests.query.weather import by_model, daily_counts, said
+from tests.query.weather import by_model, codes, daily_counts, said
 from tests.rows import CELLS
 
 
@@ -116,6 +116,52 @@ def test_counts_without_time_are_compared_unpaired(db):
     assert table.rows[0][2:5] == pytest.approx((0.1, 0.1 - reach, 0.1 + reach), abs=0.003)
     assert said(table, "cannot be paired")
     assert outcome(next(iter(db.compare("a", "a")))) == (0, 0, 0, 1, "cannot tell")
+
+
+def test_different_leads_get_no_verdict_and_the_title_names_them(db):
+    db.ingest(daily_counts({"local": 0.6, "global": 0.8}, lead_hours=24))
+    db.ingest(daily_counts({"global": 0.1}, lead_hours=120))
+    assert verdicts(db.compare("local", "global", score="ets")) == {"ets": "worse"}
+    table = db.compare("local", "global", score="ets", sample="own")
+    gap, low, high, *test = outcome(next(iter(table)))
+    assert (0 < low < gap < high, test) == (True, [None, "cannot tell"])
+    assert table.title.endswith("own sample, with different leads (24 h against 24, 120 h)")
+    assert db.leaderboard(sample="own", ci=True).column("tied_with_leader") == [True, None]
+    alike = db.compare("local", "global", score="ets", sample="own", by="lead")
+    assert (verdicts(alike), "different" in alike.title) == ({"ets": "worse"}, False)
+
+
+def test_own_samples_of_different_days_get_no_verdict(db):
+    counts = daily_counts({"a": 0.9, "b": 0.1})
+    db.ingest(counts.iloc[30:-30])
+    table = db.compare("a", "b", sample="own")
+    assert table.title.endswith("with different cases")
+    assert (set(table.column("p_value")), "unlike_samples" in codes(table)) == ({None}, True)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {0: {"correct_negatives": 1}},
+        {0: {"hits": 1, "correct_negatives": -1}},
+        # The totals of the whole period agree.
+        {0: {"correct_negatives": 1}, 1: {"correct_negatives": -1}},
+    ],
+)
+def test_ready_made_counts_with_different_totals_get_no_verdict(db, changes):
+    counts = daily_counts({"a": 0.9, "b": 0.1, "c": 0.1}, region="same")
+    changed = counts.assign(region="changed")
+    for row, change in changes.items():
+        changed.loc[120 + row, [*change]] += [*change.values()]
+    db.ingest(pd.concat([counts, changed]))
+    table = db.compare("a", "b", score="ets")
+    found = {row["region"]: (row["p_value"] is None, row["verdict"]) for row in table}
+    assert found == {"changed": (True, "cannot tell"), "same": (False, "better")}
+    assert table.title.endswith("on samples with different totals")
+    board = db.leaderboard(ci=True, region="changed")
+    ties = {model: row["tied_with_leader"] for model, row in by_model(board).items()}
+    assert (ties, "unlike_samples" in codes(board)) == ({"a": True, "b": None, "c": False}, True)
+    assert ("common sample" in board.title) == (len(changes) > 1)
 
 
 def test_either_side_may_be_a_baseline(airports):

@@ -110,6 +110,33 @@ def test_strata_are_weighted_by_cases_and_those_without_a_score_are_counted(db):
     assert said(table, "1 of 3 strata had no ets")
 
 
+def test_all_models_are_averaged_over_the_same_strata(db):
+    wet, dry = np.arange(60) % 3 == 0, np.zeros(60, dtype=bool)
+    said_at = {
+        "poor": (wet | (np.arange(60) % 6 == 1), dry),
+        "good": (wet | (np.arange(60) % 30 == 1), np.arange(60) == 7),
+        "silent": (dry, dry),
+    }
+    db.ingest(
+        pd.concat(
+            pairs(site, 2 * forecast, 2 * observed).assign(model=model)
+            for model, forecasts in said_at.items()
+            for site, forecast, observed in zip(("wet", "dry"), forecasts, (wet, dry), strict=True)
+        )
+    )
+    asked = {"event": "rain>=1", "scores": "far"}
+    table = db.leaderboard(average_over="site", **asked)
+    at_wet = [row for row in db.leaderboard(by="site", **asked) if row["site"] == "wet"]
+    # That `silent` has no far anywhere does not cost the others theirs.
+    for column in ("model", "ets", "far"):
+        assert table.column(column) == pytest.approx([row[column] for row in at_wet])
+    assert said(table, "1 of 2 strata had no ets for one model or more")
+    assert db.sql(table.sql).rows == table.rows
+    (gap,) = db.compare("good", "poor", event="rain>=1", score="ets", average_over="site")
+    assert gap["difference"] == pytest.approx(at_wet[0]["ets"] - at_wet[1]["ets"])
+    assert gap["verdict"] == "better"
+
+
 def test_the_interval_of_a_mean_over_many_small_strata_stays_round_it(db):
     generator = np.random.default_rng(0)
     observed = generator.random((300, 40)) < 0.15
@@ -117,7 +144,7 @@ def test_the_interval_of_a_mean_over_many_small_strata_stays_round_it(db):
         generator.random((300, 40)) < 0.6, observed, generator.random((300, 40)) < 0.15
     )
     db.ingest(pd.concat(pairs(f"s{n}", 2 * forecast[n], 2 * observed[n]) for n in range(300)))
-    (row,) = db.leaderboard("rain>=1", average_over="site", ci=True, scores="far", resamples=200)
+    (row,) = db.leaderboard("rain>=1", average_over="site", ci=True, scores="far")
     for score in ("ets", "pss", "far"):
         low, high = ends(row, score)
         assert 0.3 < (row[score] - low) / (high - low) < 0.7

@@ -31,5 +31,9 @@ def ends(row, score="ets"):
     return row[f"{score}_low"], row[f"{score}_high"]
 
 
+def codes(table):
+    return {getattr(note, "code", "") for note in table.notes}
+
+
 def said(table, text):
     return any(text in note for note in table.notes)

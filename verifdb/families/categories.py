@@ -61,6 +61,15 @@ class Categories(EventFamily):
     usual = ("accuracy", "hss", "pss", "gerrity")
     default_score = "hss"
     unused = ("cutoff",)
+    excess = "n * (sampled.forecast_index - sampled.observed_index)"
+    # Forecasts of the right category, of the one below and of the one above.
+    surprises = tuple(
+        {
+            "n": f"n * (observed_index + {step} between 1 and category_count)::integer",
+            "forecast_index": f"least(greatest(observed_index + {step}, 1), category_count)",
+        }
+        for step in (0, -1, 1)
+    )
     tables = (("categories", _cases_by_category),)
 
     def refusal(self, score: str) -> str:

@@ -37,6 +37,8 @@ class Fractions(EventFamily):
     groupings = (_BORDER, _WINDOW)
     unused = ("cutoff", "baselines")
     are_counts = False
+    # The sums give no bias, but this rises with the area that is forecast.
+    excess = "squared_sum"
 
     @classmethod
     def is_asked(cls, selection: Selection) -> bool:

@@ -59,6 +59,12 @@ class Family(Sums):
     are_counts: ClassVar[bool] = False
     # A cell key that is a probability. Resampling merges its values where there are very many.
     binned_key: ClassVar[str] = ""
+    # SQL over a row of `sampled`: the sum of forecast less observed. It shows how long errors
+    # persist. Without it, the intervals of a short record are wider.
+    excess: ClassVar[str] = "0"
+    # Each kind of case that a sample may lack by luck, such as a miss: SQL for its cell keys and
+    # measures, from a row of `sampled`. An interval allows for a few more of each kind.
+    surprises: ClassVar[tuple[dict[str, str], ...]] = ()
 
     def __init__(self, plan: QueryPlan) -> None:
         super().__init__(plan)
@@ -172,7 +178,7 @@ class Family(Sums):
     def observed(self, totals: str) -> tuple[str, str]:
         """SQL over a row of `sampled`: the sum of what was observed, and of how many values.
 
-        The blocks' length is fitted to these. `totals` is a subquery of the cell keys and the
+        Models' ready-made sums must agree in these. `totals` is a subquery of the cell keys and the
         `cases` of the row's model and group.
         """
 

@@ -70,12 +70,22 @@ class QueryPlan:
         days = [f"{word} {day}" for word, day in (("from", self.start), ("to", self.end)) if day]
         return [*words, " ".join(days)] if days else words
 
-    def title(self, what: str, size: float | None = None, whose: str = "the") -> str:
-        """What a result shows, then its strata, its sample of `size` cases, and its filters."""
+    def title(
+        self, what: str, size: float | None = None, whose: str = "the", unlike: str = ""
+    ) -> str:
+        """What a result shows, then its strata, its sample of `size` cases, and its filters.
+
+        `unlike` is what differs between the models' samples, such as their totals.
+        """
         if self.strata:
             what += f", averaged over {' and '.join(each.name for each in self.strata)},"
-        sample = f"{whose} common sample" + ("" if size is None else f" of {counted(size, 'case')}")
-        sample = "each model's own sample" if self.selection.sample == "own" else sample
+        if self.selection.sample == "own":
+            sample = "each model's own sample" + (f", with different {unlike}" if unlike else "")
+        elif unlike:
+            sample = f"samples with different {unlike}"
+        else:
+            sample = f"{whose} common sample"
+            sample += "" if size is None else f" of {counted(size, 'case')}"
         return "; ".join([f"{what} on {sample}", *self.filters])
 
     def model_name(self, number: int) -> str:

@@ -40,7 +40,6 @@ class Ranking:
         table.sql = self.sql
         label = family.offered()[family.ranked_by].label
         score = label if label.isupper() else family.ranked_by
-        table.title = plan.title(f"{plan.topic} by {score}", self._size(table))
         of_sample = [*sample_notes(plan, self._model_sets_once(), table)]
         table.notes = [
             *plan.notes,
@@ -48,6 +47,9 @@ class Ranking:
             *family.ranking_notes(self.sample, table, of_sample),
             *(self._strata_notes() if plan.strata else ()),
         ]
+        is_unequal = any(getattr(each, "code", "") == "unequal_totals" for each in table.notes)
+        what, size = f"{plan.topic} by {score}", self._size(table)
+        table.title = plan.title(what, size, unlike="totals" * is_unequal)
         return table
 
     def ranked_by(self, score: str) -> Table:
@@ -89,18 +91,23 @@ class Ranking:
         return f"({self.sample.steps('model_sets_once', **words)['model_sets_once']})"
 
     def _strata_notes(self) -> Iterator[Note]:
-        """How many strata had no score, for the model with the most such."""
+        """How many strata have no weight in the ranking score."""
         plan, score = self.plan, self.family.ranked_by
-        last = f"select count(*) - count({score}), count(*), model_id from strata group by model_id"
-        if not (rows := plan.catalog.rows(self.sample.query(last, self.scoring))):
+        keys = ", ".join([*steps.group_keys(plan), *(each.key for each in plan.strata)])
+        shared = score if self.family.offered()[score].units == "cases" else f"shared_{score}"
+        last = f"""
+            select count(*), countif(kept = 0), countif(kept = 0 and defined > 0) from (
+                select count({score}) as defined, count({shared}) as kept
+                from shared group by {keys})"""
+        ((total, without, unshared),) = plan.catalog.rows(self.sample.query(last, self.scoring))
+        if not total:
             return
-        without, total, model = max(rows)
-        whose = "" if len({row[:2] for row in rows}) == 1 else f" for '{plan.model_name(model)}'"
-        yield Note(
-            "strata",
+        text = (
             f"Scores are means over strata, weighted by cases; the counts are their sums. "
-            f"{without:,} of {counted(total, 'stratum', 'strata')} had no {score}{whose}.",
+            f"{without:,} of {counted(total, 'stratum', 'strata')} had no {score}"
         )
+        ending = " for one model or more. They are left out for all, so that the means are alike."
+        yield Note("strata", text + (ending if unshared else "."))
         if REGION in plan.strata:
             text = "A site counts once in each of its regions, and not at all if it has none."
             yield Note("regions_as_strata", text)
@@ -109,15 +116,22 @@ class Ranking:
 def scoring_steps(plan: QueryPlan, family: Family, sums: str) -> dict[str, str]:
     """The steps from some sums to `scored`, which has a row for each group and model.
 
-    The scores of strata are averaged, weighted by their cases. One that is NULL has no weight.
+    The scores of the strata that all models have are averaged, weighted by their cases.
     """
-    keys = [*steps.group_keys(plan), "model_id"]
-    scores = family.scored(sums, [*keys, *(each.key for each in plan.strata)])
-    if not plan.strata:
+    groups, strata = steps.group_keys(plan), [each.key for each in plan.strata]
+    scores = family.scored(sums, [*groups, "model_id", *strata])
+    if not strata:
         return {"scored": scores}
-    columns = [*keys]
+    keys = f"row({', '.join(groups)}), row({', '.join(strata)}), model_id"
+    shared, columns = ["*"], [*groups, "model_id"]
     for name in ("n", *family.counts, *family.scores):
-        is_count = name not in family.scores or family.offered()[name].units == "cases"
-        total = f"sum(strata.{name})" if is_count else f"{family.mean_macro}({name}, strata.n)"
-        columns.append(f"{total} as {name}")
-    return {"strata": scores, "scored": f"{steps.select(columns, 'strata')}\ngroup by all"}
+        if name not in family.scores or family.offered()[name].units == "cases":
+            columns.append(f"sum(shared.{name}) as {name}")
+        else:
+            shared.append(f"if_shared({keys}, {name}) as shared_{name}")
+            columns.append(f"{family.mean_macro}(shared_{name}, shared.n) as {name}")
+    return {
+        "strata": scores,
+        "shared": steps.select(shared, "strata"),
+        "scored": f"{steps.select(columns, 'shared')}\ngroup by all",
+    }

@@ -22,6 +22,7 @@ _FIELDS = {
     "in a sentence": r".+",
     "synonyms": r"[a-z0-9_]+(, [a-z0-9_]+)*",
     "best": r"highest|lowest|0|1|none",
+    "range": r"-?(\d+(/\d+)?|inf) to (\d+|inf)",
     "no skill": r"-?\d+(\.\d+)?",
     "units": r"cases|variable|variable squared",
     "values": r"may be tiny|far from 0",
@@ -41,6 +42,8 @@ class Score(NamedTuple):
     in_a_sentence: str
     synonyms: list[str]
     best: str
+    # The lowest and highest value that it can have.
+    range: tuple[float, float]
     no_skill: float | None
     units: str
     values: str
@@ -94,6 +97,11 @@ def score_name(text: str) -> str:
     raise UsageError(f"There is no score '{text}'. {suggestion(text, names)}")
 
 
+def _number(text: str) -> float:
+    dividend, _, divisor = text.partition("/")
+    return float(dividend) / float(divisor or 1)
+
+
 def _read(macro: str, folder: Path, text: str) -> Score:
     header, _, code = text.partition("\ncreate or replace macro ")
     fields = {}
@@ -107,6 +115,7 @@ def _read(macro: str, folder: Path, text: str) -> Score:
     if not {"label", "best"} <= fields.keys():
         raise VerifdbError(f"{macro}.sql: a score's header must give 'label' and 'best'.")
     label = fields["label"]
+    lowest, highest = fields.get("range", "-inf to inf").split(" to ")
     return Score(
         family=folder.parts[-2],
         column=float(fields.get("column", "inf")),
@@ -118,6 +127,7 @@ def _read(macro: str, folder: Path, text: str) -> Score:
         in_a_sentence=fields.get("in a sentence", label if label[1:2].isupper() else label.lower()),
         synonyms=fields.get("synonyms", "").replace(",", " ").split(),
         best=fields["best"],
+        range=(_number(lowest), _number(highest)),
         no_skill=float(fields["no skill"]) if "no skill" in fields else None,
         units=fields.get("units", ""),
         values=fields.get("values", ""),

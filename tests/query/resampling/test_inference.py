@@ -2,20 +2,55 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import signal, stats
 
-from verifdb.query.resampling import inference
-from verifdb.query.resampling.draws import Blocks
+from verifdb.query.resampling import inference, uncertainty
+from verifdb.query.resampling.uncertainty import Uncertainty
+from verifdb.query.resampling.variants import Blocks, Drawn, LeftOut
+from verifdb.query.selection import Selection
 
 
-@pytest.mark.parametrize("count", [4, 5, 10, 40, 1000])
-@pytest.mark.parametrize("confidence", [0.5, 0.9, 0.95, 0.99])
-def test_critical_values_are_students_and_p_values_undo_them(count, confidence):
-    blocks = Blocks(3 * count, 3)
-    found = inference.critical_value(confidence, blocks)
-    student = stats.t.ppf((1 + confidence) / 2, 1.5 * (count - 1))
-    assert found == pytest.approx(student * (count / (count - 1)) ** 0.5, rel=0.02)
-    assert inference.p_value(-found, blocks) == pytest.approx(1 - confidence)
+@pytest.mark.parametrize("freedom", [2.7, 3, 9, 63, 3650, 1e7])
+def test_students_t_is_scipys(freedom):
+    values = np.array([0, 0.01, 0.5, 2, 6, 12])
+    errors = Uncertainty.student(np.full(6, 2.0), freedom)
+    assert errors.p_values(2 * values) == pytest.approx(2 * stats.t.sf(values, freedom), rel=1e-3)
+    for level in (0.5, 0.95, 0.9999):
+        assert errors.reach(level) == pytest.approx(2 * stats.t.isf((1 - level) / 2, freedom), 1e-5)
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 1e10])
+def test_an_interval_ends_where_the_p_value_is_at_its_level_whatever_the_units(scale):
+    shares, bias = np.random.default_rng(0).normal(size=(2, 20, 30))
+    plain = uncertainty.from_shares(shares, bias, Blocks(30, 30))
+    errors = uncertainty.from_shares(scale * shares, scale * bias, Blocks(30, 30))
+    assert errors.p_values(errors.reach(0.9)) == pytest.approx(0.1, rel=1e-5)
+    assert errors.reach(0.9) / scale == pytest.approx(plain.reach(0.9))
+
+
+@pytest.mark.parametrize("memory", [0, 0.5, 0.9])
+def test_a_long_record_has_the_standard_error_of_theory(memory):
+    noise = np.random.default_rng(0).normal(size=(2, 100, 3200))
+    shares, bias = signal.lfilter([1], [1, -memory], noise).reshape(2, 100, 64, 50).sum(axis=-1)
+    reach = uncertainty.from_shares(shares, bias, Blocks(3200, 64)).reach(0.95)
+    assert np.median(reach) == pytest.approx(1.96 * 3200**0.5 / (1 - memory), rel=0.08)
+
+
+def test_each_variant_lacks_one_block():
+    blocks, daily = Blocks(10, 4), np.random.default_rng(0).random((3, 2, 10))
+    block = blocks.of_days()
+    assert np.bincount(block).tolist() == [3, 2, 3, 2]
+    left_out = LeftOut(np.repeat([0, 1], 10), np.tile(block, 2), daily.reshape(3, 20))
+    totals = np.concatenate([left_out.totals(each) for each in (range(3), range(3, 5))], axis=-1)
+    for number in range(5):
+        assert totals[..., number] == pytest.approx(daily[..., block != number].sum(axis=-1))
+
+
+@pytest.mark.parametrize("cells", [[28, 23, 72, 2680], [20.5, 0, 30.25, 9], [1e30, 1e29, 0, 1e31]])
+def test_drawn_cells_keep_the_total_and_on_average_the_cells(cells):
+    drawn = Drawn(np.array(cells, dtype=float), Selection()).totals(range(2000))
+    assert drawn.sum(axis=0) == pytest.approx(sum(cells))
+    assert drawn.mean(axis=1) == pytest.approx(cells, rel=0.03)
 
 
 @given(st.lists(st.floats(0, 1).map(lambda p: p**4), min_size=1, max_size=30))
@@ -24,9 +59,9 @@ def test_discoveries_are_scipys(p_values):
     assert inference.discoveries([*p_values, None], 0.0512) == [*expected, False]
 
 
-def test_intervals_of_independent_cases_are_plain_percentiles():
+def test_intervals_of_independent_cases_are_percentiles_about_the_median():
     draws = np.random.default_rng(0).gamma(2, size=(3, 999))
-    found = inference.intervals(draws.mean(axis=1), draws, 0.9, None)
+    found = inference.drawn_reach(draws, 0.9) + np.median(draws, axis=1, keepdims=True)
     assert found == pytest.approx(np.quantile(draws, [0.05, 0.95], axis=1, method="weibull").T)
 
 
@@ -34,17 +69,4 @@ def test_intervals_of_independent_cases_are_plain_percentiles():
 def test_no_interval_where_more_than_a_tail_is_undefined(undefined, is_given):
     draws = np.random.default_rng(0).normal(size=(2, 1000))
     draws[0, :undefined] = np.nan
-    found = inference.intervals(np.zeros(2), draws, 0.95, None)
-    assert np.isfinite(found).tolist() == [[is_given] * 2, [True] * 2]
-    assert (inference.difference(np.zeros(2), draws, 0.95, None).low is not None) == is_given
-
-
-def test_recentring_takes_out_a_bias_and_stays_in_range():
-    draws = np.random.default_rng(0).normal([[0.4], [0.9]], 0.01, (2, 1000))
-    found = inference.intervals(np.array([0.5, 0.995]), draws, 0.95, None, recentre=True)
-    assert found == pytest.approx(np.array([[0.48, 0.52], [0.975, 1]]), abs=0.003)
-
-
-def test_rounding_noise_is_no_difference():
-    draws = np.array([np.full(100, 0.1 + 0.2), np.full(100, 0.3)])
-    assert inference.difference(draws[:, 0], draws, 0.95, Blocks(40, 4)) == (0, 0, 0, 1)
+    assert np.isfinite(inference.drawn_reach(draws, 0.95)).tolist() == [[is_given] * 2, [True] * 2]

@@ -1,44 +1,36 @@
 import shutil
 import subprocess
 import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import verifdb
-from benchmarks import coverage
-from tests.query.weather import by_model, daily_counts, ends, said
+from tests.query.weather import by_model, codes, daily_counts, ends, said
 from tests.rows import CELLS
 from verifdb.errors import UsageError
-from verifdb.query.resampling import bootstrap, draws, inference, series
+from verifdb.query.resampling import replicates, series
 
 FINLEY = dict(zip(CELLS, (28, 23, 72, 2680), strict=True))
 
 
-def test_intervals_cover_the_truth_where_single_days_do_not(db):
-    blocks = coverage.simulate(coverage.YEAR, 150, db)
-    assert blocks.covered >= 0.9
-    assert blocks.false_calls <= 0.1
-    assert blocks.power >= 0.75
-    truth = coverage.true_ets(coverage.SKILL["first"], coverage.YEAR.base_rate)
-    days = db.leaderboard(model="first", by="region", ci=True, block_days=1, resamples=200)
-    assert np.mean([low <= truth <= high for low, high in map(ends, days)]) < 0.9
-
-
-def test_an_interval_equals_a_bootstrap_written_out_by_hand(db):
-    counts = daily_counts({"a": 0.6}, days=60)
+def test_an_interval_of_given_blocks_equals_a_jackknife_written_out_by_hand(db):
+    counts = daily_counts({"a": 0.6}, days=63)
     db.ingest(counts)
-    (row,) = db.leaderboard(ci=True, block_days=7, resamples=200, seed=5)
-    blocks, scores = draws.Blocks(60, 7), []
-    for starts in draws.block_starts(blocks, 5, range(200)).T:
-        days = [(start + step) % 60 for start in starts for step in range(7)][:60]
-        h, m, f, c = counts[list(CELLS)].to_numpy()[days].sum(axis=0)
+    table = db.leaderboard(ci=True, block_days=7)
+    weeks = counts[list(CELLS)].to_numpy().reshape(9, 7, 4).sum(axis=1)
+
+    def stretched_ets(h, m, f, c):
         chance = (h + m) * (h + f) / (h + m + f + c)
-        scores.append((h - chance) / (h + m + f - chance))
-    tail = stats.norm.sf(inference.critical_value(0.95, blocks))
-    assert ends(row) == pytest.approx(np.quantile(scores, [tail, 1 - tail], method="weibull"))
+        return special.logit(((h - chance) / (h + m + f - chance) + 1 / 3) * 3 / 4)
+
+    error = np.std(stretched_ets(*(weeks.sum(axis=0) - weeks).T)) * 8**0.5
+    expected = special.expit(stats.t.interval(0.95, 8, stretched_ets(*weeks.sum(axis=0)), error))
+    assert ends(by_model(table)["a"]) == pytest.approx(expected * 4 / 3 - 1 / 3, abs=1e-6)
+    assert said(table, "take blocks of 7 days as independent")
 
 
 def test_columns_marks_and_notes(db):
@@ -54,30 +46,29 @@ def test_columns_marks_and_notes(db):
     assert all(table.column(name) == plain.column(name) for name in plain.columns)
     ties = {name: row["tied_with_leader"] for name, row in by_model(table).items()}
     assert ties == {"best": True, "close": True, "poor": False}
-    assert said(table, "95% intervals from 1,000 resamples of blocks of 5 days")
+    assert said(table, "95% intervals allow for errors that persist")
     for row in table:
         assert row["ets_low"] < row["ets"] < row["ets_high"]
         assert ends(row) == pytest.approx([x / (2 - x) for x in ends(row, "hss")], abs=1e-6)
 
 
-def test_the_seed_and_the_level_matter_and_nothing_else(db, empty_file, tmp_path, monkeypatch):
+def test_the_level_matters_and_nothing_else(db, empty_file, tmp_path, monkeypatch):
     counts = daily_counts({"a": 0.6, "b": 0.5, "c": 0.4})
     db.ingest(counts)
     first = db.leaderboard(ci=True)
     a = by_model(first)["a"]
-    assert ends(by_model(db.leaderboard(ci=True, seed=1))["a"]) != ends(a)
     low, high = ends(by_model(db.leaderboard(confidence=80))["a"])
     assert a["ets_low"] < low < high < a["ets_high"]
     assert ends(by_model(db.leaderboard(ci=True, model="a"))["a"]) == ends(a)
     shuffled = verifdb.open(shutil.copy(empty_file, tmp_path / "shuffled.duckdb"))
     for model in "cba":
         shuffled.ingest(counts[counts.model == model].sample(frac=1, random_state=0))
-    monkeypatch.setattr(bootstrap, "_ROWS_AT_ONCE", 1000)
+    monkeypatch.setattr(replicates, "_ROWS_AT_ONCE", 20)
     assert shuffled.leaderboard(ci=True).rows == first.rows
 
 
 def test_a_group_gets_the_interval_that_it_has_alone(airports):
-    options = {"event": "precip>=1", "ci": True, "resamples": 200}
+    options = {"event": "precip>=1", "ci": True}
     grouped = airports.leaderboard(by="year,lead", **options)
     alone = airports.leaderboard(start="2014-01-01", end="2014-12-31", lead=72, **options)
     assert [row[3:] for row in grouped.rows if row[1:3] == (2014, 72)] == [
@@ -127,7 +118,7 @@ def test_one_outbreak_is_too_little_however_many_sites_it_hit(db):
     assert said(db.leaderboard(ci=True), "events were observed on fewer than 5 days")
 
 
-def test_a_score_that_resamples_leave_undefined_has_no_interval(db):
+def test_a_score_that_rests_on_one_day_has_no_interval(db):
     counts = daily_counts({"a": 0.6}).assign(false_alarms=0)
     counts.loc[5, "false_alarms"] = 1
     db.ingest(counts)
@@ -139,9 +130,9 @@ def test_a_score_that_resamples_leave_undefined_has_no_interval(db):
     assert said(table, "No interval for odds_ratio")
 
 
-def test_weekly_forecasts_are_resampled_in_whole_weeks(db):
+def test_weekly_forecasts_make_blocks_of_whole_weeks(db):
     db.ingest(daily_counts({"a": 0.6}, days=52, step=7))
-    assert said(db.leaderboard(ci=True), "blocks of 28 days")
+    assert said(db.leaderboard(ci=True, block_days=20), "blocks of 21 days")
 
 
 def test_an_empty_leaderboard_keeps_its_columns(airports):
@@ -171,7 +162,7 @@ def test_counts_without_time_are_resampled_like_one_table(db):
     db.ingest(pd.DataFrame([FINLEY | {"model": name, "event": "tornado"} for name in "ab"]))
     table = db.leaderboard(ci=True)
     (single,) = verifdb.score(**FINLEY, ci=True)
-    assert [ends(row) for row in table] == [ends(single)] * 2
+    assert [ends(row) for row in table] == [pytest.approx(ends(single))] * 2
     assert said(table, "assumes that cases are independent")
 
 
@@ -190,7 +181,7 @@ def chances(days=150, sites=8):
 
 def test_binning_continuous_probabilities_hardly_moves_an_interval(db, monkeypatch):
     db.ingest(chances())
-    options = {"ci": True, "scores": "brier,bss,roc_area", "resamples": 100}
+    options = {"ci": True, "scores": "brier,bss,roc_area"}
     binned = db.leaderboard(**options)
     monkeypatch.setattr(series, "_BINS", 10**9)
     exact = db.leaderboard(**options)
@@ -199,12 +190,56 @@ def test_binning_continuous_probabilities_hardly_moves_an_interval(db, monkeypat
     assert ends(by_model(binned)["a"]) == ends(by_model(exact)["a"])
 
 
-def test_series_of_few_days_are_summed_alike_either_way(db, monkeypatch):
-    db.ingest(chances(days=60, sites=3))
-    options = {"ci": True, "score": "brier", "resamples": 100}
-    by_matrix = db.leaderboard(**options)
-    monkeypatch.setattr(bootstrap, "_ROWS_AT_ONCE", 4000)
-    assert db.leaderboard(**options).rows[0] == pytest.approx(by_matrix.rows[0])
+def test_each_option_of_the_method_has_an_effect_or_a_note(db):
+    db.ingest(daily_counts({"a": 0.6}))
+    db.ingest(pd.DataFrame([FINLEY | {"model": "a", "event": "tornado"}]))
+    for event, unused in (("storm", {"seed", "resamples"}), ("tornado", {"block_days"})):
+        plain = db.leaderboard(event, ci=True)
+        assert "unused_option" not in codes(plain)
+        for option, value in {"seed": 1, "resamples": 300, "block_days": 9}.items():
+            table = db.leaderboard(event, ci=True, **{option: value})
+            assert (table.rows == plain.rows) == (option in unused)
+            assert ("unused_option" in codes(table)) == (option in unused)
+
+
+@pytest.mark.parametrize("confidence", [0.9, 0.95])
+@pytest.mark.parametrize("hits", [10, 40])
+def test_a_flawless_table_has_wilsons_interval(hits, confidence):
+    (row,) = verifdb.score(
+        hits=hits, misses=0, false_alarms=0, correct_negatives=20, confidence=confidence
+    )
+    for score, right, cases in (("pod", hits, hits), ("pofd", 0, 20), ("far", 0, hits)):
+        wilson = stats.binomtest(right, cases).proportion_ci(confidence, "wilson")
+        assert ends(row, score) == pytest.approx(wilson)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"event": "rain>=1", "scores": "all,brier,bss,roc_area"},
+        {"event": "rain>=1", "scores": "pod,far", "average_over": "site"},
+        {"event": "rain>=1", "scores": "pod", "block_days": 5},
+        {"categories": "rain>=1,2"},
+    ],
+)
+def test_no_interval_lacks_width_where_a_model_is_always_right_or_never_says_yes(db, options):
+    cases = chances(days=40, sites=2)[["valid_time", "site", "variable"]]
+    cases["observed"] = np.random.default_rng(0).integers(0, 3, len(cases))
+    forecasts = {"right": cases.observed, "twin": cases.observed, "silent": 0}
+    db.ingest(pd.concat(cases.assign(model=k, forecast=v) for k, v in forecasts.items()))
+    table = db.leaderboard(ci=True, **options)
+    scores = [name.removesuffix("_low") for name in table.columns if name.endswith("_low")]
+    for row, score in product(table, {*scores} - {"orss"}):
+        if row[score] is not None:
+            assert row[f"{score}_low"] <= row[score] <= row[f"{score}_high"]
+            assert row[f"{score}_high"] - row[f"{score}_low"] > 0.01
+    if "pod" in scores:
+        events = int((cases.observed >= 1).sum())
+        wilson = stats.binomtest(events, events).proportion_ci(method="wilson")
+        assert ends(by_model(table)["right"], "pod") == pytest.approx(wilson)
+    for other, verdict in (("twin", "cannot tell"), ("silent", "better")):
+        (row,) = db.compare("right", other, **options | {"scores": "hss"})
+        assert (row["low"] < row["difference"] < row["high"], row["verdict"]) == (True, verdict)
 
 
 def test_two_categories_have_the_intervals_of_their_event(airports):
@@ -220,9 +255,10 @@ def test_two_categories_have_the_intervals_of_their_event(airports):
     ("options", "message"),
     [({"confidence": 0.9999}, "takes 20,000 resamples"), ({"resamples": 10**10}, "at most")],
 )
-def test_too_few_resamples_for_the_level_or_too_many_are_refused(airports, options, message):
+def test_too_few_resamples_for_the_level_or_too_many_are_refused(db, options, message):
+    db.ingest(pd.DataFrame([FINLEY | {"model": "a", "event": "tornado"}]))
     with pytest.raises(UsageError, match=message):
-        airports.leaderboard(ci=True, **options)
+        db.leaderboard(ci=True, **options)
     with pytest.raises(UsageError, match=message):
         verifdb.score(**FINLEY, ci=True, **options)
 

@@ -57,6 +57,7 @@ class Amounts(Family):
     default_score = "rmse"
     mean_macro = "mean_of_amounts"
     unused = ("cutoff",)
+    excess = "case when isnan(error_sum) then 0 else error_sum end"
     tables = (("ranks", rank_table),)
 
     def __init__(self, plan: QueryPlan) -> None:

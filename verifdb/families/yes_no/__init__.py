@@ -23,6 +23,12 @@ class YesNo(EventFamily):
     measures = cases = counts = CELLS
     usual = ("ets", "hss", "pss", "bias")
     default_score = "ets"
+    excess = "false_alarms - misses"
+    surprises = tuple(
+        {cell: observed, "probability": "null"}
+        for observed, cells in (("hits + misses", CELLS[:2]), (" + ".join(CELLS[2:]), CELLS[2:]))
+        for cell in cells
+    )
 
     @classmethod
     def offered(cls) -> dict[str, Score]:

@@ -44,24 +44,26 @@ def _with_intervals(
 ) -> Table:
     import numpy as np
 
-    from verifdb.query.resampling import draws, inference
+    from verifdb.query.resampling import inference
     from verifdb.query.resampling.intervals import score_ends, with_ends
     from verifdb.query.resampling.remarks import Remarks
+    from verifdb.query.resampling.variants import Drawn, extremes, surprise_size
 
-    draws.check_resamples(selection.resamples, selection.confidence)
     (row,), scores = table, scores_of(YesNo.name)
     cells = np.array([row[each] for each in CELLS], dtype=float)
+    drawn = Drawn(cells, selection)
     why_not = YesNo.too_few(cells[:2].sum(keepdims=True), cells.sum(keepdims=True), False)
     remarks, ends = Remarks(selection), {}
-    remarks.add(1, None, why_not)
+    remarks.add(None, why_not)
     if not why_not:
-        drawn = draws.drawn_cells(cells, np.random.default_rng(selection.seed), selection.resamples)
-        connection.register("drawn", dict(zip(CELLS, np.ascontiguousarray(drawn.T), strict=True)))
+        surprised = cells[:, None] + surprise_size(selection.confidence) * np.eye(len(CELLS))
+        variants = np.hstack([surprised, drawn.totals(range(selection.resamples))])
+        connection.register("variants", dict(zip(CELLS, variants.copy(), strict=True)))
         columns = (f"coalesce({each.call()}, 'nan'::double)" for each in scores.values())
-        scored = connection.execute(f"select {', '.join(columns)} from drawn").fetchnumpy()
-        estimates = np.array([row[each] for each in scores], dtype=float)
-        found = inference.intervals(
-            estimates, np.array([*scored.values()]), selection.confidence, None
-        )
-        ends = score_ends([*scores], estimates, found, remarks=remarks)
+        scored = connection.execute(f"select {', '.join(columns)} from variants").fetchnumpy()
+        estimates = np.array([[row[each]] for each in scores], dtype=float)
+        moves, gaps = np.hsplit(np.array([*scored.values()]) - estimates, [len(CELLS)])
+        reach = inference.drawn_reach(gaps, selection.confidence)
+        found = inference.widened(estimates, reach, extremes(moves), [*scores.values()])
+        ends = score_ends([*scores], estimates[:, 0], found, remarks)
     return replace(with_ends(table, [*scores], [ends]), notes=[*remarks.notes()])

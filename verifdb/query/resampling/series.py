@@ -16,12 +16,13 @@ from verifdb.note import Note
 from verifdb.query import steps
 from verifdb.query.groupings import DAY, LEAD, REGION, Grain, Grouping
 from verifdb.query.ranking import Ranking, scoring_steps
-from verifdb.query.resampling.draws import Floats, Integers
+from verifdb.query.resampling.variants import Floats, Integers, extremes, surprise_size
 
 NO_DAY = -(2**31)
 # Probabilities are binned more finely towards 0 and 1.
 _BINS = 250
 _STRATUM = Grouping("_stratum", "_stratum", "")
+_VARIANT = Grouping("_variant", "_variant", "")
 # A row of the leaderboard: its group, and its model's name.
 Key = tuple[tuple[Any, ...], str]
 
@@ -33,6 +34,8 @@ class Line(NamedTuple):
     model_id: int
     model: str
     series: range
+    # Equal for those lines of a group that have the same cases.
+    sample: int
     estimates: tuple[float | None, ...]
 
     @property
@@ -48,9 +51,10 @@ class Counts:
     days: Integers
     # One row for each of the family's measures.
     measures: Floats
-    # See Family.observed.
+    # See Family.observed and Family.excess.
     observed: Floats
     cases: Floats
+    excess: Floats
 
     def of(self, series: range) -> Counts:
         rows = slice(*np.searchsorted(self.series, [series.start, series.stop]))
@@ -60,6 +64,7 @@ class Counts:
             self.measures[:, rows],
             self.observed[rows],
             self.cases[rows],
+            self.excess[rows],
         )
 
 
@@ -82,62 +87,101 @@ class SeriesTables:
 
     def lines(self) -> list[Line]:
         shown = steps.shown_keys(self._plan, self._lines)
+        same = steps.same_keys("sets", self._lines, self._sample.keys)
+        own = f"(select bit_xor(hash(model_set)) from {self._sample.model_sets} sets where {same})"
+        sample = own if self._plan.selection.sample == "own" else "0"
         rows = self._catalog.rows(f"""
-            select _line, model_id, _first, _end, {", ".join([*shown, *self._columns])}
+            select _line, model_id, _first, _end, {sample}, {", ".join([*shown, *self._columns])}
             from {self._lines} join (
                 select _line, min(_series) as _first, max(_series) + 1 as _end
                 from {self._series} group by _line) using (_line)
             order by _line""")
         size, name = len(shown), self._plan.model_name
         return [
-            Line(line, (*rest[:size],), model, name(model), range(first, end), (*rest[size:],))
-            for line, model, first, end, *rest in rows
+            Line(line, (*rest[:size],), model, name(model), range(first, end), key, (*rest[size:],))
+            for line, model, first, end, key, *rest in rows
         ]
+
+    def shifts(self) -> Floats:
+        """By line and column: the most that any of the family's `surprises` lowers and raises it.
+
+        The strata are pooled for this, or one with no score would be given one.
+        """
+        family, keys = self._family, ", ".join(self._sample.keys)
+        (size,) = self._catalog.column(f"select count(*) from {self._lines}")
+        if not (family.surprises and size):
+            return np.zeros((size, len(self._columns), 2))
+        names = (*family.cell_keys, *family.measures)
+        sums = (f"sum({each}) as {each}" for each in family.measures)
+        line = f"dense_rank() over (order by {keys}) - 1 as _line"
+        pooled = f"select {', '.join((keys, *family.cell_keys, *sums))} from sampled group by all"
+        parts = [
+            f"select _line, unnest(range({len(family.surprises) + 1})) as _variant, "
+            f"{', '.join(names)} from pooled"
+        ]
+        unseen = surprise_size(self._plan.selection.confidence)
+        for number, surprise in enumerate(family.surprises, 1):
+            cases = " + ".join(surprise.get(each, "0") for each in family.cases)
+            scale = f"ratio({unseen}, sum({cases}) over (partition by _line))"
+            cells = [surprise.get(each, each) for each in family.cell_keys]
+            added = [f"coalesce(({surprise.get(e, 0)}) * {scale}, 0)" for e in family.measures]
+            parts.append(f"select _line, {number}, {', '.join((*cells, *added))} from pooled")
+        named = {
+            "pooled": f"select *, {line} from ({pooled})",
+            "surprised": " union all ".join(parts),
+            "scored": family.scored("surprised", ["_line", "_variant"]),
+        }
+        last = f"select {self._numbers()} from scored order by _line, _variant"
+        found = self._catalog.connection.execute(self._sample.query(last, named)).fetchnumpy()
+        scores = np.stack([*found.values()]).reshape(len(self._columns), size, -1)
+        return extremes(scores - scores[..., :1]).transpose(1, 0, 2)
 
     def notes(self) -> list[Note]:
         merged = f"select (select count(*) from {self._series}) < count(*) from {self._keys}"
-        text = f"For resampling alone, probabilities were put in {_BINS + 1} narrow bins."
+        text = f"For intervals and tests alone, probabilities were put in {_BINS + 1} narrow bins."
         return [Note("binned_for_resampling", text)] if self._catalog.column(merged)[0] else []
 
     def counts(self, series: range) -> Counts:
         found = self._catalog.connection.execute(
             f"select * from {self._days} where {_within(series)} order by _series, _day"
         ).fetchnumpy()
-        numbers, days, observed, cases, *measures = map(np.asarray, found.values())
-        return Counts(numbers, days, np.stack(measures), observed, cases)
+        numbers, days, observed, cases, excess, *measures = map(np.asarray, found.values())
+        return Counts(numbers, days, np.stack(measures), observed, cases, excess)
 
     def score(self, series: Integers, totals: Floats) -> tuple[Integers, Integers, Floats]:
-        """Score totals by measure, series and resample through the family's own SQL.
+        """Score totals by measure, series and variant through the family's own SQL.
 
-        Gives rows of line and resample, and the columns' values for each.
+        Gives rows of line and variant, and the columns' values for each.
         """
-        resamples = totals.shape[2]
+        variants = totals.shape[2]
         arrays = {
-            "_series": np.repeat(series, resamples),
-            "_resample": np.tile(np.arange(resamples, dtype=np.int16), len(series)),
+            "_series": np.repeat(series, variants),
+            "_variant": np.tile(np.arange(variants, dtype=np.int16), len(series)),
             **dict(zip(self._family.measures, totals.reshape(len(totals), -1), strict=True)),
         }
-        plan = replace(self._plan, by=[], strata=[_STRATUM] if self._plan.strata else [])
+        plan = replace(self._plan, by=[_VARIANT], strata=[_STRATUM] if self._plan.strata else [])
         # The steps group by event and model. Small integers in their place are the quickest keys.
-        keys = ("_line::integer as event", "_resample as model_id", "_stratum")
+        keys = ("_group::integer as event", "_variant", "_line::integer as model_id", "_stratum")
         connection, name = self._catalog.connection, f"{self._series}_totals"
         joined = (
             f"select {', '.join((*keys, *self._family.cell_keys, *self._family.measures))} "
             f"from {name} join {self._series} using (_series) "
             f"where {_within(range(series[0], series[-1] + 1))}"
         )
-        scoring = {"drawn": joined, **scoring_steps(plan, self._family, "drawn")}
-        columns = ", ".join(
-            f"coalesce({sql}, 'nan'::double) as _{index}" for index, sql in enumerate(self._columns)
-        )
+        scoring = {"varied": joined, **scoring_steps(plan, self._family, "varied")}
         connection.register(name, arrays)
         try:
-            last = f"select event, model_id, {columns} from scored"
+            last = f"select model_id, _variant, {self._numbers()} from scored"
             found = connection.execute(steps.with_steps(scoring, last)).fetchnumpy()
         finally:
             connection.unregister(name)
         lines, numbers, *scores = map(np.asarray, found.values())
         return lines, numbers, np.stack(scores)
+
+    def _numbers(self) -> str:
+        return ", ".join(
+            f"coalesce({sql}, 'nan'::double) as _{index}" for index, sql in enumerate(self._columns)
+        )
 
     def _keys_sql(self) -> str:
         """The series of each value of the keys."""
@@ -148,11 +192,13 @@ class SeriesTables:
             f"case when count(*) over (partition by {stratum}) <= {_BINS + 1} then {key} "
             f"else round(asin(sqrt({key})) / asin(1) * {_BINS}) end"
         )
+        groups, strata = steps.group_keys(self._plan), [each.key for each in self._plan.strata]
         cells = [binned if each == key else each for each in family.cell_keys]
         return self._sample.query(f"""
             select * exclude (_cell),
+                dense_rank() over (order by {", ".join(groups)}) as _group,
                 dense_rank() over (order by {", ".join(self._sample.keys)}) - 1 as _line,
-                dense_rank() over (order by {stratum}) as _stratum,
+                dense_rank() over (order by {", ".join([*groups, *strata])}) as _stratum,
                 dense_rank() over (order by {stratum}, _cell) - 1 as _series
             from (select *, row({", ".join(["0", *cells])}) as _cell from (
                 select {", ".join(self._series_keys)}, sum({" + ".join(family.cases)}) as cases
@@ -163,13 +209,13 @@ class SeriesTables:
             f"avg({each}) as {each}" if each == self._family.binned_key else each
             for each in self._family.cell_keys
         )
-        columns = ", ".join(("_series", "_line", "_stratum", *cells))
+        columns = ", ".join(("_series", "_group", "_line", "_stratum", *cells))
         return f"select {columns} from {self._keys} group by all order by _series"
 
     def _days_sql(self, source: str) -> str:
         plan, family = self._plan, self._family
         observed = family.observed(f"(from {self._keys} as own where own._line = series._line)")
-        amounts = enumerate((*observed, *(f"sampled.{each}" for each in family.measures)))
+        amounts = enumerate((*observed, family.excess, *(f"sampled.{e}" for e in family.measures)))
         sums = ", ".join(f"coalesce({sql}, 0) as _{index}" for index, sql in amounts)
         daily = steps.tally(plan, self._smaller(source), family.cell_keys, family.pooled(), [DAY])
         return steps.with_steps(
@@ -197,6 +243,10 @@ class SeriesTables:
         keys = ("event", "day", "group_id", "model_set", "model_id", *family.cell_keys)
         sums = (f"{sql} as {name}" for name, sql in family.pooled().items())
         return f"select {', '.join((*keys, *sums))} from ({source}) as counts group by all"
+
+
+def series_of(lines: Sequence[Line]) -> range:
+    return range(lines[0].series.start, lines[-1].series.stop)
 
 
 def _within(series: range) -> str:

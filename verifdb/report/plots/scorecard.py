@@ -30,7 +30,7 @@ from verifdb.report.styles import label
 MOST_PAIRS = 40
 MOST_COLUMNS = 24
 # The notes that are shown. Each pair has its own count of cases left out, which would bury these.
-_OF_ALL_PAIRS = ("unpaired", "direction", "no_interval")
+_OF_ALL_PAIRS = ("unpaired", "direction", "no_interval", "unlike_samples")
 _VERDICTS = {"better": ("▲", "#9ecae9"), "cannot tell": ("", "#f0f2f4"), "worse": ("▼", "#f6b98a")}
 
 

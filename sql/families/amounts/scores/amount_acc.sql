@@ -7,6 +7,7 @@
 -- full name: anomaly correlation
 -- synonyms: anom_corr
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 12
 create or replace macro amount_acc(

@@ -5,6 +5,7 @@
 -- label: Correlation
 -- synonyms: correlation, pearson
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 4
 create or replace macro amount_corr(

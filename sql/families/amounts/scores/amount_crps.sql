@@ -5,6 +5,7 @@
 -- label: CRPS
 -- full name: continuous ranked probability score
 -- best: lowest
+-- range: 0 to inf
 -- units: variable
 -- column: 8
 create or replace macro amount_crps(n, crps_sum) as

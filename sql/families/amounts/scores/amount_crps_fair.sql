@@ -6,6 +6,7 @@
 -- in a sentence: fair CRPS
 -- synonyms: fair_crps
 -- best: lowest
+-- range: 0 to inf
 -- units: variable
 -- column: 9
 create or replace macro amount_crps_fair(n, fair_crps_sum) as

@@ -5,6 +5,7 @@
 -- label: KGE
 -- full name: Kling-Gupta efficiency
 -- best: highest
+-- range: -inf to 1
 -- column: 7
 create or replace macro amount_kge(
     n, forecast_sum, observed_sum, forecast_squares, observed_squares, products

@@ -4,6 +4,7 @@
 -- label: MAE
 -- full name: mean absolute error
 -- best: lowest
+-- range: 0 to inf
 -- units: variable
 -- column: 2
 create or replace macro amount_mae(n, absolute_error_sum) as

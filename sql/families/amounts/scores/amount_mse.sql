@@ -4,6 +4,7 @@
 -- label: MSE
 -- full name: mean squared error
 -- best: lowest
+-- range: 0 to inf
 -- units: variable squared
 -- column: 5
 create or replace macro amount_mse(n, squared_error_sum) as

@@ -5,6 +5,7 @@
 -- label: NSE
 -- full name: Nash-Sutcliffe efficiency
 -- best: highest
+-- range: -inf to 1
 -- no skill: 0
 -- column: 6
 create or replace macro amount_nse(n, squared_error_sum, observed_sum, observed_squares) as

@@ -5,6 +5,7 @@
 -- label: RMSE
 -- full name: root mean squared error
 -- best: lowest
+-- range: 0 to inf
 -- units: variable
 -- column: 3
 create or replace macro amount_rmse(n, squared_error_sum) as

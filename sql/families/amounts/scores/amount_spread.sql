@@ -4,6 +4,7 @@
 -- score: spread
 -- label: Spread
 -- best: none
+-- range: 0 to inf
 -- units: variable
 -- column: 10
 create or replace macro amount_spread(ensemble_n, variance_sum) as

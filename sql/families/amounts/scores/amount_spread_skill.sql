@@ -7,6 +7,7 @@
 -- in a sentence: spread over RMSE
 -- synonyms: spread_error, ssr
 -- best: 1
+-- range: 0 to inf
 -- column: 11
 create or replace macro amount_spread_skill(n, squared_error_sum, ensemble_n, variance_sum) as
 to_12_digits(ratio(root_mean(ensemble_n, variance_sum), root_mean(n, squared_error_sum)), 0);

@@ -3,6 +3,7 @@
 -- score: accuracy
 -- label: Accuracy
 -- best: highest
+-- range: 0 to 1
 -- values: far from 0
 -- column: 1
 create or replace macro category_accuracy(in_category) as

@@ -7,6 +7,7 @@
 -- label: Gerrity
 -- in a sentence: Gerrity score
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 4
 create or replace macro category_gerrity(above, is_ordered) as

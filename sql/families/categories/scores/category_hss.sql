@@ -6,6 +6,7 @@
 -- label: HSS
 -- full name: Heidke skill score
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 2
 create or replace macro category_hss(in_category) as

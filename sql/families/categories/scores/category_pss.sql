@@ -5,6 +5,7 @@
 -- full name: Peirce skill score
 -- synonyms: tss, hk
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 3
 create or replace macro category_pss(in_category) as

@@ -4,6 +4,7 @@
 -- label: Brier
 -- in a sentence: Brier score
 -- best: lowest
+-- range: 0 to 1
 -- values: may be tiny
 -- column: 1
 create or replace macro brier(probability, observed_yes, observed_no) as

@@ -4,6 +4,7 @@
 -- label: BSS
 -- full name: Brier skill score
 -- best: highest
+-- range: -inf to 1
 -- no skill: 0
 -- column: 2
 create or replace macro bss(probability, observed_yes, observed_no) as

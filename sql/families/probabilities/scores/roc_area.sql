@@ -3,6 +3,7 @@
 --
 -- label: ROC area
 -- best: highest
+-- range: 0 to 1
 -- no skill: 0.5
 -- values: far from 0
 -- column: 3

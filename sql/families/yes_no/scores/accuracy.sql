@@ -2,6 +2,7 @@
 --
 -- label: Accuracy
 -- best: highest
+-- range: 0 to 1
 -- values: far from 0
 -- column: 3
 create or replace macro accuracy(hits, misses, false_alarms, correct_negatives) as

@@ -2,6 +2,7 @@
 --
 -- label: Chance hits
 -- best: none
+-- range: 0 to inf
 -- units: cases
 -- column: 10
 create or replace macro chance_hits(hits, misses, false_alarms, correct_negatives) as

@@ -4,6 +4,7 @@
 -- full name: critical success index
 -- synonyms: ts
 -- best: highest
+-- range: 0 to 1
 -- column: 9
 create or replace macro csi(hits, misses, false_alarms, correct_negatives) as
 ratio(hits, hits::double + misses + false_alarms);

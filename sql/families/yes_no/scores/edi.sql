@@ -3,6 +3,7 @@
 -- label: EDI
 -- full name: extremal dependence index
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 16
 create or replace macro edi(hits, misses, false_alarms, correct_negatives) as

@@ -7,6 +7,7 @@
 -- full name: equitable threat score
 -- synonyms: gss
 -- best: highest
+-- range: -1/3 to 1
 -- no skill: 0
 -- column: 11
 create or replace macro ets(hits, misses, false_alarms, correct_negatives) as

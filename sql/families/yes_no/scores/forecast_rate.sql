@@ -2,6 +2,7 @@
 --
 -- label: Forecast rate
 -- best: none
+-- range: 0 to 1
 -- values: may be tiny
 -- column: 2
 create or replace macro forecast_rate(hits, misses, false_alarms, correct_negatives) as

@@ -3,6 +3,7 @@
 -- label: HSS
 -- full name: Heidke skill score
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 12
 create or replace macro hss(hits, misses, false_alarms, correct_negatives) as

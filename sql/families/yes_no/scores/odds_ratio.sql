@@ -2,6 +2,7 @@
 --
 -- label: Odds ratio
 -- best: highest
+-- range: 0 to inf
 -- no skill: 1
 -- column: 14
 create or replace macro odds_ratio(hits, misses, false_alarms, correct_negatives) as

@@ -3,6 +3,7 @@
 -- label: POD
 -- full name: probability of detection
 -- best: highest
+-- range: 0 to 1
 -- column: 5
 create or replace macro pod(hits, misses, false_alarms, correct_negatives) as
 ratio(hits, hits::double + misses);

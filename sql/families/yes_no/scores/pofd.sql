@@ -3,6 +3,7 @@
 -- label: POFD
 -- full name: false alarm rate
 -- best: lowest
+-- range: 0 to 1
 -- values: may be tiny
 -- column: 7
 create or replace macro pofd(hits, misses, false_alarms, correct_negatives) as

@@ -4,6 +4,7 @@
 -- full name: Peirce skill score
 -- synonyms: tss, hk
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 13
 create or replace macro pss(hits, misses, false_alarms, correct_negatives) as

@@ -3,6 +3,7 @@
 -- label: SEDI
 -- full name: symmetric extremal dependence index
 -- best: highest
+-- range: -1 to 1
 -- no skill: 0
 -- column: 17
 create or replace macro sedi(hits, misses, false_alarms, correct_negatives) as

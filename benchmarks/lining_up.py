@@ -15,19 +15,23 @@ from benchmarks.processes import Measured, measure, row
 from benchmarks.speed import EVENTS, HERE, files, generate, relative
 
 MOST = 1.5
-SUM = "variable derive two_days --from precip --sum 48h"
+SUM = "variable derive derived --from precip --sum 48h"
 # Each one's declarations, and the variable whose five events are tracked.
 VARIANTS = {
     "--within 10min, reports at :53": (["variable set precip --within 10min"], "precip"),
-    "--sum 48h, its events tracked": (["variable set precip --period 24h", SUM], "two_days"),
+    "--sum 48h, its events tracked": (["variable set precip --period 24h", SUM], "derived"),
     "--sum 48h, the source's events tracked": (["variable set precip --period 24h", SUM], "precip"),
+    "--sum 72h, the source's events tracked": (
+        ["variable set precip --period 24h", SUM.replace("48h", "72h")],
+        "precip",
+    ),
     "--sum 48h of running totals, its events tracked": (
         ["variable set precip --period running", SUM],
-        "two_days",
+        "derived",
     ),
     "--max 48h, its events tracked": (
-        ["variable derive two_days --from precip --max 48h --max-gap 24h"],
-        "two_days",
+        ["variable derive derived --from precip --max 48h --max-gap 24h"],
+        "derived",
     ),
 }
 # Which file a variant replaces, and with what.

@@ -155,6 +155,8 @@ def test_a_loaded_value_wins_and_then_the_first_source_in_the_right_units(db, lo
     assert values(db, "forecasts", "day") == {"2 00:00": 13}
     db.undo(own)
     assert values(db, "forecasts", "p")["2 12:00"] == 2
+    with pytest.raises(verifdb.VerifdbError, match="First run: verifdb variable underive day"):
+        db.underive_variable("p")
     db.underive_variable("day")
     db.underive_variable("p")
     assert db.variables().column("variable") == ["a", "b"]

@@ -13,7 +13,7 @@ from verifdb.errors import UsageError, VerifdbError, listing, suggestion
 from verifdb.sqltext import literal
 from verifdb.store.climate import NORMALS, RANKS
 from verifdb.store.names import ensure_names
-from verifdb.store.rules import Rule, read_rules, windowed_origins
+from verifdb.store.rules import Rule, read_rules, stored_settings, windowed_origins
 from verifdb.store.session import Session
 from verifdb.store.variables import check_values, settle_variable
 from verifdb.zones import zone_and_shift
@@ -78,9 +78,21 @@ def derive_variable(session: Session, name: str, derivation: Derivation | Climat
 
 def underive_variable(session: Session, name: str) -> None:
     """Stop deriving a variable. Values that were loaded under its name stay."""
-    derived = {rule.name: rule.id for rule in read_rules(session).values() if rule.recipe}
+    rules = read_rules(session).values()
+    derived = {rule.name: rule.id for rule in rules if rule.recipe}
     if name not in derived:
         raise VerifdbError(f"'{name}' is not a derived variable. {suggestion(name, derived)}")
+    for rule in rules:
+        is_summed = rule.derivation and rule.derivation.statistic == "sum"
+        if (
+            is_summed
+            and derived[name] in rule.source_ids
+            and not stored_settings(session)[name]["period_seconds"]
+        ):
+            raise VerifdbError(
+                f"'{rule.name}' is a sum of '{name}', which would have no period left. First run: "
+                f"verifdb variable underive {shlex.quote(rule.name)}"
+            )
     _forget_derivation(session, derived[name])
     session.stale.names = True
     _validate(session, derived[name])

@@ -13,7 +13,8 @@ from verifdb.observer import Observer
 
 
 def test_the_leaderboards_bear_out_the_stories(demo):
-    accuracy, regions, samples = ([demo.leaderboard(**each) for each in s[1]] for s in STORIES)
+    boards = ([demo.leaderboard(**each) for each in story[1]] for story in STORIES)
+    accuracy, regions, samples, (errors,) = boards
     first = next(iter(accuracy[0]))
     assert (first["model"], first["ets"]) == (data.NO_SKILL_MODEL, 0)
     ranks = {
@@ -22,6 +23,9 @@ def test_the_leaderboards_bear_out_the_stories(demo):
     assert ranks == {"all": 1, data.MOUNTAIN_REGION: 4}
     own, common = (board.column("model").index(data.DAY_SKIPPING_MODEL) for board in samples)
     assert (own, common) == (0, 2)
+    best, other = errors
+    assert other["model"] == data.OVERALL_LEADER
+    assert other["mae"] < best["mae"]
 
 
 def test_it_replaces_an_earlier_demo_and_ignores_the_users_database(run, demo, db, tmp_path):

@@ -195,6 +195,8 @@ BAD_DECLARATIONS = (
     ("x --max 6h --by-month", "--by-month does not go with --max"),
     ("x --minus stage --min-days 3", "--min-days does not go with --minus"),
     ("new --minus stage", "derived from itself"),
+    ("wind --anomaly 2024,2024", "which is circular"),
+    ("wind --mean 24h", "which is circular"),
     ("run --minus stage", "running total"),
     ("words --anomaly 2024,2024", "would hold words"),
     ("x --percentile 2024,2024", "gives '%'"),
@@ -206,6 +208,7 @@ def test_a_bad_declaration_changes_nothing(db, load, run):
     load("x", SEEN, f"A,{at('00:00')},1")
     with pytest.warns(match="Nothing of"):
         db.set_variable("run", period="running")
+        db.set_variable("wind", circular=360)
         db.set_variable("new", units="mm")
     before = everything(db)
     for options, message in BAD_DECLARATIONS:

@@ -200,7 +200,7 @@ def test_met_output_draws_by_region_with_fss(db, reference, tmp_path, read):
     event = "APCP_12/A12/MC_PCP>=5"
     db.report(tmp_path / "met.html", event=event, **QUICK)
     reader = read(tmp_path / "met.html")
-    reader.choose("event", label=f"{event} in DTC166")
+    reader.choose("event", label=f"{event} mm in DTC166")
     (row,) = db.leaderboard(event, region="DTC166")
     assert reader.table()[0]["ETS"] == f"{row['ets']:.3f}"
     assert [each["fss"] for each in reader.marks("fss")] == [

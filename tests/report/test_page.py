@@ -11,7 +11,7 @@ from tests.report.reader import kinds_in, text_of
 from tests.report.weather import load_weather
 from verifdb.errors import UsageError, VerifdbError
 from verifdb.report import files, study
-from verifdb.report.plots import heat_maps, sites
+from verifdb.report.plots import coverage, heat_maps
 
 COUNTS = "hits,misses,false_alarms,correct_negatives"
 
@@ -117,7 +117,7 @@ def test_many_events_and_regions_are_bounded_and_said_to_be(db, write, report, m
 
 def test_a_map_that_would_be_slow_covers_the_latest_days(weather, report, monkeypatch):
     # Ten days of three models, six sites and two leads.
-    monkeypatch.setattr(sites, "MOST_PAIRS", 360)
+    monkeypatch.setitem(coverage.MOST_PAIRS, "event", 360)
     text, _ = report(weather, event="rain>=1")
     assert "ETS at each site, from 2025-03-22" in text
     assert weather.plot("map", event="rain>=1").to_dict()["title"]["text"] == "ETS at each site"

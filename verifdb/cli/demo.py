@@ -24,7 +24,7 @@ def command(
       verifdb demo
     """
     from verifdb.demo.build import build_demo
-    from verifdb.demo.data import DEMO_EVENTS, DEMO_MAIN_EVENT
+    from verifdb.demo.data import DEMO_EVENTS, DEMO_MAIN_EVENT, DEMO_VARIABLES
     from verifdb.demo.stories import NEXT_COMMANDS, STORIES
 
     with Console(prints_loads=False, prints_notes=False) as console:
@@ -40,7 +40,8 @@ def command(
             show(table)
     where = f"--db {shlex.quote(str(db))}"
     try:
-        database.report(db.with_suffix(".html"), event=[DEMO_MAIN_EVENT, *DEMO_EVENTS])
+        events = [DEMO_MAIN_EVENT, *DEMO_EVENTS]
+        database.report(db.with_suffix(".html"), event=events, variable=DEMO_VARIABLES)
         print(f"\nOpen {db.with_suffix('.html')} for the plots.")
     except VerifdbError as error:
         say("Note", f"No report was written. {error}")

@@ -16,7 +16,8 @@ def command(
         Argument(
             metavar="KIND",
             help="ranking, performance, categories, lead, threshold, month, groups, regions, map, "
-            "scorecard, reliability, roc, cutoff, value, fss or coverage.",
+            "mean_error, scatter, spread, ranks, scorecard, reliability, roc, cutoff, value, fss "
+            "or coverage.",
         ),
     ],
     output: Annotated[
@@ -31,11 +32,12 @@ def command(
 ) -> None:
     """Write one of the report's plots as PNG, SVG or PDF.
 
-    Of several events it draws the first that has the data.
+    Of several events or variables it draws the first that has the data.
 
     \b
     Example:
       verifdb plot performance --db demo.duckdb --event 'precip>=10' -o performance.png
+      verifdb plot scatter --db demo.duckdb --variable temp -o scatter.png
     """
     check_plot_path(output)
     with Console(quiet=quiet) as console:

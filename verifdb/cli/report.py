@@ -28,7 +28,7 @@ def command(
     """Write the leaderboard and its plots as one HTML file.
 
     The page needs no server and no network. It always has intervals, and opens on the first event
-    given. --by adds a table and a heat map of those groups.
+    given. Variables follow the events. --by adds a table and a heat map of those groups.
 
     \b
     Example:

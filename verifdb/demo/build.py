@@ -7,7 +7,7 @@ from pathlib import Path
 
 from verifdb.access.location import remove_logs
 from verifdb.database import Database
-from verifdb.demo.data import DEMO_EVENTS, write_demo_files
+from verifdb.demo.data import DEMO_EVENTS, DEMO_VARIABLES, write_demo_files
 from verifdb.errors import VerifdbError
 from verifdb.observer import Observer
 from verifdb.output import replacing
@@ -26,6 +26,7 @@ def build_demo(path: Path, observer: Observer) -> None:
     with replacing(path) as partial, tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX) as folder:
         database = Database(partial, _observer=observer)
         database.add_events(*DEMO_EVENTS)
+        database.track_variables(*DEMO_VARIABLES)
         database.ingest(write_demo_files(Path(folder)))
         # Those of an earlier demo would keep this one from opening.
         remove_logs(path.resolve())

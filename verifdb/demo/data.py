@@ -1,7 +1,8 @@
-"""Synthetic forecasts and observations that show three ways in which a ranking can mislead.
+"""Synthetic forecasts and observations that show four ways in which a ranking can mislead.
 
 For heavy rain, `always_dry` wins on accuracy and has no skill. `lowland_ace` leads overall and
 fails in the mountains. `skips_hard_days` leads only when each model is scored on its own sample.
+For temperature, `lowland_ace` has the smaller mean absolute error, but the larger RMSE.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 DEMO_MAIN_EVENT = "precip>=10"
 DEMO_EVENTS = ("precip>=1", DEMO_MAIN_EVENT, "temp<0")
+DEMO_VARIABLES = ("temp", "precip")
 
 NO_SKILL_MODEL = "always_dry"
 OVERALL_LEADER = "lowland_ace"

@@ -22,6 +22,10 @@ STORIES: list[tuple[str, list[SelectionOptions]]] = [
         f"{data.DAY_SKIPPING_MODEL} leads on its own sample, and not on the common one.",
         [{"event": _EVENT, "sample": "own"}, {"event": _EVENT}],
     ),
+    (
+        f"For temperature, {data.OVERALL_LEADER} wins on MAE, but large errors cost it the RMSE.",
+        [{"variable": "temp"}],
+    ),
 ]
 
 NEXT_COMMANDS = (
@@ -29,5 +33,6 @@ NEXT_COMMANDS = (
     ("leaderboard", f"--event '{_EVENT}' --by terrain --baseline persistence"),
     ("compare", f"{' '.join(_LEADERS)} --by region"),
     ("cutoffs", f"--event '{_EVENT}' --model {data.ENSEMBLE_MODEL}"),
+    ("leaderboard", "--variable precip --score crps --ci"),
     ("sql", '"select model, event, region, ets from scores_overall"'),
 )

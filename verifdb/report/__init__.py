@@ -57,7 +57,10 @@ def make_plot(location: access.Location, kind: str, options: ReportOptions) -> a
         others = ", ".join(name for name, each in KINDS.items() if each.takes_by)
         raise UsageError(f"The plot '{kind}' takes no --by. These do: {others}.")
     with access.reading(location) as connection:
-        study = Study(connection, request, location.observer, is_for_page=False)
+        wanted = KINDS[kind].is_of_variables
+        study = Study(
+            connection, request, location.observer, is_for_page=False, of_variables=wanted
+        )
         spec = standalone_spec(study, kind)
     for note in spec["usermeta"]["notes"]:
         (location.observer.warning if is_warning(note) else location.observer.note)(note)

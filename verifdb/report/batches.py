@@ -1,4 +1,4 @@
-"""Events that one query can score together, and each one's share of the answers."""
+"""Events or variables that one query can score together, and each one's share of the answers."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ class Answer:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.all_notes = [
-            each if isinstance(each, Note) else Note("", each) for each in table.notes
-        ]
+        notes = (each if isinstance(each, Note) else Note("", each) for each in table.notes)
+        # A panel's heading has its units.
+        self.all_notes = [each for each in notes if each.code != "units"]
         self.rows: defaultdict[str, list[Row]] = defaultdict(list)
         for row in table:
             self.rows[row[table.columns[0]]].append(row)
@@ -85,7 +85,12 @@ class EventBatch:
 
     def naming(self, events: Sequence[str]) -> dict[str, Any]:
         """The changes to a selection that make it one of just these events."""
-        return {"events": (), "categories": (), self.family.selected_by: tuple(events)}
+        return {
+            "events": (),
+            "categories": (),
+            "variables": (),
+            self.family.selected_by: tuple(events),
+        }
 
     def only(self, events: Sequence[str]) -> dict[str, Any]:
         """The changes that select some of the events, without any named model that lacks them."""
@@ -112,7 +117,7 @@ class EventBatch:
 
 @dataclass(frozen=True)
 class Panel:
-    """What the page shows at one time: an event, in one region if its counts name regions."""
+    """What the page shows at one time: an event or a variable, in one region if it names any."""
 
     batch: EventBatch
     event: str

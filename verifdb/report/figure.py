@@ -5,24 +5,29 @@ Users' text reaches a chart only as data or as a literal title, never inside an 
 
 from __future__ import annotations
 
+import functools
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from verifdb.events import CELLS
 from verifdb.output import plain
 from verifdb.output.cells import is_score, may_be_tiny
 from verifdb.output.text import display_width
 from verifdb.report.batches import Row
-from verifdb.report.styles import Style, label
+from verifdb.report.styles import Style, label, units_of, with_units
 from verifdb.schema.scores import scores_by_name
 
 Spec = dict[str, Any]
 COUNTS = ("n", *CELLS)
 INK, MUTED, FAINT = "#1d2733", "#5b6875", "#c5ccd4"
 FONT = "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif"
-_LIKE_SCORES = ("difference", "low", "high", "observed_frequency", "value", "useful_fss")
+# The columns of a comparison that are in the units of its row's score.
+DIFFERENCES = ("difference", "low", "high")
+_LIKE_SCORES = (*DIFFERENCES, "observed_frequency", "value", "useful_fss")
+# An amount below this is written with three digits, and not with three decimals.
+SMALL_AMOUNT = 0.1
 LABEL_LETTERS = 26
 CONFIG: Spec = {
     "font": FONT,
@@ -107,12 +112,13 @@ def chart(
     width: float = 480,
     height: float = 300,
     encoding: Spec | None = None,
+    score: str = "",
     **fitting: object,
 ) -> Spec:
     """A chart whose numbers, for hovering and for the table beneath it, are `columns`.
 
     `fitting` tells page.js how to resize it: `square`, the `least` and `most` width, and the
-    `margin` that its labels take.
+    `margin` that its labels take. `score` is that of any DIFFERENCES.
     """
     return {
         "data": {"name": "rows"},
@@ -122,7 +128,7 @@ def chart(
         "encoding": encoding or {},
         "layer": list(layers),
         "usermeta": {
-            "columns": [[each, label(each), 3 * has_three_decimals(each)] for each in columns],
+            "columns": [[each, label(each), number_style(each, score)] for each in columns],
             **fitting,
         },
     }
@@ -148,29 +154,40 @@ def for_each_model(single: Spec, models: Sequence[str]) -> Spec:
     }
 
 
-def is_rate(column: str) -> bool:
-    """Whether it may be so small that three decimals would read 0.000."""
-    return column in ("probability", "cutoff") or (is_score(column) and may_be_tiny(column))
+@functools.cache
+def number_style(column: str, score: str = "") -> Literal["amount", "rate", "score", "exact"]:
+    """How a column's numbers are rounded. `score` is that of any DIFFERENCES.
+
+    A score has three decimals. A rate may be so small that those would read 0.000, so it has three
+    digits. An amount may be of any size, and is written as either.
+    """
+    name = score if column in DIFFERENCES else column.removesuffix("_low").removesuffix("_high")
+    if name in scores_by_name() and units_of(name, "any"):
+        return "amount"
+    if column in ("probability", "cutoff", "share") or (is_score(column) and may_be_tiny(column)):
+        return "rate"
+    return "score" if is_score(column) or column in _LIKE_SCORES else "exact"
 
 
-def has_three_decimals(column: str) -> bool:
-    return (is_score(column) or column in _LIKE_SCORES) and not is_rate(column)
-
-
-def number(column: str) -> str:
+def number(column: str, score: str = "") -> str:
     """An expression for a column's value as the leaderboard writes it."""
-    pattern = ".3f" if has_three_decimals(column) else ".3~r" if is_rate(column) else ",.12~r"
     value = f"datum.{column}"
-    text = f"isNumber({value}) ? replace(format({value}, '{pattern}'), '−', '-') : {value}"
+    pattern = {
+        "amount": f"{value} && abs({value}) < {SMALL_AMOUNT} ? '.3' : '.3f'",
+        "rate": "'.3~r'",
+        "score": "'.3f'",
+        "exact": "',.12~r'",
+    }[number_style(column, score)]
+    text = f"isNumber({value}) ? replace(format({value}, {pattern}), '−', '-') : {value}"
     return f"(!isValid({value}) ? '-' : {text})"
 
 
-def tooltip(columns: Sequence[str]) -> Spec:
+def tooltip(columns: Sequence[str], score: str = "") -> Spec:
     """A score's interval stands beside it."""
     entries = []
     for column in columns:
         if not column.endswith(("_low", "_high")):
-            text = number(column)
+            text = number(column, score)
             if (low := f"{column}_low") in columns:
                 ends = f"{number(low)} + ' to ' + {number(f'{column}_high')}"
                 text += f" + (isValid(datum.{low}) ? ' (' + {ends} + ')' : '')"
@@ -182,6 +199,12 @@ def amount(field: str, title: str | None, axis: Spec | None = None, **scale: obj
     """A number along an axis."""
     shown = {"field": field, "type": "quantitative", "title": title, "scale": scale}
     return shown | {"axis": {"tickCount": 6, **(axis or {})}}
+
+
+def ticks_for(values: Iterable[float | None]) -> Spec:
+    """What an axis or a legend needs for these values: an exponent, if they are tiny."""
+    largest = max((abs(each) for each in values if each is not None), default=0)
+    return {"format": ".3~e"} if 0 < largest < 1e-3 else {}
 
 
 def names(field: str, domain: Iterable[str], title: str | None = None, **axis: object) -> Spec:
@@ -270,19 +293,28 @@ def shading(field: str, title: str, **scale: object) -> Spec:
     }
 
 
-def score_shading(score: str) -> Spec:
-    """Darker is worse, whatever the score."""
+def score_shading(score: str, rows: Sequence[Row], units: str | None) -> Spec:
+    """Darker is worse, whatever the score. `units` are those of its variable."""
+    values = [row[score] for row in rows if row[score] is not None]
+    shades = _score_shades(score, with_units(label(score), units_of(score, units)), values)
+    return shades | {"legend": shades["legend"] | ticks_for(values)}
+
+
+def _score_shades(score: str, title: str, values: Sequence[float]) -> Spec:
     known = scores_by_name()[score]
     if known.ideal == 0:
-        return shading(score, known.label, scheme="purpleorange", domainMid=0)
+        # Equal errors are equally dark on both sides, and a few wild sites leave the rest visible.
+        sizes = sorted(map(abs, values)) or [1]
+        reach = sizes[len(sizes) * 49 // 50] or sizes[-1] or 1
+        return shading(score, title, scheme="purpleorange", domain=[-reach, reach], clamp=True)
     if known.ideal == 1:
         colours = ["#542788", "#998ec3", "#e6e6e6", "#f1a340", "#7f3b08"]
-        shades = shading(score, known.label, domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
+        shades = shading(score, title, domain=[0, 0.5, 1, 2, 4], range=colours, clamp=True)
         return shades | {"legend": shades["legend"] | {"values": [0, 1, 2, 4]}}
     reverse = known.best != "lowest"
     # Stretched over the data alone, the shades would make a failure of any small difference.
     is_from_zero = known.values != "far from 0"
-    return shading(score, label(score), scheme="orangered", reverse=reverse, zero=is_from_zero)
+    return shading(score, title, scheme="orangered", reverse=reverse, zero=is_from_zero)
 
 
 def legible_on(field: str) -> Spec:

@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 
 from verifdb.report.batches import Row
-from verifdb.report.figure import has_three_decimals, is_rate
+from verifdb.report.figure import SMALL_AMOUNT, number_style
 
 _SHORTEST_SHARED = 40
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
@@ -41,12 +41,14 @@ class Pool:
 
 def columns_of(rows: Sequence[Row]) -> dict[str, list[object]]:
     """Scores are rounded here, so that the browser shows the digits that the leaderboard does."""
-    return {name: _rounded(name, [row[name] for row in rows]) for name in rows[0]}
+    return {name: [_rounded(name, row) for row in rows] for name in rows[0]}
 
 
-def _rounded(column: str, values: list[object]) -> list[object]:
-    if is_rate(column):
-        return [float(f"{each:.3g}") if isinstance(each, float) else each for each in values]
-    if has_three_decimals(column):
-        return [round(each, 3) + 0.0 if isinstance(each, float) else each for each in values]
-    return values
+def _rounded(column: str, row: Row) -> object:
+    value = row[column]
+    if not isinstance(value, float):
+        return value
+    style = number_style(column, row.get("score", ""))
+    if style == "rate" or (style == "amount" and abs(value) < SMALL_AMOUNT):
+        return float(f"{value:.3g}") + 0.0
+    return value if style == "exact" else round(value, 3) + 0.0

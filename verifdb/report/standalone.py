@@ -11,11 +11,13 @@ from verifdb.report.plots import KINDS
 from verifdb.report.study import Study
 
 _WITH_OWN_SAMPLES = ("coverage", "scorecard")
-_POOLED = ("categories", "reliability", "roc", "cutoff", "value", "coverage")
+_POOLED = (
+    "categories", "reliability", "roc", "cutoff", "value", "coverage", "scatter", "spread", "ranks",
+)  # fmt: skip
 
 
 def standalone_spec(study: Study, name: str) -> Spec:
-    """Of the first event that has the data for it."""
+    """Of the first event or variable that has the data for it."""
     kind = KINDS[name]
     if not study.panels:
         raise VerifdbError(f"There is nothing to plot. {' '.join(study.notes)}")
@@ -35,10 +37,11 @@ def standalone_spec(study: Study, name: str) -> Spec:
         region = f" in {panel.region}" if panel.region not in (None, "all") else ""
         subject, others = panel.target.event.variable + region, []
     notes = list(dict.fromkeys([*panel.notes(panel.batch.board), *figure.notes]))
+    others = [each for each in others if each.target.is_variable or not kind.is_of_variables]
     if others:
         notes.insert(
             0,
-            f"This is {subject}. Choose with --event or --region to draw "
+            f"This is {subject}. Choose with {study.options} or --region to draw "
             f"{listing(map(study.heading, others), 3)}.",
         )
     about = [subject, *study.filters]

@@ -1,9 +1,9 @@
-"""Decides which events and regions a report shows, and in which batches they are queried."""
+"""Decides which panels a report has, and in which batches they are queried."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
@@ -20,6 +20,7 @@ from verifdb.query.targets import Target
 from verifdb.report.batches import Answer, EventBatch, Panel
 from verifdb.report.options import Request
 from verifdb.report.styles import model_styles
+from verifdb.report.subjects import added_scores, has_only_anomalies, shown_targets
 
 # For each batch, so that a folder of MET output still makes a page that can be mailed.
 MOST_EVENTS = 40
@@ -36,6 +37,7 @@ class Study:
         observer: Observer,
         *,
         is_for_page: bool,
+        of_variables: bool = False,
     ) -> None:
         self.connection, self.request, self.observer = connection, request, observer
         # A page has every event's plots, and must ration its time and its size.
@@ -44,9 +46,8 @@ class Study:
         # What concerns the report as a whole: what it leaves out, and why.
         self.notes: list[str] = []
         asked = request.selection
-        self._asked_family = asked_family(asked)
-        shown = [self._asked_family] if self._asked_family else families()
-        self._targets = {family: family.targets(self.catalog, asked) for family in shown}
+        self._targets = shown_targets(self.catalog, asked, of_variables=of_variables)
+        shown = [*self._targets]
         own = {each.name for family in families() for each in family.groupings}
         by = tuple(each for each in asked.by if each.lower() not in own)
         # Checks every name, and fixes the days of --last once for all batches.
@@ -70,6 +71,16 @@ class Study:
         self.panels = self._panels()
         self._check_models()
 
+    @property
+    def subjects(self) -> list[str]:
+        """What the panels are about: 'event', 'variable' or both."""
+        return sorted({each.batch.family.subject for each in self.panels})
+
+    @property
+    def options(self) -> str:
+        """Those that choose among them."""
+        return ", ".join(f"--{each}" for each in self.subjects)
+
     def heading(self, panel: Panel) -> str:
         """The event with its units, and the region."""
         region = f" in {panel.region}" if panel.region not in (None, "all") else ""
@@ -85,10 +96,10 @@ class Study:
         ]
 
     def _panels(self) -> list[Panel]:
-        panels: dict[tuple[str, str], Panel] = {}
+        panels: dict[tuple[bool, str, str], Panel] = {}
         refusals: list[VerifdbError] = []
         for batch in self._batches():
-            self.observer.progress(f"Scoring {counted(len(batch.targets), 'event')}")
+            self.observer.progress(f"Scoring {counted(len(batch.targets), batch.family.subject)}")
             try:
                 made = self._panels_of(batch)
             except VerifdbError as error:
@@ -98,26 +109,27 @@ class Study:
             if made and batch.family.name == "fss":
                 self.fss = made[0].batch
             for panel in made:
-                panels.setdefault((panel.event, panel.region or "all"), panel)
+                panels.setdefault((*_identity(panel.target), panel.region or "all"), panel)
         if refusals and not panels:
             raise refusals[0]
-        names = dict.fromkeys(each.name for targets in self._targets.values() for each in targets)
+        names = dict.fromkeys(_identity(e) for targets in self._targets.values() for e in targets)
         place = {name: index for index, name in enumerate(names)}
-        return sorted(panels.values(), key=lambda panel: place[panel.event])
+        return sorted(panels.values(), key=lambda panel: place[_identity(panel.target)])
 
     def _batches(self) -> Iterator[EventBatch]:
         """Ready-made counts go apart from pairs, which they would force to be split by region."""
-        groups: defaultdict[tuple[type[Family], bool], list[Target]] = defaultdict(list)
+        groups: defaultdict[tuple[type[Family], Hashable], list[Target]] = defaultdict(list)
         for family, targets in self._targets.items():
-            for target in filter(family.can_score, targets):
-                groups[family, bool(target.ready_made)].append(target)
-        if self._asked_family and not groups:
-            # The family will say why it cannot score them.
-            groups[self._asked_family, True] = self._targets[self._asked_family]
-        is_asked = bool(self.selection.events or self.selection.categories)
+            # Where the family cannot score a variable, it will say why.
+            for target in (e for e in targets if e.is_variable or family.can_score(e)):
+                scores = added_scores(family, target), has_only_anomalies(target)
+                groups[family, (bool(target.ready_made), scores)].append(target)
+        if not groups and len(self._targets) == 1:
+            groups.update({(family, None): each for family, each in self._targets.items()})
+        is_asked = any((self.selection.events, self.selection.categories, self.selection.variables))
         is_alone = len({family for family, _ in groups}) == 1
         for (family, _), members in groups.items():
-            selection = self._selection_for(family, is_alone=is_alone)
+            selection = self._selection_for(family, members[0], is_alone=is_alone)
             if self.named_models:
                 held = {each.name: self._named_in(each, family) for each in members}
                 models = tuple(dict.fromkeys(name for names in held.values() for name in names))
@@ -134,13 +146,14 @@ class Study:
         held = {each.model_id for each in stored if each.kind in family.kinds}
         return [name for number, name in self.named_models.items() if number in held]
 
-    def _selection_for(self, family: type[Family], *, is_alone: bool) -> Selection:
+    def _selection_for(self, family: type[Family], target: Target, *, is_alone: bool) -> Selection:
         """Each family drops the options of others. The only family keeps all to check them."""
         selection = family.own_part(self.selection)
-        if is_alone and asked_family(selection) is self._asked_family:
+        if is_alone and asked_family(selection) is asked_family(self.selection):
             selection = self.selection
-        more = ("pod", "far", "csi") if family.name == "yes_no" else ()
-        return replace(selection, scores=(*selection.scores, *more))
+        if has_only_anomalies(target) and self.selection.score not in family.offered():
+            selection = replace(selection, score="acc")
+        return replace(selection, scores=(*selection.scores, *added_scores(family, target)))
 
     def _panels_of(self, batch: EventBatch) -> list[Panel]:
         is_ready_made = any(each.ready_made for each in batch.targets.values())
@@ -155,7 +168,7 @@ class Study:
             self.notes += [e for e in survey.all_notes if not events or empty.intersection(e.about)]
         if not (events and needs_survey):
             return [Panel(batch, each, None) for each in events]
-        places = self._places(survey, events)
+        places = self._places(survey, events, batch.family.subject)
         selection = batch.selection
         if "region" in survey.table.columns:
             selection = replace(selection, by=("region",))
@@ -169,7 +182,9 @@ class Study:
         shown = EventBatch(self.connection, batch.family, targets, selection)
         return [Panel(shown, event, region) for event in places for region in places[event]]
 
-    def _places(self, survey: Answer, events: Sequence[str]) -> dict[str, list[str | None]]:
+    def _places(
+        self, survey: Answer, events: Sequence[str], noun: str
+    ) -> dict[str, list[str | None]]:
         """Each event's regions. Where there are too many of either, those with most cases."""
         sizes: dict[str, dict[str | None, float]] = {event: defaultdict(int) for event in events}
         for event in events:
@@ -180,8 +195,8 @@ class Study:
         largest = largest[:MOST_EVENTS]
         if rest := [each for each in events if each not in largest]:
             self.notes.append(
-                f"Shown are the {MOST_EVENTS} events with most models and cases. Left out: "
-                f"{listing(rest, 3)}. Choose others with --event."
+                f"Shown are the {MOST_EVENTS} {noun}s with most models and cases. Left out: "
+                f"{listing(rest, 3)}. Choose others with --{noun}."
             )
         most = MOST_PANELS // len(largest)
         if crowded := [each for each in largest if len(sizes[each]) > most]:
@@ -207,3 +222,8 @@ class Study:
             raise VerifdbError(
                 f"--against '{against}' is no model of this selection. {suggestion(against, shown)}"
             )
+
+
+def _identity(target: Target) -> tuple[bool, str]:
+    """A yes/no event has the name of its variable."""
+    return target.is_variable, target.name

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from verifdb.output import plain
 from verifdb.query.catalog import Catalog
 from verifdb.query.plan import QueryPlan
 from verifdb.schema.scores import scores_by_name
@@ -76,8 +77,23 @@ def long_label(name: str) -> str:
     return f"{score.label}, {score.full_name}" if score.full_name else score.label
 
 
-def axis_label(name: str) -> str:
-    """A score's name, and which way is good."""
+def units_of(name: str, of_variable: str | None) -> str:
+    """A score's units, where they are its variable's or the square of those."""
+    kind = scores_by_name()[name].units
+    if not of_variable or not kind.startswith("variable"):
+        return ""
+    if kind == "variable":
+        return of_variable
+    return f"{of_variable}²" if of_variable.isalpha() else f"({of_variable})²"
+
+
+def with_units(text: str, units: str | None) -> str:
+    return plain(f"{text} in {units}") if units else text
+
+
+def axis_label(name: str, of_variable: str | None = None) -> str:
+    """A score's name and units, and which way is good."""
     score = scores_by_name()[name]
     good = _GOOD.get(score.best, f"{score.best} is best")
-    return score.label if score.best == "none" else f"{score.label} ({good})"
+    text = with_units(score.label, units_of(name, of_variable))
+    return text if score.best == "none" else f"{text} ({good})"

@@ -16,6 +16,7 @@ from verifdb.report.plots.fss import one_border_rule
 from verifdb.report.plots.heat_maps import regional
 from verifdb.report.plots.skill import level
 from verifdb.report.study import Study
+from verifdb.report.styles import units_of
 from verifdb.schema.scores import scores_by_name
 
 
@@ -46,7 +47,7 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
     if not ranked:
         return Summary(f"No model has a defined {name}", _why_undefined(rows[0]))
     best, leaders = ranked[0], [row["model"] for row in ranked if row["rank"] == 1]
-    value = _number(score, best[score])
+    value = f"{_number(score, best[score])} {plain(units_of(score, panel.target.units))}".strip()
     if best.get(f"{score}_low") is not None:
         low, high = (_number(score, best[f"{score}_{end}"]) for end in ("low", "high"))
         value += f" ({level(study)} interval {low} to {high})"
@@ -59,7 +60,8 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
     doubts += _everywhere(study, panel, leaders[0]) if score == panel.batch.score else []
     second = ranked[1]
     theirs = f"{plain(second['model'])}'s {_number(score, second[score])}"
-    margin = _number(score, abs(best[score] - second[score]))
+    # With as many decimals as the scores have.
+    margin = shown(score, [abs(best[score] - second[score]), best[score]])[0]
     margin = margin if float(margin) else "less than 0.001"
     gap = f"{margin} better than" if ideal is None else f"nearer to {ideal} than"
     is_close = any(row.get("tied_with_leader") for row in ranked[1:])
@@ -174,6 +176,8 @@ def _by_window(study: Study, panel: Panel) -> Summary:
 def _why_undefined(row: Row) -> str:
     if "hits" in row and not row["hits"] + row["misses"]:
         return "The event never happened in this sample."
+    if "variable" in row:
+        return "These data do not give it. The notes under the leaderboard may say why."
     return "On these counts its formula divides by zero."
 
 

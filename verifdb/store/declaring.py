@@ -140,10 +140,16 @@ def _validate(session: Session, number: int) -> None:
             f"A variable cannot be derived from itself: {' from '.join(map(repr, circle))}. "
             "Give the derived one a name of its own."
         ) from None
+    directions = session.column("select id from variables where full_circle is not null")
     for rule in rules.values():
         if rule.recipe and rule.is_running:
             raise VerifdbError(f"'{rule.name}' is derived, so it is not a running total.")
         for source in rule.source_ids:
+            if source in directions:
+                raise VerifdbError(
+                    f"'{rule.name}' cannot be derived from '{rules[source].name}', which is "
+                    "circular: directions cannot be ranked, added or averaged as numbers are."
+                )
             _check_source(rule, rules[source], windowed_origins(rules, source))
     check_values(session, settle_variable(session, number))
 

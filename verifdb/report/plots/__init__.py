@@ -8,6 +8,7 @@ from typing import NamedTuple
 from verifdb.report.batches import Panel
 from verifdb.report.figure import Figure
 from verifdb.report.plots import (
+    amounts,
     categories,
     coverage,
     fss,
@@ -29,6 +30,10 @@ class Kind(NamedTuple):
     families: tuple[str, ...] = ()
     takes_by: bool = False
 
+    @property
+    def is_of_variables(self) -> bool:
+        return self.families == _AMOUNTS
+
     def figure(self, study: Study, panel: Panel) -> Figure | None:
         family = panel.batch.family
         fits = {family.name, "any"} & {*self.families} if self.families else not family.groupings
@@ -36,7 +41,8 @@ class Kind(NamedTuple):
         return None if figure is None or all(map(figure.is_blank, figure.scores)) else figure
 
 
-_EVENTS, _ALL = ("yes_no",), ("any",)
+_EVENTS, _AMOUNTS, _ALL = ("yes_no",), ("amounts",), ("any",)
+_SITES = "two sites or more with lat and lon"
 _CHANCES = "an ensemble or probabilities"
 KINDS = {
     "ranking": Kind(skill.ranking, "two models or more"),
@@ -47,7 +53,11 @@ KINDS = {
     "month": Kind(skill.by_month, "two months or more"),
     "groups": Kind(heat_maps.by_group, "--by", takes_by=True),
     "regions": Kind(heat_maps.by_region, "two regions or more"),
-    "map": Kind(sites.site_map, "two sites or more with lat and lon"),
+    "map": Kind(sites.site_map, _SITES),
+    "mean_error": Kind(sites.mean_error_map, f"a --variable at {_SITES}", _AMOUNTS),
+    "scatter": Kind(amounts.scatter, "a --variable with forecasts at sites", _AMOUNTS),
+    "spread": Kind(amounts.spread, "a --variable with an ensemble", _AMOUNTS),
+    "ranks": Kind(amounts.ranks, "a --variable with an ensemble, and no direction", _AMOUNTS),
     "scorecard": Kind(scorecard.scorecard, "two models or more with common cases", takes_by=True),
     "reliability": Kind(probabilities.reliability, _CHANCES, _EVENTS),
     "roc": Kind(probabilities.roc, _CHANCES, _EVENTS),

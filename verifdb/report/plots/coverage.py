@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from datetime import date, timedelta
+from itertools import accumulate
 from typing import NamedTuple
 
 from verifdb.report.batches import Answer, EventBatch, Panel, Row
@@ -20,6 +22,9 @@ from verifdb.report.study import Study
 # Beyond these a day is narrower than a pixel, or the page too large, so months are drawn.
 MOST_DAYS = 800
 MOST_CELLS = 60_000
+# Some plots of the page need a pass over the pairs. Those of events are quicker to count.
+MOST_PAIRS = {"event": 30_000_000, "variable": 5_000_000}
+_ENSEMBLE_COST = 10
 _OWN = {"sample": "own", "average_over": (), "scores": ()}
 
 
@@ -109,6 +114,35 @@ def own_cases(study: Study, batch: EventBatch) -> tuple[str, Answer]:
     """The unit of time, 'day' or 'month', and each model's own cases in each of them."""
     unit = _unit(study, batch)
     return unit, batch.split(unit, **_OWN)
+
+
+def affordable_since(study: Study, batch: EventBatch) -> date | None:
+    """The first of the latest days whose pairs are within a page's budget. None if all days are."""
+    if not study.is_for_page:
+        return None
+    unit, answer = own_cases(study, batch)
+    ensembles = {
+        study.catalog.model_names[each.model_id]
+        for target in batch.targets.values()
+        for each in target.forecasts
+        if each.model_id and each.kind == "members"
+    }
+    pairs: Counter[str] = Counter()
+    for row in answer.table:
+        if row[unit] and batch.targets[row[batch.family.subject]].has_pairs:
+            pairs[str(row[unit])] += row["n"] * (_ENSEMBLE_COST if row["model"] in ensembles else 1)
+    latest, most = sorted(pairs, reverse=True), MOST_PAIRS[batch.family.subject]
+    affordable = sum(total <= most for total in accumulate(pairs[each] for each in latest))
+    if (affordable := max(affordable, 1)) >= len(latest):
+        return None
+    first = date.fromisoformat(latest[affordable - 1] + ("" if unit == "day" else "-01"))
+    return max(first, study.selection.start or first)
+
+
+def shortened(kind: str, since: date | None) -> list[str]:
+    """The note on a plot that starts at `affordable_since`."""
+    text = f"To save time, this covers only the days from {since}."
+    return [f"{text} `verifdb plot {kind}` draws them all."] if since else []
 
 
 def _cases(panel: Panel, unit: str, answer: Answer) -> list[Row]:

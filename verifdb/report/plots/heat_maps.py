@@ -100,7 +100,7 @@ def _heat_map(
         cells = {
             "transform": [{"filter": f"isValid(datum.{score})"}],
             "mark": {"type": "rect", "stroke": "white", "strokeWidth": 1.5, **fading},
-            "encoding": {"color": score_shading(score)},
+            "encoding": {"color": score_shading(score, rows, panel.target.units)},
         }
         text = {"type": "text", "text": {"expr": number(score)}, "color": legible_on(score)}
         x = names("model", models, orient="top", **slant)

@@ -24,7 +24,7 @@ from verifdb.report.figure import (
 )
 from verifdb.report.plots.heat_maps import group_name
 from verifdb.report.study import Study
-from verifdb.report.styles import label
+from verifdb.report.styles import label, units_of
 
 # Each pair of models is a query of its own.
 MOST_PAIRS = 40
@@ -129,12 +129,12 @@ def _in_order(rows: list[Row], by: list[Grouping]) -> list[Row]:
 def _chart(
     columns: list[str], score: str, models: list[str], groups: list[str], title: str | None
 ) -> Spec:
-    looks = {"opacity": in_focus(dimmed=0.25), "tooltip": tooltip(columns)}
+    looks = {"opacity": in_focus(dimmed=0.25), "tooltip": tooltip(columns, score)}
     colours = {"domain": list(_VERDICTS), "range": [colour for _, colour in _VERDICTS.values()]}
     legend = {"orient": "bottom", "symbolType": "square"}
     shade = {"field": "verdict", "type": "nominal", "title": None, "scale": colours}
     sign = "(datum.verdict === 'better' ? '▲ ' : datum.verdict === 'worse' ? '▼ ' : '')"
-    text = {"expr": f"{sign} + (datum.difference > 0 ? '+' : '') + {number('difference')}"}
+    text = {"expr": f"{sign} + (datum.difference > 0 ? '+' : '') + {number('difference', score)}"}
     layers: list[Spec] = [
         {
             "mark": {"type": "rect", "stroke": "white", "strokeWidth": 1.5, **looks},
@@ -156,15 +156,17 @@ def _chart(
         least=58 * len(groups),
         most=130 * len(groups),
         margin=label_width(models) + is_slanted * label_width(groups[-1:]) // 2,
+        score=score,
         only={"score": score},
     )
     return spec | {"transform": [{"filter": {"field": "score", "equal": score}}]}
 
 
 def _grid(rows: list[Row], score: str, models: list[str], groups: list[str]) -> TextGrid:
+    column = score if units_of(score, "any") else "difference"
     cells = {
         (row["model"], row["group"]): (
-            f"{_VERDICTS[row['verdict']][0]} {shown('difference', [row['difference']])[0]}".strip()
+            f"{_VERDICTS[row['verdict']][0]} {shown(column, [row['difference']])[0]}".strip()
         )
         for row in rows
         if row["score"] == score

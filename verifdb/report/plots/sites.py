@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from datetime import date
-from itertools import accumulate
 
 from verifdb.errors import counted, listing
 from verifdb.query.results import fetch_table
-from verifdb.report.batches import EventBatch, Panel, Row
+from verifdb.report.batches import Panel, Row
 from verifdb.report.figure import (
     COUNTS,
     MUTED,
@@ -23,21 +20,39 @@ from verifdb.report.figure import (
     score_shading,
     tooltip,
 )
-from verifdb.report.plots.coverage import own_cases
+from verifdb.report.plots.coverage import affordable_since, shortened
 from verifdb.report.study import Study
 
 MOST_MAPS = 6
 # What all of a batch's maps may add to the page: points, and their scores.
 MOST_POINTS = 60_000
 MOST_SCORES = 350_000
-# No counts are kept by site, so each event costs a pass over its pairs.
-MOST_PAIRS = 30_000_000
-_ENSEMBLE_COST = 10
 _WIDTH = 280
 _CROSS = "M-.7,-.7L.7,.7M-.7,.7L.7,-.7"
 
 
 def site_map(study: Study, panel: Panel) -> Figure | None:
+    # On the page, the mean error has a map of its own.
+    has_own = study.is_for_page and panel.batch.score != "me"
+    scores = [each for each in panel.batch.scores if each != "me" or not has_own]
+    guide = (
+        "Darker is worse, and a cross has no score. Look for patches: one site has few cases, so "
+        "its score is noisy."
+    )
+    return _maps(study, panel, "map", scores, guide)
+
+
+def mean_error_map(study: Study, panel: Panel) -> Figure | None:
+    if study.is_for_page and panel.batch.score == "me":
+        return None
+    guide = (
+        "Orange is too high, and purple too low. A patch of one colour is the model's bias. A "
+        "lone site may lie higher or lower than the model's ground, or have a faulty sensor."
+    )
+    return _maps(study, panel, "mean_error", ["me"], guide)
+
+
+def _maps(study: Study, panel: Panel, kind: str, scores: list[str], guide: str) -> Figure | None:
     batch = panel.batch
     if panel.region not in (None, "all") or not panel.target.has_pairs:
         return None
@@ -47,7 +62,7 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
         return None
     events = [name for name, target in batch.targets.items() if target.has_pairs]
     events = events if study.is_for_page else [panel.event]
-    since = _affordable_since(study, batch) if study.is_for_page else None
+    since = affordable_since(study, batch)
     most = min(MOST_MAPS, max(1, MOST_POINTS // (len(places) * len(events))))
     # One pass over the pairs serves every event.
     changes = {"regions": study.selection.regions, "start": since or study.selection.start}
@@ -57,12 +72,7 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     drawn = [each for each in sites if each in places]
     if len(drawn) < 2:
         return None
-    notes: list[str] = [*answer.notes(panel.event)]
-    if since:
-        notes.append(
-            f"To save time, the maps cover only the days from {since}. "
-            "`verifdb plot map` draws them all."
-        )
+    notes: list[str] = [*answer.notes(panel.event), *shortened(kind, since)]
     if len(drawn) < len(sites):
         notes.append(f"Not drawn: {counted(len(sites) - len(drawn), 'site')} without coordinates.")
     if (every := math.ceil(len(drawn) * len(events) / MOST_POINTS)) > 1:
@@ -73,7 +83,6 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     if models[most:]:
         notes.append(f"Not drawn: {listing(models[most:], 3)}. Choose others with --model.")
     order = {model: place for place, model in enumerate(models[:most])}
-    scores = batch.scores
     fitting = max(1, MOST_SCORES // (len(drawn) * len(order) * len(events)))
     if scores[fitting:]:
         notes.append(f"To keep the page small, the maps lack {listing(scores[fitting:], 4)}.")
@@ -93,36 +102,18 @@ def site_map(study: Study, panel: Panel) -> Figure | None:
     points.sort(key=lambda row: (row["model"], row["site"]))
     rows = picked(points, ["site", "model", *scores, *COUNTS, "lat", "lon", "place"])
     return Figure(
-        title="{score} at each site" + (f", from {since}" if since else ""),
-        guide="Darker is worse, and a cross has no score. Look for patches: one site has few "
-        "cases, so its score is noisy.",
+        title=("{score}" if kind == "map" else "Mean error")
+        + " at each site"
+        + (f", from {since}" if since else ""),
+        guide=guide,
         rows=rows,
-        spec=lambda score: for_each_model(_map(rows, len(drawn), score), list(order)),
+        spec=lambda score: for_each_model(
+            _map(rows, len(drawn), score, panel.target.units), list(order)
+        ),
         scores=scores,
         notes=notes,
         is_wide=True,
     )
-
-
-def _affordable_since(study: Study, batch: EventBatch) -> date | None:
-    """The first of the latest days whose pairs are within the budget. None if all days are."""
-    unit, answer = own_cases(study, batch)
-    ensembles = {
-        study.catalog.model_names[each.model_id]
-        for target in batch.targets.values()
-        for each in target.forecasts
-        if each.model_id and each.kind == "members"
-    }
-    pairs: Counter[str] = Counter()
-    for row in answer.table:
-        if row[unit] and batch.targets[row[batch.family.subject]].has_pairs:
-            pairs[str(row[unit])] += row["n"] * (_ENSEMBLE_COST if row["model"] in ensembles else 1)
-    latest = sorted(pairs, reverse=True)
-    affordable = sum(total <= MOST_PAIRS for total in accumulate(pairs[each] for each in latest))
-    if (affordable := max(affordable, 1)) >= len(latest):
-        return None
-    first = date.fromisoformat(latest[affordable - 1] + ("" if unit == "day" else "-01"))
-    return max(first, study.selection.start or first)
 
 
 def _unbroken(longitudes: Sequence[float]) -> list[float]:
@@ -131,7 +122,7 @@ def _unbroken(longitudes: Sequence[float]) -> list[float]:
     return min(ways, key=lambda way: round(max(way) - min(way), 6))
 
 
-def _map(rows: list[Row], sites: int, score: str) -> Spec:
+def _map(rows: list[Row], sites: int, score: str, units: str | None) -> Spec:
     (south, north), (west, east) = (
         (min(row[each] for row in rows), max(row[each] for row in rows)) for each in ("lat", "lon")
     )
@@ -154,12 +145,13 @@ def _map(rows: list[Row], sites: int, score: str) -> Spec:
     columns = [each for each in ("site", "model", score, *COUNTS) if each in rows[0]]
     dots = {"size": min(90, max(8, 30_000 // sites)), "opacity": 1, "tooltip": tooltip(columns)}
     edge = {"stroke": MUTED, "strokeWidth": 0.5 if sites < 500 else 0.1}
+    shade = score_shading(score, rows, units)
     layers: list[Spec] = [
         {
             "transform": [{"filter": f"!isValid(datum.{score})"}],
             "mark": {"type": "point", "shape": _CROSS, "color": MUTED, "strokeWidth": 0.8, **dots},
         },
-        {"mark": {"type": "circle", **dots, **edge}, "encoding": {"color": score_shading(score)}},
+        {"mark": {"type": "circle", **dots, **edge}, "encoding": {"color": shade}},
     ]
     height = round(_WIDTH * tall / wide)
     return chart(layers, columns, width=_WIDTH, height=height, encoding=encoding, margin=56)

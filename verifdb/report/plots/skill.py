@@ -19,6 +19,7 @@ from verifdb.report.figure import (
     names,
     picked,
     reference_line,
+    ticks_for,
     with_intervals,
 )
 from verifdb.report.study import Study
@@ -42,7 +43,7 @@ def ranking(study: Study, panel: Panel) -> Figure | None:
     def spec(score: str) -> Spec:
         columns = _columns(rows, [], score)
         x, y = (
-            amount(score, axis_label(score), zero=False, nice=False, padding=14),
+            _score_axis(panel, rows, score),
             names("model", panel.models, grid=True),
         )
         layers = [
@@ -124,8 +125,8 @@ def by_month(study: Study, panel: Panel) -> Figure | None:
     ticks = [each for each in months if (int(each[:-3]) * 12 + int(each[-2:]) - 1) % every == 0]
     x = names("month", months, labelAngle=0, values=ticks, ticks=True, labelOverlap=True)
     guide = (
-        "A dip that all models share is the weather's. A month is a small sample, and is scored "
-        "apart, among the models that ran in it."
+        "A bad month that all models share is the weather's. A month is a small sample, and is "
+        "scored apart, among the models that ran in it."
     )
     title = "{score} by month"
     return _along(study, panel, rows, "month", months, x, title, guide, notes, is_wide=True)
@@ -173,7 +174,7 @@ def _along(
 
     def spec(score: str) -> Spec:
         columns = _columns(rows, [key], score)
-        y = amount(score, axis_label(score), zero=False, nice=False, padding=14)
+        y = _score_axis(panel, rows, score)
         strength = 0.8 if has_bars else 0.16
         opacity = in_focus(strength, 0)
         if is_crowded:
@@ -206,6 +207,11 @@ def _along(
         legend=models,
         is_wide=is_wide,
     )
+
+
+def _score_axis(panel: Panel, rows: list[Row], score: str) -> Spec:
+    title, ticks = axis_label(score, panel.target.units), ticks_for(row[score] for row in rows)
+    return amount(score, title, ticks, zero=False, nice=False, padding=14)
 
 
 def _columns(rows: list[Row], keys: Sequence[str], score: str) -> list[str]:

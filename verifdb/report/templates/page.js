@@ -118,6 +118,14 @@ function highlight() {
   }
 }
 
+// The value is already rounded, in a style that figure.py describes.
+function written(value, style) {
+  if (typeof value === "number" && value && Math.abs(value) < 1e-6) return String(value);
+  const decimals = style === "score" || style === "amount" ? 3 : 0;
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: 12 };
+  return value?.toLocaleString("en", digits) ?? "-";
+}
+
 // What hovering shows, for those who cannot hover.
 function listNumbers(figure) {
   const details = figure.querySelector("details");
@@ -132,10 +140,7 @@ function listNumbers(figure) {
   for (const [, label] of columns) head.appendChild(document.createElement("th")).append(label);
   for (const row of rows.slice(0, MOST_LISTED)) {
     const line = body.insertRow();
-    for (const [name, , decimals] of columns) {
-      const digits = { minimumFractionDigits: decimals, maximumFractionDigits: 12 };
-      line.insertCell().append(row[name]?.toLocaleString("en", digits) ?? "-");
-    }
+    for (const [name, , style] of columns) line.insertCell().append(written(row[name], style));
   }
   if (rows.length > MOST_LISTED) {
     table.createCaption().append(`The first ${MOST_LISTED} of ${rows.length} rows`);

@@ -63,9 +63,10 @@ def test_a_level_or_a_period_in_a_header_is_no_unit():
         "q (m³/s)",
         "tp (10^-3 m)",
         "soil (0.5 m)",
+        "p (0.1 hPa)",
     ]
     found = [split_units(each)[1] for each in headers]
-    assert found == ["", "", "", "", "%", "0.1 mm", "m3/s", "10^-3 m", ""]
+    assert found == ["", "", "", "", "%", "0.1 mm", "m3/s", "10^-3 m", "", "0.1 hPa"]
 
 
 @pytest.mark.parametrize(

@@ -235,6 +235,22 @@ CASES = {
         "model,date,ens,fcst\nm,2025-01-31,1,1\nm,2025-02-01,2,2", "", ["--map member=ens"], {},
         "select member from forecasts", [("1",), ("2",)],
     ),
+    "horizons that do not clash": (
+        "model,date,horizon,fcst\nm,2025-01-31,1,1\nm,2025-02-01,2,2", "",
+        ["--map lead_days=horizon"], {}, SAID, [("m", DAY, 24, 1), ("m", NEXT, 48, 2)],
+    ),
+    "an issue date that nothing reads": (
+        "model,valid,reference_date,fcst\nm,2025-01-31,2025-01-30,1", "",
+        ["--map issue_time=reference_date"], {}, SAID, [("m", DAY, 24, 1)],
+    ),
+    "a zone in a header": (
+        "time (CET),obs\n2025-01-31 01:00,1", "--map valid_time=time", ["--timezone"],
+        {"--timezone": "--timezone CET"}, SEEN, [("default", DAY, 1)],
+    ),
+    "units in a comment": (
+        "# units: inch\ndate,obs\n2025-01-31,1", "", ["--map units=units"], {},
+        "select units from observations", [("inch",)],
+    ),
     "one quantile": (
         "model,date,quantile,fcst\nm,2025-01-31,0.9,1", "", ["--keep quantile=0.9"], {},
         SAID, [("m", DAY, 0, 1)],

@@ -77,6 +77,7 @@ ZONE_HEADERS = (OFFSET_HEADER, "timezone", "tz", "utcoffset")
 UNITLESS_LEADS = ("lead", "leadtime", "step")
 # Brackets in a header hold units if they convert to one of these.
 _HEADER_UNITS = ("K", "mm", "m/s", "Pa", "%", "m3/s", "W/m2", "J/m2", "J/kg", "kg/m3")
+_LEVEL = "[0-9.]+ ?(c?m|hPa)?"
 
 _BY_SPELLING = {
     spelling.replace("_", ""): field
@@ -115,7 +116,7 @@ def split_units(header: str) -> tuple[str, str]:
         units = canonical_units(match[2])
         factor, unit = split_factor(units)
         # `(2 m)` and `(850 hPa)` are levels, and `(1)` marks a copy.
-        is_level = re.fullmatch("[0-9.]+ ?(c?m|hPa)?", units)
+        is_level = units not in ("0.1 cm", "0.1 hPa") and re.fullmatch(_LEVEL, units)
         is_unit = unit == units or units.startswith("10^") or (0 < factor < 1 and not is_level)
         # `(CFS)` is a model, and `(GPM)` a satellite.
         is_name = units.isalpha() and units.isupper() and not is_common(units)

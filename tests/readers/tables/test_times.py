@@ -170,6 +170,7 @@ def test_a_period_that_began_before_its_issue_time_is_skipped(stage_any):
         ("yday,year", "366.0,2024", "2024-12-31 00:00"),
         ("Year,Day,Hour", "2025,3,12", "2025-01-03 12:00"),
         ("YR,MO", "2025,2", "2025-02-01 00:00"),
+        ("Year,Month", "2025,Feb", "2025-02-01 00:00"),
         ("DY,MO,YR", "3,2,2025", "2025-02-03 00:00"),
         ("Year,Month,Tag", "2025,2,3", "2025-02-03 00:00"),
     ],

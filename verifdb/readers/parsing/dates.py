@@ -52,6 +52,7 @@ _DATES = [
         rf"{_YEAR}[-/ ]{_NAME}[-/ ]{_DAY}{_CLOCK_AFTER}",
         rf"{_YEAR}-(?P<m>\d\d)",
         rf"{_NAME}[- ]{_YEAR}",
+        rf"{_YEAR}[- ]{_NAME}",
     )
 ]
 _CLOCK = re.compile(

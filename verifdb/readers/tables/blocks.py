@@ -145,7 +145,7 @@ def comment_titles(comments: Iterable[str]) -> list[list[str]]:
     """Those such as `# Time zone: CET`, which change what the rows mean, as titles."""
     said = re.compile(r"(\w[\w ]{0,30}?) *(?::|=|->) *([^\s:]+(?::[0-9]+)?)$")
     found = (said.search(text.strip()[:200]) for text in comments)
-    known = {*ZONE_HEADERS, *TOPICS} - {OFFSET_HEADER}
+    known = {*ZONE_HEADERS, *TOPICS, "units", "unit"} - {OFFSET_HEADER}
     return [[f"{m[1]}: {m[2]}"] for m in found if m and plain_header(m[1]) in known]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from verifdb.errors import counted, listing
@@ -19,6 +20,8 @@ from verifdb.staging import DEFAULT_SITE, Staged
 
 _VALUE_KINDS = ("forecasts", "observations", "probabilities")
 _FROM_BLOCK = {"site", "model", "variable", "member", "event", "issue_time", *LEAD_SECONDS}
+# As in `local_time` and `time (CET)`.
+_LOCAL = re.compile(r"(?i:local)|(?<![A-Za-z])([A-Z][SD]T|[CEW]ES?T|A[CEW][SD]T|MES?Z)(?![A-Za-z])")
 _VAGUE_TIMES = ("date", "time", "datetime", "timestamp")
 
 
@@ -69,6 +72,10 @@ def zone_warning(columns: Columns) -> str | None:
     for index, header in enumerate(() if "utc_offset" in columns.keys else columns.headers):
         if plain_header(header) in ZONE_HEADERS and index not in {*columns.taken, *columns.kept}:
             return f"'{header}' is ignored: times with no offset were read as UTC. See --timezone."
+    times = (columns.keys.get(name) for name in ("valid_time", "valid_hour", "issue_time"))
+    for header in (columns.headers[i] for i in times if i is not None):
+        if _LOCAL.search(header) and "utc_offset" not in columns.keys:
+            return f"'{header}' seems to be local time, and was read as UTC. See --timezone."
     return None
 
 
@@ -95,7 +102,9 @@ def _assumptions(columns: Columns, part: Part) -> list[str]:
         notes.append(f"There is no site, so all rows are at '{DEFAULT_SITE}'. See {option}.")
     has_lead = origins.keys() & LEAD_SECONDS.keys()
     if part.kind in ("forecasts", "probabilities") and not has_lead and "issue_time" not in origins:
-        notes.append("There is no lead or issue time, so the lead is 0.")
+        header = likely_header(columns, "issue_time")
+        advice = f" If '{header}' is one, add {map_option('issue_time', header)}." if header else ""
+        notes.append(f"There is no lead or issue time, so the lead is 0.{advice}")
     if plain_header(lead := _guessed(columns, part, "lead_hours")) in UNITLESS_LEADS:
         option = quoted_map("lead_days", lead)
         notes.append(f"Read '{lead}' as hours. For days, undo the load and add {option}.")

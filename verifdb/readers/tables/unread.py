@@ -10,7 +10,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 
 from verifdb.errors import listing
-from verifdb.options.fields import plain_header
+from verifdb.options.fields import LEAD_SECONDS, plain_header
 from verifdb.readers.parsing.numbers import decimal_mark_of, is_missing, is_number, parse_number
 from verifdb.readers.tables.columns import Columns, map_option
 from verifdb.readers.tables.layout import Part
@@ -29,6 +29,7 @@ TOPICS = {
         "quantile": "quantile quantiles quantilelevel percentile percentiles outputtypeid",
         "statistic": "statistic stat outputtype scenario aggregation",
         "period": "period periodhours accumhours accumulation accumulationperiod",
+        "lead": "horizon forecasthorizon forecastperiod fcstlead",
         "member": "ens ensemble mbr perturbation perturbationnumber",
         "scale": "scale scalefactor multiplier",
         "offset": "addoffset",
@@ -38,6 +39,7 @@ TOPICS = {
 }
 # As harp heads its levels. Without a column of variables, these are as likely to be variables.
 _SHORT_LEVELS = {"p": "level", "z": "height"}
+_GIVE_LEAD = {"issue_time", *LEAD_SECONDS}
 # With more values than this, a column holds measurements of its own, such as a river's level.
 _MOST_LEVELS = 60
 
@@ -49,7 +51,13 @@ def unread_columns(columns: Columns, parts: Sequence[Part]) -> dict[int, str]:
     used = {*columns.taken, *columns.kept}
     known = TOPICS | (_SHORT_LEVELS if "variable" in columns.keys else {})
     topics = {i: known.get(plain_header(header)) for i, header in enumerate(columns.headers)}
-    return {index: topic for index, topic in topics.items() if topic and index not in used}
+    # A horizon only repeats a lead that the table has in another way.
+    has_lead = parts[0].kind == "observations" or parts[0].origins.keys() & _GIVE_LEAD
+    return {
+        index: topic
+        for index, topic in topics.items()
+        if topic and index not in used and not (topic == "lead" and has_lead)
+    }
 
 
 def warn_of_unread(
@@ -76,7 +84,7 @@ def warn_of_unread(
             _warn_of_unapplied(reading, header, topic, texts)
         elif varies and (topic == "quantile" or len(texts) <= _MOST_LEVELS):
             reading.warn(
-                f"'{header}' is ignored, and its {listing(texts, 4)} are scored as one variable. "
+                f"'{header}' is ignored, and its {listing(texts, 4)} are scored together. "
                 f"Undo the load, and {_how_to_part(columns, header, topic)}."
             )
         elif topic == "quantile" and not varies and not {*map(_number, texts)} <= {0.5, 50}:
@@ -88,6 +96,8 @@ def warn_of_unread(
 
 def _how_to_part(columns: Columns, header: str, topic: str) -> str:
     keep = f"choose the rows with {_keep(header, 'VALUE')}"
+    if topic == "lead":
+        return f"add {map_option('lead_days', header)}, or lead_hours if it is in hours"
     if topic == "member":
         return f"add {map_option('member', header)}, or {keep}"
     if (variable := columns.keys.get("variable")) is not None:

@@ -104,8 +104,13 @@ def _decimals(column: str, values: Sequence[object]) -> int:
 
 
 def _decimals_of_amounts(values: Sequence[object]) -> int:
-    """Enough for three digits of the largest. Where that takes too many, all get an exponent."""
-    largest = max((abs(e) for e in values if isinstance(e, float) and math.isfinite(e)), default=0)
-    power = math.floor(math.log10(largest or 1))
-    decimals = max(_DECIMALS, 2 - power) if power < 3 else 0
+    """Three, more where the values are small, and fewer where they are large.
+
+    Where six are too few for three digits of the largest, there are none, and all get an exponent.
+    """
+    sizes = [abs(e) for e in values if isinstance(e, float) and e and math.isfinite(e)] or [1]
+    least, most = (math.floor(math.log10(end(sizes))) for end in (min, max))
+    if most >= _DECIMALS:
+        return min(max(2 - least, 0), _DECIMALS)
+    decimals = max(_DECIMALS, 2 - most)
     return decimals if decimals <= _MOST_DECIMALS else 0

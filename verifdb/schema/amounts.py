@@ -40,5 +40,5 @@ def pair_amounts(
 ) -> str:
     """A call of that macro."""
     return (
-        f"pair_amounts({literals((variable_id, circle, *days, models, baselines or [], yields))})"
+        f"pair_amounts({literals((variable_id, circle, *days, models, baselines or None, yields))})"
     )

@@ -151,7 +151,7 @@ class Amounts(Family):
         else:
             pairs = pair_amounts(
                 number, variable.circle, days,
-                yields=yields, models=[*plan.models] or None, baselines=[*plan.baselines],
+                yields=yields, models=sorted(plan.forecasters(target)), baselines=[*plan.baselines],
             )  # fmt: skip
             yield SumsQuery(part(pairs))
 

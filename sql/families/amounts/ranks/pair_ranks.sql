@@ -1,7 +1,12 @@
 -- Internal: one row per pair of an ensemble: its size, and how many members are below the
 -- observation and equal to it. `yields` is as in pair_amounts.
 create or replace macro pair_ranks(of_variable, since, until, yields) as table
-    with cases as (
+    with ready as (
+        select model_id, valid_time, lead_seconds from rank_values
+        where yields and is_current and variable_id = of_variable
+    ),
+
+    cases as (
         select
             said.model_id, said.site_id, said.valid_time, said.report_id, said.lead_seconds,
             count(*) as members,
@@ -27,15 +32,8 @@ create or replace macro pair_ranks(of_variable, since, until, yields) as table
     from cases as pair
     inner join site_lanes on pair.site_id = site_lanes.site_id
     inner join models on pair.model_id = models.id
-    where
-        not yields
-        or not exists (
-            select 1
-            from rank_values as ready
-            where
-                ready.is_current
-                and ready.variable_id = of_variable
-                and ready.model_id = pair.model_id
-                and ready.valid_time = pair.valid_time
-                and ready.lead_seconds = pair.lead_seconds
-        );
+    anti join ready
+        on
+            pair.model_id = ready.model_id
+            and pair.valid_time = ready.valid_time
+            and pair.lead_seconds = ready.lead_seconds;

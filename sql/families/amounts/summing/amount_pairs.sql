@@ -1,4 +1,4 @@
--- Internal: one row per pair of some models (NULL is all) and baselines, with its forecast amount.
+-- Internal: one row per pair of some models (NULL is all) and baselines (NULL is none).
 --
 -- An ensemble forecasts its mean, and a single value is an ensemble of one. `to_observed` is the
 -- members' mean distance from the observation, and `apart` the sum of their distances from each
@@ -22,7 +22,7 @@ create or replace macro amount_pairs(
         union all
         select model_id, site_id, valid_time, report_id, lead_seconds, value as amount, observed
         from persistence_values(of_variable, since, until, of_models, baselines)
-        where len(baselines) > 0
+        where baselines is not null
     ),
 
     ensembles as (
@@ -65,7 +65,7 @@ create or replace macro amount_pairs(
                 cases.site_id = climates.site_id
                 and month_start(cases.valid_time) = climates.month
                 and cases.hour_slot = climates.hour_slot
-        where list_contains(baselines, -2)
+        where list_contains(baselines::integer[], -2)
     )
 
     select

@@ -5,24 +5,22 @@
 create or replace macro pair_amounts(
     of_variable, circle, since, until, of_models, baselines, yields
 ) as table
-    with errors as (
+    with ready as (
+        select model_id, valid_time, lead_seconds from ready_made_means
+        where yields and variable_id = of_variable and kind != 'anomaly_sums'
+    ),
+
+    errors as (
         select
             pair.*,
             shortest_way(pair.amount - pair.observed, circle) as error,
             case when circle is null then 0::double else 'nan'::double end as nothing
         from amount_pairs(of_variable, circle, since, until, of_models, baselines) as pair
-        where
-            not yields
-            or not exists (
-                select 1
-                from ready_made_means as ready
-                where
-                    ready.variable_id = of_variable
-                    and ready.kind != 'anomaly_sums'
-                    and ready.model_id = pair.model_id
-                    and ready.valid_time = pair.valid_time
-                    and ready.lead_seconds = pair.lead_seconds
-            )
+        anti join ready
+            on
+                pair.model_id = ready.model_id
+                and pair.valid_time = ready.valid_time
+                and pair.lead_seconds = ready.lead_seconds
     )
 
     select
@@ -49,10 +47,4 @@ create or replace macro pair_amounts(
         coalesce(pair.variance, 0) as variance_sum
     from errors as pair
     inner join site_lanes on pair.site_id = site_lanes.site_id
-    left join models on pair.model_id = models.id
-    -- A case whose only forecasts are probabilities is no case here.
-    qualify
-        len(baselines) = 0
-        or max(pair.model_id) over (
-            partition by pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
-        ) >= 0;
+    left join models on pair.model_id = models.id;

@@ -19,9 +19,11 @@ create or replace macro pattern_amounts(of_variable, since, until, period) as ta
         select
             seen.site_id, seen.valid_time, seen.report_id, seen.observed, site_lanes.group_id,
             date_trunc(period, seen.valid_time) as start,
-            dense_rank() over (
-                order by date_trunc(period, seen.valid_time), site_lanes.group_id, patterns.pattern
-            )::integer as cell
+            hash(
+                date_trunc(period, seen.valid_time), site_lanes.group_id, patterns.pattern,
+                -- Neighbours that add to different sums need not wait for each other.
+                case when period = 'month' then seen.site_id % 4 end
+            ) as cell
         from observed_amounts(of_variable, since, until) as seen
         inner join patterns
             on

@@ -13,7 +13,7 @@ def test_a_score_of_amounts_takes_the_only_variable_or_says_which_to_name(db):
     load(db, seen=seen, variable="only_observed")
     assert db.leaderboard(score="mae").title.startswith("x (K) by MAE on the common sample")
     load(db, said, seen, variable="y", units="mm")
-    with pytest.raises(verifdb.VerifdbError, match="with --variable. There are 'x'.* 'y'"):
+    with pytest.raises(verifdb.VerifdbError, match=r"with --variable\. There are 'x'.* 'y'"):
         db.leaderboard(score="rmse")
     table = db.leaderboard(variable="x,y")
     assert table.column("variable") == ["x", "x", "y", "y"]

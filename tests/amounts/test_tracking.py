@@ -13,7 +13,7 @@ def assert_kept_sums_are_right(db, variable="x"):
     asked = {"variable": variable, "scores": "all", "by": ["region", "lead"]}
     kept, from_pairs = db.leaderboard(**asked), db.leaderboard(**asked, hour="0-23")
     assert kept.rows
-    assert [*kept] == [pytest.approx(each, rel=1e-9) for each in from_pairs]
+    assert kept.rows == [pytest.approx(each) for each in from_pairs.rows]
 
 
 @pytest.mark.parametrize("members", [0, 3])
@@ -56,6 +56,16 @@ def test_nearest_reports_and_derived_variables_are_tracked(db):
     assert_agrees(db.leaderboard(variable="x", scores="all"), expected(pairs(said, seen)))
     assert_kept_sums_are_right(db, "highest")
     assert set(db.check().column("status")) == {"ok"}
+
+
+def test_a_correction_that_single_precision_cannot_see_is_kept(db):
+    said, seen = weather(11, days=1, members=0, level=1e5, size=0.01)
+    db.track_variables("x")
+    load(db, said, seen.assign(observed=100000.001))
+    load(db, seen=(seen := seen.assign(observed=100000.003)))
+    assert_agrees(
+        db.leaderboard(), {e: {"me": s["me"]} for e, s in expected(pairs(said, seen)).items()}
+    )
 
 
 def test_results_do_not_depend_on_the_order_of_loads(db, empty_file, tmp_path):

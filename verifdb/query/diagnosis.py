@@ -67,9 +67,9 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
         if all(each.kind in plan.advice for each in ready_made):
             return plan.advice[ready_made[0].kind]
         apart = ", and any that name a region are not in 'all'" if "all" in plan.regions else ""
-        return _outside_filters(plan, f"its ready-made counts {_span(ready_made)}{apart}")
+        return _outside_filters(plan, f"its {target.ready_made_noun} {_span(ready_made)}{apart}")
     if ready_made and not forecasts:
-        return "It has only ready-made counts, which have no sites and no observations."
+        return f"It has only {target.ready_made_noun}, which have no sites and no observations."
     if plan.catalog.variables[variable].is_derived and not (forecasts and target.observations):
         side = "observations" if forecasts else "forecasts"
         why = why_no_window(plan.catalog, target.variable_id, side, () if forecasts else models)

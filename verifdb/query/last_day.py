@@ -24,7 +24,7 @@ def on_last_days(plan: QueryPlan, kinds: Collection[str]) -> QueryPlan:
     if end := plan.end or _last_day(plan, kinds) or _last_day(plan, held - {*kinds}):
         return replace(plan, start=_before(end, days - 1), end=end)
     if held:
-        text = "--last changes nothing: these ready-made counts have no time."
+        text = f"--last changes nothing: these {plan.targets[0].ready_made_noun} have no time."
         plan.notes.append(Note("unused_option", text))
     return plan
 

@@ -129,7 +129,9 @@ def make_plan(
     )
     if REGION not in groupings and not needs_sites and _name_regions(catalog, targets, models):
         by = [REGION, *by]
-        text = "Grouped by region: the ready-made counts name regions, which may overlap."
+        text = (
+            f"Grouped by region: the {targets[0].ready_made_noun} name regions, which may overlap."
+        )
         notes.append(Note("grouped_by_region", text))
     if selection.hours or selection.issue_hours or {HOUR, ISSUE_HOUR} & {*groupings}:
         notes += _without_hours(catalog, targets)

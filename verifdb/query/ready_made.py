@@ -18,7 +18,8 @@ from verifdb.table import Table
 def ready_made_notes(plan: QueryPlan, table: Table) -> Iterator[Note]:
     targets = [each for each in plan.targets if each.ready_made]
     if targets and plan.grain == Grain.SITE:
-        text = "Ready-made counts have no sites and no observations, and are left out here."
+        noun = targets[0].ready_made_noun.capitalize()
+        text = f"{noun} have no sites and no observations, and are left out here."
         yield Note("ready_made_left_out", text)
     elif targets:
         if plan.selection.sample == "common":
@@ -33,9 +34,11 @@ def _unequal_totals(plan: QueryPlan, table: Table, events: set[str]) -> Iterator
         group = (row[plan.subject], *(row[each.column] for each in plan.by))
         samples[group].add((f"{row['n']:.9g}", f"{observed:.9g}"))
     if unequal := dict.fromkeys(group[0] for group, sizes in samples.items() if len(sizes) > 1):
+        target = plan.targets[0]
+        what = "totals" if target.is_variable else "totals or observed events"
         yield Note(
             "unequal_totals",
-            f"The models' ready-made counts differ in their totals or observed events for "
+            f"The models' {target.ready_made_noun} differ in their {what} for "
             f"{listing(unequal, 3)}, so they were not counted on the same cases.",
             unequal,
         )
@@ -70,7 +73,8 @@ def _mixtures(plan: QueryPlan, targets: list[Target]) -> Iterator[Note]:
                 "that have no time or lead are added to the rest: a case in both counts twice"
             ].add(name)
     for text, names in models.items():
-        yield Note("mixed_counts", f"The ready-made counts of {listing(sorted(names), 3)} {text}.")
+        whose = f"The {targets[0].ready_made_noun} of {listing(sorted(names), 3)}"
+        yield Note("mixed_counts", f"{whose} {text}.")
 
 
 def _shapes(

@@ -51,6 +51,10 @@ class Target:
         return f"{self.name} {units}" if self.units else self.name
 
     @property
+    def ready_made_noun(self) -> str:
+        return "ready-made sums" if self.is_variable else "ready-made counts"
+
+    @property
     def owner(self) -> tuple[str, int | None]:
         """The column by which ready-made counts or sums are its own, and its id there."""
         return ("variable_id", self.variable_id) if self.is_variable else ("event_id", self.id)

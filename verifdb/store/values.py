@@ -106,8 +106,9 @@ def _supersede(session: Session, surveyed: Survey, rows: str) -> Counter[str]:
     fact, nearby = surveyed.fact, _nearby(surveyed)
     where = f"new.{fact.subject}, new.valid_time::date" if fact.subject else "null, null"
     same = f"{fact.comparable('old')} is not distinct from {fact.comparable('new')}"
-    # Counts are kept by probability, so one that differs only in its last digits alters them too.
-    alters = "old.value != new.value" if fact.kind == "probabilities" else "false"
+    # A value that differs only in its last digits still alters the sums of amounts, and the counts,
+    # which are kept by probability.
+    alters = "old.value != new.value" if fact.subject and fact.has("value") else "false"
     outcomes = session.rows(f"""
         select {where}, case when old.load_id is null then 'new'
             when {same} then 'unchanged' else 'changed' end, count(*), bool_or({alters})

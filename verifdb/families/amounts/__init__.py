@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Self
 
 from verifdb.errors import UsageError, listing
-from verifdb.families.amounts.notes import NO_ANOMALIES, amount_notes, undefined_notes
+from verifdb.families.amounts.notes import NO_ANOMALIES, amount_notes, score_notes
 from verifdb.families.amounts.ranks import rank_table
+from verifdb.families.amounts.sources import sources
 from verifdb.families.amounts.variables import (
     VALUE_KINDS,
     asked_variables,
@@ -25,8 +26,8 @@ from verifdb.query.plan import QueryPlan
 from verifdb.query.samples import Sample, SumsQuery
 from verifdb.query.selection import Selection
 from verifdb.query.targets import Target
-from verifdb.schema.amounts import AMOUNT_SUMS, CENTRED, pair_amounts, pooled
-from verifdb.sqltext import literal, literals
+from verifdb.schema.amounts import AMOUNT_SUMS, CENTRED, pooled
+from verifdb.sqltext import literal
 from verifdb.table import Table
 
 _OF_ERRORS = (*VALUE_KINDS, "amount_sums", "ensemble_sums")
@@ -41,7 +42,6 @@ _ADVICE = {
         "It has only ready-made counts of events: see verifdb event list.",
     ),
 }
-_PERIODS = {Grain.MONTH: "month", Grain.DAY: "day", Grain.TIME: "microsecond"}
 # For a sum: the sum of the values less the origin about which its squares are taken. That origin
 # is each row's own mean, and the offset 0, until `additive` gives the rows one origin.
 _OFFSETS = {"forecast_sum": "forecast_offset", "observed_sum": "observed_offset"}
@@ -109,51 +109,16 @@ class Amounts(Family):
         return [each for each in self.offered() if has_acc or each != "acc"]
 
     def source(self, grain: Grain) -> SumsQuery:
-        return SumsQuery.union([e for each in self.plan.targets for e in self._parts(each, grain)])
-
-    def _parts(self, target: Target, grain: Grain) -> Iterator[SumsQuery]:
-        plan, number = self.plan, target.variable_id
-        variable, days = plan.catalog.variables[target.name], (plan.start, plan.end)
-        is_of_anomalies = self.ranked_by == "acc"
-
-        def part(source: str, day: str = "valid_time::date", *, has_all: bool = False) -> str:
-            sums = (
-                e if has_all or e in AMOUNT_SUMS else f"'nan'::double as {e}" for e in self._sums
-            )
-            offsets = (f"0::double as {each}" for each in _OFFSETS.values())
-            return (
-                f"select {literal(target.name)} as event, {day} as day, {grain.keys},\n"
-                f"    {', '.join((*sums, *offsets))}\nfrom {source}"
-            )
-
-        # Ready-made sums have no sites, so a split by site takes the pairs that they hold.
-        yields = bool(target.ready_made) and grain < Grain.SITE
-        if yields:
-            ready = f"ready_made_amounts({literal(is_of_anomalies)}) where variable_id = {number}"
-            yield SumsQuery(
-                part(f"{ready} and on_days(valid_time, {literals(days)})", has_all=True)
-            )
-        if is_of_anomalies or not target.has_pairs:
-            if not yields:
-                yield SumsQuery(
-                    part(f"{pair_amounts(number, None, days, yields=False)} where false")
-                )
-        elif variable.is_tracked and grain == Grain.MONTH:
-            yield SumsQuery(
-                part(f"kept_amounts({literals(days)}) where variable_id = {number}", "day")
-            )
-        elif variable.is_tracked and grain == Grain.DAY:
-            kept = f"daily_amounts where variable_id = {number} and on_days(day, {literals(days)})"
-            yield SumsQuery(part(kept, "day"))
-        elif grain < Grain.SITE and target.is_single_valued and not (yields or variable.circle):
-            quick = f"pattern_amounts({literals((number, *days, _PERIODS[grain]))})"
-            yield SumsQuery(part(quick), uses_masks=True)
-        else:
-            pairs = pair_amounts(
-                number, variable.circle, days,
-                yields=yields, models=sorted(plan.forecasters(target)), baselines=[*plan.baselines],
-            )  # fmt: skip
-            yield SumsQuery(part(pairs))
+        parts = []
+        for target in self.plan.targets:
+            for source in sources(self.plan, target, grain, of_anomalies=self.ranked_by == "acc"):
+                known = self._sums if source.has_anomalies else AMOUNT_SUMS
+                sums = [e if e in known else f"'nan'::double as {e}" for e in self._sums]
+                sums += [f"0::double as {each}" for each in _OFFSETS.values()]
+                keys = f"{literal(target.name)} as event, {source.day} as day, {grain.keys}"
+                sql = steps.select([keys, *sums], source.relation)
+                parts.append(SumsQuery(sql, source.is_in_order))
+        return SumsQuery.union(parts)
 
     def pooled(self) -> dict[str, str]:
         return {each: pooled(each) for each in self.measures}
@@ -178,7 +143,7 @@ class Amounts(Family):
         return amount_notes(self.plan, self.ranked_by)
 
     def ranking_notes(self, sample: Sample, table: Table, of_sample: list[Note]) -> list[Note]:
-        return [*of_sample, *undefined_notes(self.plan, self.scores, table)]
+        return [*of_sample, *score_notes(self.plan, self.scores, table)]
 
     def observed(self, totals: str) -> tuple[str, str]:
         return "case when isnan(observed_sum) then 0 else observed_sum end", "n"

@@ -41,10 +41,6 @@ def amount_notes(plan: QueryPlan, ranked_by: str) -> Iterator[Note]:
         elif names := _models(plan, target, ["anomaly_sums"], but=with_errors):
             text = f"Left out {names}, for which only anomalies are stored: add --score acc."
             yield Note("only_anomalies", text, about)
-        elif names := _models(plan, target, ["members", "ensemble_sums"]):
-            yield Note(
-                "ensemble_mean", f"For {names}, errors are those of the members' mean.", about
-            )
 
 
 def _models(
@@ -101,12 +97,15 @@ def _degrees(plan: QueryPlan, target: Target) -> str | None:
     return next((each for each in stated if conversion(each, "degree") == (1, 0)), None)
 
 
-def undefined_notes(plan: QueryPlan, scores: Sequence[str], table: Table) -> Iterator[Note]:
-    """Why scores are empty, where the reason is not in the values."""
+def score_notes(plan: QueryPlan, scores: Sequence[str], table: Table) -> Iterator[Note]:
+    """What an ensemble's errors are, and why scores are empty where the values do not tell."""
     for target in plan.targets:
         rows = [row for row in table if row[plan.subject] == target.name]
         empty = [each for each in scores if any(row[each] is None for row in rows)]
         about = [target.name]
+        if rows and (names := _models(plan, target, ["members", "ensemble_sums"])):
+            text = f"For {names}, errors are those of the members' mean."
+            yield Note("ensemble_mean", text, about)
         if plan.catalog.variables[target.name].circle:
             if lacking := [each for each in empty if each in _NEED_MOMENTS]:
                 text = f"'{target.name}' is a direction, which has no {listing(lacking)}."

@@ -14,6 +14,7 @@ import pytest
 import verifdb
 from tests.cli.commands import commands
 from tests.fixtures.formats import everything_file  # noqa: F401
+from verifdb.families.cases import CaseOptions
 from verifdb.families.probabilities.cutoffs import CutoffOptions
 from verifdb.grids.options import GridOptions
 from verifdb.loads import loads_table
@@ -50,7 +51,8 @@ def python():
                 yield f"python {name}.{member}", parameters(value)[1:] if callable(value) else []
     selection = typing.get_type_hints(SelectionOptions).keys()
     yield "keywords of a selection", [*selection]
-    for name, more in (("cutoffs", CutoffOptions), ("report", ReportOptions)):
+    extended = {"cases": CaseOptions, "cutoffs": CutoffOptions, "report": ReportOptions}
+    for name, more in extended.items():
         yield f"keywords of {name}", sorted(more.__optional_keys__ - selection)
     yield "keywords of ingest", [each.name for each in fields(IngestOptions)]
     yield "keywords of grid", sorted(each.name for each in fields(GridOptions))
@@ -84,6 +86,8 @@ def outputs(db):
         "table ranks": db.table("ranks", variable="hail"),
         "leaderboard macro": db.sql(f"from leaderboard('{event}')"),
         "compare": db.compare(one, other, event=event),
+        "cases": db.cases(event=event),
+        "cases --categories": db.cases(categories=cut),
         "cutoffs": db.cutoffs(event=event),
         "table categories": db.table("categories", categories=cut),
         **{

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import altair
     from duckdb import DuckDBPyConnection
 
+    from verifdb.families.cases import CaseOptions
     from verifdb.families.probabilities.cutoffs import CutoffOptions
     from verifdb.loader.run import Loader
     from verifdb.options.keywords import GridKeywords, IngestKeywords
@@ -276,6 +277,12 @@ class Database:
         from verifdb.families.questions import compare
 
         return self._ask(compare, model, other, make_selection(**options))
+
+    def cases(self, **options: Unpack[CaseOptions]) -> Table:
+        """The cases behind a leaderboard's count, worst first, as `verifdb cases` lists them."""
+        from verifdb.families.cases import cases
+
+        return self._ask(cases, options)
 
     def cutoffs(self, **options: Unpack[CutoffOptions]) -> Table:
         """Counts and scores at each probability, or amount, from which a model could say yes."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from verifdb.errors import require
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # Columns that are often empty and hold no numbers. Any other empty column is taken for a score.
 _NO_NUMBERS = {"tied_with_leader", "verdict", "units", "member", "error", "detail", "undone_at"}
+_NO_NUMBERS |= {"report"}
 
 
 @dataclass
@@ -89,3 +90,12 @@ class Table:
             for index, name in enumerate(self._distinct_names())
             if self.rows and name not in _NO_NUMBERS and all(r[index] is None for r in self.rows)
         ]
+
+
+def without_empty_columns(table: Table) -> Table:
+    """For people to read: a program wants the same columns every time."""
+    kept = [i for i, _ in enumerate(table.columns) if any(row[i] is not None for row in table.rows)]
+    if not kept:
+        return table
+    rows = [tuple(row[index] for index in kept) for row in table.rows]
+    return replace(table, columns=[table.columns[index] for index in kept], rows=rows)

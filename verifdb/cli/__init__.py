@@ -19,9 +19,9 @@ from verifdb.cli.options import with_groups
 from verifdb.version import __version__
 
 COMMANDS = (
-    "demo", "ingest", "grid", "event", "leaderboard", "compare", "cutoffs", "table", "score",
-    "sql", "report", "plot", "init", "sync", "status", "loads", "undo", "model", "variable",
-    "site", "region", "check", "backup", "migrate",
+    "demo", "ingest", "grid", "event", "leaderboard", "compare", "cases", "cutoffs", "table",
+    "score", "sql", "report", "plot", "init", "sync", "status", "loads", "undo", "model",
+    "variable", "site", "region", "check", "backup", "migrate",
 )  # fmt: skip
 
 

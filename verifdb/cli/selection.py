@@ -47,7 +47,7 @@ selection_options = _options(
     start=(str, "DAY", "The first day of valid time."),
     end=(str, "DAY", "The last day of valid time."),
     last=(str, "DAYS", "Only the latest days with data, such as 30d."),
-    where=(Several, "LABEL=VALUE", "Only sites or days with this label."),
+    where=(Several, "LABEL=VALUE", "Only sites or days with this label; or site=X, season=DJF."),
     cutoff=(float, "P", "The probability from which a forecast says yes: 0.5."),
     baseline=(Several, "NAME", "Add persistence, latest or climatology as a model."),
     average_over=(Several, "GROUPS", "Score each of these strata, such as site,season; average."),

@@ -63,21 +63,20 @@ ISSUE_HOUR = Grouping(
     "hour(counts.valid_time - to_seconds(counts.lead_seconds))",
     Grain.TIME,
 )
-_SITE_JOIN = "join sites on counts.site_id = sites.id"
+SITE = Grouping("site", "site", "sites.name", Grain.SITE, "join sites on counts.site_id = sites.id")
+SEASONS = ("DJF", "MAM", "JJA", "SON")
+SEASON = Grouping(
+    "season", "season", "season_name(counts.day)", order=f"list_position({literal(SEASONS)}, {{}})"
+)
 _BUILT_IN = {
     each.name: each
     for each in (
         REGION,
-        Grouping("site", "site", "sites.name", Grain.SITE, _SITE_JOIN),
+        SITE,
         LEAD,
         DAY,
         Grouping("month", "month", "month_start(counts.day)", shown="strftime({}, '%Y-%m')"),
-        Grouping(
-            "season",
-            "season",
-            "season_name(counts.day)",
-            order="list_position(['DJF', 'MAM', 'JJA', 'SON'], {})",
-        ),
+        SEASON,
         Grouping("year", "year", "year(counts.day)"),
         HOUR,
     )
@@ -107,7 +106,7 @@ class Groupings:
                     f"Cannot group by '{name}', which is no label of sites or days. {hint}"
                 )
             found.append(grouping)
-        if _BUILT_IN["season"] in found:
+        if SEASON in found:
             by_winter = replace(_BUILT_IN["year"], expression="season_year(counts.day)")
             return [by_winter if each == _BUILT_IN["year"] else each for each in found]
         return found

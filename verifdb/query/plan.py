@@ -9,7 +9,17 @@ from datetime import date
 from verifdb.errors import UsageError, VerifdbError, counted, suggestion
 from verifdb.note import Note
 from verifdb.query.catalog import Catalog
-from verifdb.query.groupings import HOUR, ISSUE_HOUR, REGION, Grain, Grouping, Groupings
+from verifdb.query.groupings import (
+    HOUR,
+    ISSUE_HOUR,
+    REGION,
+    SEASON,
+    SEASONS,
+    SITE,
+    Grain,
+    Grouping,
+    Groupings,
+)
 from verifdb.query.selection import BASELINES, Selection
 from verifdb.query.targets import Target, tables_of
 from verifdb.sqltext import literals
@@ -175,13 +185,19 @@ def _conditions(known: Groupings, given: Sequence[tuple[str, str]]) -> dict[Grou
     catalog = known.catalog
     where: dict[Grouping, list[str]] = {}
     for name, text in given:
-        if (label := known.label(name)) is None:
+        values: Sequence[str]
+        if label := known.label(name):
+            values = catalog.column(
+                f"select distinct value from {catalog.labels[label.name]}_labels "
+                f"where label = {literals([label.name])}"
+            )
+        elif name.lower() == SITE.name:
+            label, values = SITE, catalog.column("select name from sites")
+        elif name.lower() == SEASON.name:
+            label, values = SEASON, SEASONS
+        else:
             hint = suggestion(name, catalog.labels)
             raise VerifdbError(f"There is no label '{name}' of sites or days. {hint}")
-        values = catalog.column(
-            f"select distinct value from {catalog.labels[label.name]}_labels "
-            f"where label = {literals([label.name])}"
-        )
         chosen = _known(label.name, [text], values) if text else [""]
         where.setdefault(label, []).extend(chosen)
     return where

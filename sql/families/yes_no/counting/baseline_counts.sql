@@ -45,7 +45,7 @@ create or replace macro baseline_counts(
     )
 
     select
-        pair.site_id, pair.valid_time, pair.lead_seconds, site_lanes.group_id,
+        pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds, site_lanes.group_id,
         models_of_case(
             pair.signature, pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
         ) as model_set,

@@ -108,6 +108,8 @@ def test_events_stay_the_front_page(amounts, tmp_path):
         headings = ("temp<5 degC, by ETS", "temp (degC), by RMSE")
         return sorted((each for each in headings if each in text), key=text.index)
 
+    with pytest.raises(verifdb.VerifdbError, match="event add"):
+        subjects(score="ets")
     db.add_events("temp<5")
     (event,) = subjects()
     (variable,) = subjects(score="rmse")

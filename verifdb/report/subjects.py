@@ -28,7 +28,8 @@ def shown_targets(catalog: Catalog, asked: Selection, *, of_variables: bool) -> 
     if names_events:
         return _of_families(catalog, asked)
     family = asked_family(asked)
-    if family is Amounts or (of_variables and not family):
+    needs_events = bool(asked.named_scores) or asked.cutoff is not None
+    if family is Amounts or (of_variables and not needs_events):
         return {Amounts: _variables(catalog, asked) or Amounts.of(catalog, asked).plan.targets}
     if family:
         return _of_families(catalog, asked)
@@ -38,7 +39,7 @@ def shown_targets(catalog: Catalog, asked: Selection, *, of_variables: bool) -> 
         raise
     except VerifdbError:
         # No event is tracked.
-        if variables := _variables(catalog, asked):
+        if not needs_events and (variables := _variables(catalog, asked)):
             return {Amounts: variables}
         raise
     return of_events | {Amounts: Amounts.targets(catalog, asked)}

@@ -72,3 +72,9 @@ stage_frame(frame, make_options(), Workspace(duckdb.connect(), pathlib.Path(sys.
 print({"pandas", "pyarrow"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) == "set()\n"
+
+
+def test_a_reversed_frame(stage_any):
+    days = pd.date_range("2025-01-01", periods=3)
+    frame = pd.DataFrame({"site": [1, 2, 3], "valid_time": days, "observed": [1.0, 2.0, 3.0]})
+    assert stage_any(frame[::-1]).rows("observations", "value") == [3, 2, 1]

@@ -72,7 +72,8 @@ class Sums:
                 "load and add --set units=UNITS."
             )
             self._staged.warnings += [text] * (text not in self._staged.warnings)
-        return observed or forecast
+        # Never the forecast's label: MET keeps it when it converts them to the observations' units.
+        return observed
 
     def batches(self, workspace: Workspace) -> list[Batch]:
         """Call it after the other lines are read: a given variable's name is first theirs."""
@@ -106,7 +107,7 @@ def _sl1l2(cells: LineCells, header: Header) -> _Values | None:
     f, o, fo, ff, oo = (each or 0.0 for each in means)
     # The means are rounded, so their differences may come out where no true values could.
     varies = cells.required(0, "TOTAL") > 1
-    forecast_variance, observed_variance = (max(x, 0.0) * varies for x in (ff - f * f, oo - o * o))
+    forecast_variance, observed_variance = _variance(f, ff) * varies, _variance(o, oo) * varies
     most = math.sqrt(forecast_variance * observed_variance)
     return {
         "mean_forecast": f,
@@ -118,6 +119,12 @@ def _sl1l2(cells: LineCells, header: Header) -> _Values | None:
         "mean_squared_error": max((ff - 2 * fo + oo) * varies, (f - o) ** 2),
         "mean_absolute_error": cells.later_amount(6, "MAE"),
     }
+
+
+def _variance(mean: float, mean_square: float) -> float:
+    """A constant field leaves only the noise of MET's summing, which must give no correlation."""
+    variance = mean_square - mean * mean
+    return variance if variance > 1e-12 * mean_square else 0.0
 
 
 def _ecnt(cells: LineCells, header: Header) -> _Values | None:

@@ -57,7 +57,8 @@ def _from_pandas(frame: Any, workspace: Workspace) -> tuple[list[str], Path]:
     mixed = [name for name, type_ in frame.dtypes.items() if type_.kind in "Oc"]
     half_floats = [name for name, type_ in frame.dtypes.items() if type_.name == "float16"]
     types = dict.fromkeys(mixed, "string") | dict.fromkeys(half_floats, "float32")
-    frame = frame.astype(types)
+    # DuckDB cannot scan a reversed view, such as frame[::-1].
+    frame = frame.astype(types).copy()
     # DuckDB would turn 30 days into a month.
     for name in [name for name, type_ in frame.dtypes.items() if type_.kind == "m"]:
         durations = frame[name].astype("timedelta64[us]").astype("category")

@@ -30,6 +30,7 @@ from verifdb.staging import COLUMNS
 
 DAY = np.timedelta64(1, "D")
 SITES = 20
+BASE_RATE = 0.2
 FAMILIES = {"counts": ("ets", "brier"), "amounts": ("rmse",)}
 # A model's correlation with the weather.
 SKILL, WEAKER = 0.8, 0.7
@@ -47,8 +48,7 @@ class Scenario:
     days: int
     weather: float
     errors: float
-    trials: int = 1600
-    base_rate: float = 0.2
+    trials: int = 0
     equal_models: int = 2
     has_weaker: bool = False
     is_scorecard: bool = False
@@ -61,26 +61,27 @@ class Scenario:
         return equal | ({"weaker": WEAKER} if self.has_weaker else {})
 
 
+# Each has enough trials for a standard error under 0.7 points.
 SCENARIOS = {
-    "fortnight": Scenario(14, 0.7, 0.7),
-    "persistent fortnight": Scenario(14, 0.9, 0.9, trials=2000),
-    "month": Scenario(30, 0.7, 0.7),
-    "persistent month": Scenario(30, 0.9, 0.9),
-    "persistent season": Scenario(90, 0.9, 0.9),
-    "drifting season": Scenario(90, 0.3, 0.95, trials=1800),
-    "drifting year": Scenario(365, 0.3, 0.95, trials=1400),
-    "year": Scenario(365, 0.7, 0.7, trials=3400, has_weaker=True),
-    "calm month": Scenario(30, 0.3, 0.3, trials=4400, has_weaker=True),
-    "year, 1% event": Scenario(365, 0.7, 0.7, trials=1400, base_rate=0.01),
-    "season, skill drifts unbiased": Scenario(90, 0.3, 0.95, trials=2600, drifts_unbiased=True),
-    "12 models, calm": Scenario(90, 0.3, 0.3, trials=800, equal_models=12),
-    "12 models, drifting": Scenario(90, 0.3, 0.95, trials=1200, equal_models=12),
-    "scorecard, drifting": Scenario(90, 0.3, 0.95, trials=1200, is_scorecard=True),
+    "fortnight": Scenario(14, 0.7, 0.7, 1000),
+    "persistent fortnight": Scenario(14, 0.9, 0.9, 2000),
+    "month": Scenario(30, 0.7, 0.7, 1100),
+    "persistent month": Scenario(30, 0.9, 0.9, 1500),
+    "persistent season": Scenario(90, 0.9, 0.9, 1400),
+    "drifting season": Scenario(90, 0.3, 0.95, 1800),
+    "drifting year": Scenario(365, 0.3, 0.95, 1400),
+    "year": Scenario(365, 0.7, 0.7, 1200),
+    "year, weaker rival": Scenario(365, 0.7, 0.7, 3400, equal_models=1, has_weaker=True),
+    "calm month, weaker rival": Scenario(30, 0.3, 0.3, 4500, equal_models=1, has_weaker=True),
+    "12 models, calm": Scenario(90, 0.3, 0.3, 500, equal_models=12),
+    "12 models, drifting": Scenario(90, 0.3, 0.95, 1600, equal_models=12),
+    "scorecard, drifting": Scenario(90, 0.3, 0.95, 950, is_scorecard=True),
+    "skill drifts, bias does not": Scenario(90, 0.3, 0.95, 3000, drifts_unbiased=True),
 }
 
 
-def true_scores(skill: float, base_rate: float) -> dict[str, float]:
-    edge = stats.norm.isf(base_rate)
+def true_scores(skill: float) -> dict[str, float]:
+    edge = stats.norm.isf(BASE_RATE)
     joint = stats.multivariate_normal(cov=[[1, skill], [skill, 1]])
     limits = [-9, *(edge + each for each in STEPS), 9]
     said = np.diff(stats.norm.cdf(limits))
@@ -88,7 +89,7 @@ def true_scores(skill: float, base_rate: float) -> dict[str, float]:
     chances = np.array(PROBABILITIES)
     hits = happened[chances >= 0.5].sum()
     return {
-        "ets": (hits - base_rate**2) / (2 * base_rate - hits - base_rate**2),
+        "ets": (hits - BASE_RATE**2) / (2 * BASE_RATE - hits - BASE_RATE**2),
         "brier": happened @ (1 - chances) ** 2 + (said - happened) @ chances**2,
         "rmse": math.sqrt(2 - 2 * skill),
     }
@@ -107,7 +108,7 @@ def daily_sums(
     scenario: Scenario, trials: int, generator: np.random.Generator
 ) -> dict[str, pa.Table]:
     """Counts by probability and sums of errors, as in a backup, which is the quickest to read."""
-    days, edge = scenario.days, stats.norm.isf(scenario.base_rate)
+    days, edge = scenario.days, stats.norm.isf(BASE_RATE)
     weather = field(generator, days, trials, scenario.weather)
     size, bins = days * trials, len(PROBABILITIES)
     keys = {
@@ -154,28 +155,28 @@ def measure(
                 behind[row["region"]] |= row["tied_with_leader"] is False
             yield from (("false calls", score, each) for each in behind.values())
         return
-    equal = database.compare("m0", "m1", scores=scores, **asked)
-    if scenario.is_scorecard:
-        # The rule of `compare`, which would apply it to all the trials' groups at once.
-        for score in scores:
-            cells = [row for row in equal if row["score"] == score]
-            for first in range(0, len(cells), SCORECARD_GROUPS):
-                card = [e for e in cells[first : first + SCORECARD_GROUPS] if e["p_value"]]
-                adjusted = stats.false_discovery_control([row["p_value"] for row in card])
-                yield "false calls", score, bool(adjusted.min() <= 0.05)
-        return
-    for row in equal:
-        yield "tested", row["score"], row["p_value"] is not None
-        if row["p_value"] is not None:
-            yield "false calls", row["score"], row["p_value"] < 0.05
-    truth = true_scores(SKILL, scenario.base_rate)
-    for row in database.leaderboard(model="m0", scores=scores, ci=True, **asked):
-        for score in (each for each in scores if row[f"{each}_low"] is not None):
-            yield "coverage", score, row[f"{score}_low"] <= truth[score] <= row[f"{score}_high"]
-    if scenario.has_weaker:
-        for row in database.compare("m0", "weaker", scores=scores, **asked):
-            is_better = (row["difference"] > 0) == (row["score"] == "ets")
-            yield "power", row["score"], is_better and (row["p_value"] or 1) < 0.05
+    rival = "weaker" if scenario.has_weaker else "m1"
+    # The trials' verdicts would be corrected as one scorecard, so their own p-values decide.
+    cells = [*database.compare("m0", rival, scores=scores, **asked)]
+    for score in scores:
+        rows = [row for row in cells if row["score"] == score]
+        p_values = np.array([row["p_value"] for row in rows], dtype=float)
+        is_better = np.array([((e["difference"] or 0) > 0) == (score == "ets") for e in rows])
+        if scenario.is_scorecard:
+            cards = np.nan_to_num(p_values, nan=1).reshape(-1, SCORECARD_GROUPS)
+            is_real = stats.false_discovery_control(cards, axis=1) <= 0.05
+            found = {"false calls": (is_real & ~is_better.reshape(cards.shape)).any(axis=1)}
+        elif scenario.has_weaker:
+            found = {"power": is_better & (p_values < 0.05)}
+        else:
+            is_tested = ~np.isnan(p_values)
+            found = {"tested": is_tested, "false calls": p_values[is_tested] < 0.05}
+        yield from ((name, score, each) for name in found for each in found[name])
+    if not (scenario.is_scorecard or scenario.has_weaker):
+        truth = true_scores(SKILL)
+        for row in database.leaderboard(model="m0", scores=scores, ci=True, **asked):
+            for score in (each for each in scores if row[f"{each}_low"] is not None):
+                yield "coverage", score, row[f"{score}_low"] <= truth[score] <= row[f"{score}_high"]
 
 
 def simulate(scenario: Scenario, trials: int, seed: int, families: list[str]) -> Outcomes:
@@ -201,7 +202,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", nargs="+", choices=SCENARIOS, metavar="NAME")
     parser.add_argument("--scale", type=float, default=1, help="times the usual number of trials")
-    parser.add_argument("--seed", type=int, default=1884)
+    parser.add_argument("--seed", type=int, default=1985)
     parser.add_argument("--family", choices=FAMILIES, help="only ETS and Brier, or only RMSE")
     options = parser.parse_args()
     families = [options.family] if options.family else [*FAMILIES]

@@ -6,7 +6,8 @@ create or replace macro event_forecasts(of_variable, comparison, bound, since, u
     with ensembles as (
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
-            sum(meets(amount, comparison, bound)::integer)::double / count(*) as probability
+            sum(meets(amount, comparison, bound)::integer)::double / count(*) as probability,
+            count(*) as members
         from forecast_amounts(of_variable, since, until)
         where kind = 'members'
         group by all
@@ -18,7 +19,8 @@ create or replace macro event_forecasts(of_variable, comparison, bound, since, u
             coalesce(
                 min(case when events.operator = comparison then given.amount end),
                 round(1 - as_written(min(given.amount)), 12)
-            ) as probability
+            ) as probability,
+            null::bigint as members
         from forecast_amounts(of_variable, since, until) as given
         inner join events on given.event_id = events.id
         where
@@ -31,6 +33,7 @@ create or replace macro event_forecasts(of_variable, comparison, bound, since, u
     select
         model_id, site_id, valid_time, report_id, lead_seconds,
         null::double as probability,
+        null::bigint as members,
         meets(amount, comparison, bound) as says_yes
     from forecast_amounts(of_variable, since, until)
     where kind = 'forecasts'

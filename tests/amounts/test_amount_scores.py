@@ -135,7 +135,7 @@ def test_intervals_do_not_depend_on_the_level_or_the_scale(db):
     for row, size in ((pressure, 0.01), (rate, 1e-8)):
         for name in ("corr_low", "nse_high"):
             assert row[name] == pytest.approx(plain[name], rel=1e-5)
-        assert row["rmse_low"] / size == pytest.approx(plain["rmse_low"], rel=1e-4)
+        assert row["rmse_low"] / size == pytest.approx(plain["rmse_low"], rel=1e-6)
 
 
 @pytest.mark.parametrize("tracked", [[], ["x"]])

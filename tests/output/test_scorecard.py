@@ -58,6 +58,6 @@ def test_ties_with_the_leader_are_a_mark_beside_the_rank():
         "  4?  d",
         "  -   e",
         "",
-        "* the leader, or cannot be told from it   ? too little data to test",
+        "* the leader, or cannot be told from it   ? not tested",
     ]
     assert render(table, "csv").splitlines()[3] == "3,c,false"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import verifdb
-from tests.query.weather import by_model
+from tests.query.weather import by_model, said
 from tests.rows import FORECASTS, OBSERVATIONS, cells
 
 PERSISTENCE = (
@@ -124,6 +124,18 @@ def test_latest_is_the_observation_at_issue_time_whatever_its_hour(db, asked):
     for lead in (0, 1, 7, 30):
         assert rows[lead, "latest"] == rows[lead, "last"] != rows[lead, "persistence"]
         assert rows[lead, "persistence"] == rows[lead, "same_hour"]
+    assert said(board, "24 h old at lead 0 h, and 48 h old at lead 30 h. It keeps to the hour")
+    daily = db.compare("last", "persistence", lead=7, **question)
+    assert said(daily, "typically 24 h old at lead 7 h. It keeps")
+
+
+def test_the_age_of_persistence_is_measured_even_where_the_last_week_has_no_case(db, write):
+    days = [("a", f"2025-01-{day:02}", day) for day in range(1, 31, 3)]
+    load(db, write, days, [("a", day, 24) for _, day, _ in days[:4]])
+    board = db.leaderboard("t>=5", baseline="persistence")
+    assert (
+        board.notes[-1] == "Persistence is an observation that is typically 72 h old at lead 24 h."
+    )
 
 
 def test_persistence_keeps_to_the_report(db, write):

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from tests.query.weather import daily_counts
 from tests.report.reader import kinds_in, text_of
 from tests.report.weather import load_weather
 from verifdb.errors import UsageError, VerifdbError
@@ -25,6 +26,19 @@ def report(tmp_path):
         return text_of(tmp_path / "report.html"), kinds_in(tmp_path / "report.html")
 
     return report
+
+
+def test_the_headline_follows_the_models_that_may_be_best(db, report):
+    counts = daily_counts({"best": 0.6, "poor": 0.2}, days=40)
+    close = counts[counts.model == "best"].assign(model="close")
+    close.loc[0, ["hits", "misses"]] += [-1, 1]
+    db.ingest(counts.iloc[:-3], close)
+    text, _ = report(db)
+    assert "best leads, but not clearly" in text
+    assert "close cannot be ruled out as the best" in text
+    text, _ = report(db, model="best,poor", sample="own")
+    assert "best leads, but on different cases" in text
+    assert "Is the lead real? Not known" in text
 
 
 def test_the_airports_page_has_the_reference_scores(airports, reference, report):

@@ -55,9 +55,9 @@ selection_options = _options(
 interval_options = _options(
     ci=(bool, "", "Give each score's interval."),
     confidence=(float, "LEVEL", "The intervals' level: 0.95."),
-    seed=(int, "N", "The seed of the resampling: 0."),
-    resamples=(int, "N", "How many resamples to draw: 1000."),
-    block_days=(int, "N", "The length of the resampled blocks. Else it fits the data."),
+    seed=(int, "N", "The seed for resampling counts without time: 0."),
+    resamples=(int, "N", "How many resamples of counts without time: 1000."),
+    block_days=(int, "N", "Take blocks of so many days as independent."),
 )
 
 Selected = Annotated[dict[str, Any], Group(selection_options)]

@@ -11,6 +11,7 @@ from importlib import import_module
 from verifdb.families.amounts import Amounts
 from verifdb.families.amounts.variables import tracked_variables
 from verifdb.families.categories import Categories
+from verifdb.families.ensembles import Ensembles
 from verifdb.families.events import event_plan
 from verifdb.families.probabilities import Probabilities
 from verifdb.families.yes_no import YesNo
@@ -43,4 +44,4 @@ def family_for(catalog: Catalog, selection: Selection) -> Family:
     plan = event_plan(catalog, selection, bool(only_of_categories & {*selection.named_scores}))
     if plan.targets[0].is_categories:
         return Categories(plan)
-    return Probabilities(plan) if Probabilities.is_needed(plan) else YesNo(plan)
+    return next((each for each in (Ensembles, Probabilities) if each.is_needed(plan)), YesNo)(plan)

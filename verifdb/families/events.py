@@ -54,7 +54,7 @@ class EventFamily(Family):
     @classmethod
     def reserved(cls) -> set[str]:
         """A label's column has one name in the results of all these families."""
-        scores = scores_of("yes_no", "probabilities", "categories", "fss")
+        scores = scores_of("yes_no", "probabilities", "ensembles", "categories", "fss")
         return _COLUMNS | {f"{each}{end}" for each in scores for end in ("", "_low", "_high")}
 
     @classmethod

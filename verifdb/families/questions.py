@@ -30,7 +30,7 @@ def leaderboard_sql(connection: DuckDBPyConnection, selection: Selection) -> str
     """A query that gives the leaderboard's rows in any DuckDB client, without running it."""
     if selection.ci:
         raise UsageError(
-            "No one query gives intervals: their resamples are drawn outside SQL. "
+            "No one query gives intervals: they are worked out partly outside SQL. "
             "Leave out --ci and --confidence to see the query for the scores."
         )
     return Ranking(family_for(Catalog(connection), selection)).sql

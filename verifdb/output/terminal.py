@@ -29,7 +29,7 @@ _HIDDEN = f"No room for {', '.join(CELLS)}: use --format csv."
 _TIED = "tied_with_leader"
 _TIES: dict[object, tuple[str, str]] = {
     True: ("*", "the leader, or cannot be told from it"),
-    None: ("?", "too little data to test"),
+    None: ("?", "not tested"),
 }
 
 

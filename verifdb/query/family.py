@@ -45,6 +45,8 @@ class Family(Sums):
     default_score: ClassVar[str]
     # The macro that averages a score over strata, weighted by their cases.
     mean_macro: ClassVar[str] = "mean_by_cases"
+    # A score that does not favour an ensemble for its number of members.
+    fair_score: ClassVar[str] = ""
     # The measures that are shown, and the columns that `further_steps` add.
     counts: ClassVar[tuple[str, ...]] = ()
     extras: ClassVar[tuple[str, ...]] = ()

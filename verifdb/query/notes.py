@@ -35,8 +35,8 @@ def check_named_models(plan: QueryPlan, sets: str) -> None:
 def sample_notes(plan: QueryPlan, sets: str, table: Table) -> Iterator[Note]:
     """`sets` is the result of `steps.model_sets`. `table` has a row for each group and model."""
     yield from ready_made_notes(plan, table)
-    if plan.selection.sample == "common":
-        yield from _left_out_notes(plan, sets)
+    left_out = [*_left_out_notes(plan, sets)] if plan.selection.sample == "common" else []
+    yield from left_out
     if plan.selection.explains_losses:
         yield from loss_notes(plan, sets, table)
     shown = set(table.column(plan.subject))
@@ -52,6 +52,10 @@ def sample_notes(plan: QueryPlan, sets: str, table: Table) -> Iterator[Note]:
         yield from (why_empty(plan, each, sets) for each in empty[:_MOST_EXPLAINED])
     if rest := [each.name for each in empty[_MOST_EXPLAINED:]]:
         yield Note("nothing_to_score", f"Nor is there anything for {listing(rest, 3)}.", rest)
+    if (left_out or empty) and plan.selection.sample == "common" and plan.selection.explains_losses:
+        from verifdb.query.short_lived import short_lived_notes
+
+        yield from short_lived_notes(plan, sets)
 
 
 def _left_out_notes(plan: QueryPlan, sets: str) -> Iterator[Note]:

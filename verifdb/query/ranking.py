@@ -12,6 +12,7 @@ from verifdb.note import Note
 from verifdb.query import steps
 from verifdb.query.family import Family
 from verifdb.query.groupings import REGION
+from verifdb.query.handicaps import age_notes, size_notes
 from verifdb.query.notes import sample_notes
 from verifdb.query.plan import QueryPlan
 from verifdb.query.results import fetch_table
@@ -47,6 +48,9 @@ class Ranking:
             *family.ranking_notes(self.sample, table, of_sample),
             *(self._strata_notes() if plan.strata else ()),
         ]
+        if plan.selection.explains_losses and table.rows:
+            table.notes += size_notes(plan, {*table.column("model")}, family.fair_score)
+            table.notes += age_notes(plan)
         is_unequal = any(getattr(each, "code", "") == "unequal_totals" for each in table.notes)
         what, size = f"{plan.topic} by {score}", self._size(table)
         table.title = plan.title(what, size, unlike="totals" * is_unequal)

@@ -64,8 +64,7 @@ def summary(study: Study, panel: Panel, score: str) -> Summary:
     margin = shown(score, [abs(best[score] - second[score]), best[score]])[0]
     margin = margin if float(margin) else "less than 0.001"
     gap = f"{margin} better than" if ideal is None else f"nearer to {ideal} than"
-    is_close = any(row.get("tied_with_leader") for row in ranked[1:])
-    headline = f"{_joined(leaders)} leads" + (", but not clearly" if is_close else "")
+    headline = f"{_joined(leaders)} leads{_caveat(panel, ranked[1:])}"
     return Summary(headline, f"Its {name} is {value}, {gap} {theirs}.", doubts)
 
 
@@ -98,10 +97,22 @@ def _everywhere(study: Study, panel: Panel, leader: str) -> list[Finding]:
     return [Finding("Does it lead everywhere?", gist, detail)]
 
 
+def _caveat(panel: Panel, others: Sequence[Row]) -> str:
+    """For a headline: others are in the model confidence set, or were scored on other cases."""
+    marks = {row.get("tied_with_leader") for row in others}
+    if True in marks:
+        return ", but not clearly"
+    is_unlike = any(each.code == "unlike_samples" for each in panel.batch.board.notes(panel.event))
+    return ", but on different cases" if is_unlike and None in marks else ""
+
+
 def _chance(study: Study, panel: Panel, others: Sequence[Row]) -> Finding:
     heading = "Is the lead real?"
     if tied := [*dict.fromkeys(row["model"] for row in others if row.get("tied_with_leader"))]:
-        detail = f"{_joined(tied)} cannot be told from the leader at the {level(study)} level."
+        detail = (
+            f"{_joined(tied)} cannot be ruled out as the best at the {level(study)} level, "
+            "allowing for the number of models."
+        )
         return Finding(heading, "It may be chance", detail)
     if any(row.get("tied_with_leader") is None for row in others):
         return Finding(heading, "Not known", "The data allow no test. The notes say why.")
@@ -163,6 +174,7 @@ def _by_window(study: Study, panel: Panel) -> Summary:
     led = {row["window"] for row in rows if row["rank"] == 1 and row["model"] == leaders[0]}
     behind = [row for row in rows if row["window"] in led and row["model"] != leaders[0]]
     doubts = [_chance(study, panel, behind)] if behind and len(leaders) == 1 else []
+    headline += _caveat(panel, behind) if doubts else ""
     if best["useful_window"] is None:
         detail = f"{plain(leaders[0])} is useful at none of the stored windows."
         return Summary(headline, detail, doubts)

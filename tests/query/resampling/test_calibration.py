@@ -24,7 +24,7 @@ def test_persistent_errors_are_seldom_called_a_difference(name, family):
 
 
 def test_a_year_finds_a_real_difference():
-    found = rates(coverage.SCENARIOS["year"], 60, "counts")
+    found = rates(coverage.SCENARIOS["year, weaker rival"], 60, "counts")
     assert min(found["power", "ets"], found["power", "brier"]) >= 0.68
 
 

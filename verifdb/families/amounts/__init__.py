@@ -55,6 +55,7 @@ class Amounts(Family):
     cases = ("n",)
     usual = ("me", "mae", "rmse", "corr")
     default_score = "rmse"
+    fair_score = "crps_fair"
     mean_macro = "mean_of_amounts"
     unused = ("cutoff",)
     excess = "case when isnan(error_sum) then 0 else error_sum end"

@@ -49,7 +49,7 @@ class Probabilities(YesNo):
     name = "probabilities"
     # A report has no panels of this family alone.
     kinds = ()
-    cell_keys = ("probability",)
+    cell_keys: tuple[str, ...] = ("probability",)
     binned_key = "probability"
     tables = (("reliability", _reliability), ("roc", _roc), ("value", _value))
 
@@ -59,14 +59,16 @@ class Probabilities(YesNo):
         return is_named or ("all" in plan.selection.scores and _has_probabilities(plan))
 
     def all_scores(self) -> Iterable[str]:
-        return self.offered() if _has_probabilities(self.plan) else scores_of(YesNo.name)
+        """Those that the kept counts can give."""
+        return scores_of(YesNo.name, *[Probabilities.name] * _has_probabilities(self.plan))
 
     def scored(self, relation: str, keys: Sequence[str]) -> str:
         names = ", ".join(keys)
         columns = ["*", "unnest(table_cells(said_yes, observed_yes, observed_no))"]
         if any("below" in self.offered()[each].parameters for each in self.scores):
             columns.append(f"non_events_below(row({names}), probability, observed_no) as below")
-        named = steps.from_file("stated_counts", model_keys=names, sampled=relation)
+        kept = ", ".join((*keys, *(each for each in self.cell_keys if each != "probability")))
+        named = steps.from_file("stated_counts", model_keys=kept, sampled=relation)
         named["scorable"] = steps.select(columns, "stated_counts")
         return steps.with_steps(named, super().scored("scorable", keys))
 

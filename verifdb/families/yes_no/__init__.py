@@ -23,6 +23,7 @@ class YesNo(EventFamily):
     measures = cases = counts = CELLS
     usual = ("ets", "hss", "pss", "bias")
     default_score = "ets"
+    fair_score = "brier_fair"
     excess = "false_alarms - misses"
     surprises = tuple(
         {cell: observed, "probability": "null"}
@@ -32,8 +33,8 @@ class YesNo(EventFamily):
 
     @classmethod
     def offered(cls) -> dict[str, Score]:
-        """Asking for a score of probabilities gets the family that extends this one."""
-        return scores_of("yes_no", "probabilities")
+        """Asking for a score of probabilities gets a family that extends this one."""
+        return scores_of("yes_no", "probabilities", "ensembles")
 
     def refusal(self, score: str) -> str:
         is_of_categories = score in scores_of("categories")
@@ -65,13 +66,16 @@ class YesNo(EventFamily):
 FAMILY = YesNo
 
 
-def table_counts(plan: QueryPlan, targets: Sequence[Target], grain: Grain) -> SumsQuery:
-    """A source of the probability and the four cells."""
-    kept = [each for each in targets if each.id is not None and grain <= Grain.DAY]
+def table_counts(
+    plan: QueryPlan, targets: Sequence[Target], grain: Grain, *, by_members: bool = False
+) -> SumsQuery:
+    """A source of the probability and the four cells. With `by_members`, of `members` too."""
+    kept = [e for e in targets if e.id is not None and grain <= Grain.DAY and not by_members]
     parts = [SumsQuery(_kept(plan, kept, grain))] if kept else []
     rest = [each for each in targets if each not in kept]
     for event, source, uses_masks in _from_pairs(plan, rest, grain):
-        sql = _select(plan, f"{event} as event, valid_time::date as day, {grain.keys}", source)
+        keys = f"{event} as event, valid_time::date as day, {grain.keys}"
+        sql = _select(plan, keys + ", members" * by_members, source)
         parts.append(SumsQuery(sql, uses_masks))
     return SumsQuery.union(parts)
 
@@ -104,7 +108,8 @@ def _from_pairs(
         counted = target.id if target.ready_made and grain < Grain.SITE else None
         if counted:
             on_days = f"on_days(valid_time, {literals(days)})"
-            yield name, f"ready_made_counts where event_id = {counted} and {on_days}", False
+            ready = "(select *, null::bigint as members from ready_made_counts)"
+            yield name, f"{ready} where event_id = {counted} and {on_days}", False
         if plan.baselines:
             contestants = ([*plan.models] or None, [*plan.baselines])
             yield name, f"baseline_counts({literals((*question, *contestants))})", False

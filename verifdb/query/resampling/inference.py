@@ -16,7 +16,7 @@ from verifdb.schema.scores import Score
 _NOISE = 1e-10
 # A score's daily values are skewed, as a difference's are not: a spell of small errors also looks
 # steady. So an interval of one score puts less trust in what the days show.
-_TRUST_IN_ONE_SCORE = 0.3
+_TRUST_IN_ONE_SCORE = 0.25
 _PAIRS_AT_ONCE = 1000
 
 

@@ -15,7 +15,7 @@ create or replace macro baseline_counts(
     contestants as (
         select
             pair.model_id, models.signature, pair.site_id, pair.valid_time, pair.report_id,
-            pair.lead_seconds, pair.probability, pair.says_yes, pair.happened
+            pair.lead_seconds, pair.probability, pair.members, pair.says_yes, pair.happened
         from event_pairs(of_variable, comparison, bound, since, until) as pair
         inner join models on pair.model_id = models.id
         where of_models is null or list_contains(of_models::integer[], pair.model_id)
@@ -25,6 +25,7 @@ create or replace macro baseline_counts(
             baseline_signature(model_id) as signature,
             site_id, valid_time, report_id, lead_seconds,
             null::double as probability,
+            null::bigint as members,
             meets(value, comparison, bound) as says_yes,
             meets(observed, comparison, bound) as happened
         from persistence_values(of_variable, since, until, of_models, baselines)
@@ -33,6 +34,7 @@ create or replace macro baseline_counts(
             -2 as model_id,
             baseline_signature(-2) as signature,
             cases.site_id, cases.valid_time, cases.report_id, cases.lead_seconds, usual.probability,
+            null::bigint as members,
             meets(usual.probability, '>=', default_cutoff()) as says_yes,
             meets(cases.observed, comparison, bound) as happened
         from baseline_cases(of_variable, since, until, of_models) as cases
@@ -49,7 +51,7 @@ create or replace macro baseline_counts(
         models_of_case(
             pair.signature, pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
         ) as model_set,
-        pair.model_id, pair.probability,
+        pair.model_id, pair.probability, pair.members,
         unnest(table_cells(pair.says_yes, pair.happened::integer, (not pair.happened)::integer))
     from contestants as pair
     inner join site_lanes on pair.site_id = site_lanes.site_id

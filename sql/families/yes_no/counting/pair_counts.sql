@@ -26,7 +26,7 @@ create or replace macro pair_counts(
         models_of_case(
             models.signature, pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
         ) as model_set,
-        pair.model_id, pair.probability,
+        pair.model_id, pair.probability, pair.members,
         unnest(table_cells(pair.says_yes, pair.happened::integer, (not pair.happened)::integer))
     from uncounted as pair
     inner join site_lanes on pair.site_id = site_lanes.site_id

@@ -108,6 +108,8 @@ def test_a_relative_variable_has_derived_sources_and_is_one(db, load):
     assert observed(db, "pct")[:2] == [97.5, 2.5]
     with pytest.raises(verifdb.VerifdbError, match="'anom' is stamped by date"):
         db.derive_variable("week", "anom", mean="7d")
+    with pytest.raises(verifdb.VerifdbError, match="which is circular"):
+        db.set_variable("day", circular=360)
 
 
 def test_only_a_change_of_the_climate_works_out_other_days(db, load, monkeypatch):
@@ -286,22 +288,29 @@ def expected_values(pd, stats, loads):
         frame = frame.replace({"site": {"a2": "A"}}).rename(columns={column: "amount"})
         return frame.drop_duplicates(["site", "valid_time"], keep="last")
 
-    def percentile(sample, amount):
-        if amount not in (sample.min(), sample.max()):
-            return stats.percentileofscore(sample, amount, kind="mean")
-        ranks = 100 * (sample.rank(method="first")[sample == amount] - 0.5) / len(sample)
-        return min(max(50, ranks.min()), ranks.max())
+    def percentiles(sample, amounts):
+        found = stats.percentileofscore(sample, amounts, kind="mean")
+        ranks = 100 * (sample.rank(method="first") - 0.5) / len(sample)
+        for end in (sample.min(), sample.max()):
+            tied = ranks[sample == end]
+            found[amounts == end] = min(max(50, tied.min()), tied.max())
+        return found
 
     seen, expected = current("observed"), {}
     reference = seen[seen.valid_time.between("2024-01-10", "2024-03-20")]
     for side in ("observed", "forecast"):
-        for site, time, amount in current(side)[["site", "valid_time", "amount"]].values:
+        frame = current(side)
+        for (site, month), rows in frame.groupby(["site", frame.valid_time.dt.month]):
             ours = reference[reference.site == site]
-            of_month = ours.amount[ours.valid_time.dt.month == time.month]
+            of_month = ours.amount[ours.valid_time.dt.month == month]
             for suffix, sample, least in (("", ours.amount, 20), ("_m", of_month, 12)):
-                if len(sample) >= least:
-                    expected[f"pct{suffix}", side, site, time] = percentile(sample, amount)
-                    expected[f"anom{suffix}", side, site, time] = amount - sample.mean()
+                if len(sample) < least:
+                    continue
+                amounts = rows.amount.to_numpy()
+                results = {"pct": percentiles(sample, amounts), "anom": amounts - sample.mean()}
+                for name, column in results.items():
+                    keys = ((name + suffix, side, site, time) for time in rows.valid_time)
+                    expected.update(zip(keys, column, strict=True))
     return expected
 
 

@@ -141,6 +141,20 @@ def test_at_sites_a_period_spans_the_files_of_each_run_and_member(sited, stored,
     assert {each.status for each in sited.ingest(paths, accumulate="6h")} == {"already loaded"}
 
 
+def test_at_sites_hour_0_in_its_own_file_is_subtracted_without_accumulate(sited, stored, tmp_path):
+    totals = {(0, 0): 3, (0, 6): 5, (6, 12): 4}
+    paths = [
+        write_grib(tmp_path / f"m_f{steps[1]:02}", grib_message(ONES * amount, steps=steps))
+        for steps, amount in totals.items()
+    ]
+    sited.ingest(paths[1:])
+    assert stored("lead_hours, forecast") == [(6, 5), (12, 4)]
+    sited.ingest(paths)
+    assert stored("lead_hours, forecast") == [(6, 2), (12, 4)]
+    sited.ingest(paths[:2], set={"period": "running", "variable": "total"})
+    assert stored("variable, lead_hours, forecast")[:2] == [("total", 0, 3), ("total", 6, 5)]
+
+
 def test_separate_files_give_what_the_joined_file_gives(sited, stored, tmp_path):
     periods = [(0, 3), (3, 6), (0, 6)]
     messages = [grib_message(ONES * (1 + at), steps=each) for at, each in enumerate(periods)]

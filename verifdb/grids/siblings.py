@@ -77,6 +77,14 @@ class Amounts:
         # Its inner steps, its hour 0 or the buckets that go before it may be in any other file.
         return any(each.is_running for each in self.built.totals)
 
+    @property
+    def lacks_start(self) -> bool:
+        """Whether they are one step, totalled from the start of the run, so hour 0 is elsewhere."""
+        return len({each.lead for each in self.combined.fields}) == 1 and any(
+            each.period and each.summable and not each.chance and each.start == each.run
+            for each in self.combined.fields
+        )
+
     def checksum_of_others(self) -> str:
         """Of the fields that they take from other files; '' for none."""
         by_file: dict[str, dict[Field, None]] = {}

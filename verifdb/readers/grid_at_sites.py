@@ -72,6 +72,11 @@ class _GridFile:
     def alone(self) -> Amounts:
         return amounts(self.contents, self.path, self.period)
 
+    def needs_others(self, alone: Amounts) -> bool:
+        # A given period leaves hour 0 out, and running totals as they are store it as a value.
+        is_as_stated = self.labels.period is None and not self.labels.running
+        return alone.needs_others or (is_as_stated and alone.lacks_start)
+
     def with_others(self) -> Amounts:
         if len(self._companions.paths) < 2:
             return self.alone()
@@ -95,18 +100,20 @@ class _GridFile:
 
 def checksum_of_others(source: SourceFile, options: IngestOptions) -> str | None:
     """See `FileFormat.depends_on`."""
-    if options.accumulate or any(mark in (options.field or "") for mark in "+("):
-        # A fault is reported when the file is read.
-        with contextlib.suppress(InputError):
-            file = _GridFile(source, options)
-            if file.contents.fields and file.alone().needs_others:
-                return file.with_others().checksum_of_others()
+    # A fault is reported when the file is read.
+    with contextlib.suppress(InputError):
+        file = _GridFile(source, options)
+        # It is usually read next, and its headers are slow to get.
+        source.companions.shared["last grid"] = source, file
+        if file.contents.fields and file.needs_others(file.alone()):
+            return file.with_others().checksum_of_others()
     return None
 
 
 def stage_at_sites(source: SourceFile, options: IngestOptions, workspace: Workspace) -> Staged:
     """One forecast per site and field; for an ensemble, one per member."""
-    file, staged = _GridFile(source, options), Staged()
+    last, file = source.companions.shared.pop("last grid", (None, None))
+    file, staged = file if last is source else _GridFile(source, options), Staged()
     if not workspace.sites:
         raise InputError(
             "a grid is read at the known sites, and no site has coordinates yet",
@@ -156,7 +163,7 @@ def stage_at_sites(source: SourceFile, options: IngestOptions, workspace: Worksp
 
 def _totals(file: _GridFile, staged: Staged, *, stays_running: bool) -> list[Total]:
     found = file.alone()
-    if found.needs_others or found.combined.unturned:
+    if file.needs_others(found) or found.combined.unturned:
         found = file.with_others()
     if found.incomplete:
         raise InputError(found.incomplete[0], remedy=TERM_REMEDY)

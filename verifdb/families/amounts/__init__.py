@@ -136,9 +136,10 @@ class Amounts(Family):
 
     def scored(self, relation: str, keys: Sequence[str]) -> str:
         """The macros are aggregates, of sums about each row's own means."""
-        centred = {e: f"without_noise({e} - {_of_offsets(e)}, abs({e}))" for e in CENTRED}
-        scores = (f"{self.offered()[each].call(centred)} as {each}" for each in self.scores)
-        return f"{steps.select([*keys, 'fsum(n) as n', *scores], relation)}\ngroup by all"
+        squares = (f"without_noise({e} - {_of_offsets(e)}, abs({e})) as {e}" for e in CENTRED)
+        centred = f"(select * replace ({', '.join(squares)}) from {relation})"
+        scores = (f"{self.offered()[each].call()} as {each}" for each in self.scores)
+        return f"{steps.select([*keys, 'fsum(n) as n', *scores], centred)}\ngroup by all"
 
     def notes(self) -> Iterable[Note]:
         return amount_notes(self.plan, self.ranked_by)

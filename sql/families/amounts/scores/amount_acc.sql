@@ -14,11 +14,9 @@ create or replace macro amount_acc(
     n, forecast_anomalies, observed_anomalies, squared_forecast_anomalies,
     squared_observed_anomalies, anomaly_products
 ) as
-to_12_digits(
-    correlation_of(
-        about_means(n, forecast_anomalies, observed_anomalies, anomaly_products),
-        about_means(n, forecast_anomalies, forecast_anomalies, squared_forecast_anomalies),
-        about_means(n, observed_anomalies, observed_anomalies, squared_observed_anomalies)
-    ),
-    0.1
-);
+round(
+    (known_sum(anomaly_products) - fsum(forecast_anomalies) * fsum(observed_anomalies) / sum(n))
+    / sqrt(varying_anomalies(n, forecast_anomalies, squared_forecast_anomalies))
+    / sqrt(varying_anomalies(n, observed_anomalies, squared_observed_anomalies)),
+    12
+) + 0;

@@ -11,11 +11,9 @@
 create or replace macro amount_corr(
     n, forecast_sum, observed_sum, forecast_squares, observed_squares, products
 ) as
-to_12_digits(
-    correlation_of(
-        pooled_products(n, forecast_sum, observed_sum, products),
-        known_squares(n, forecast_sum, forecast_squares),
-        known_squares(n, observed_sum, observed_squares)
-    ),
-    0.1
-);
+round(
+    pooled_products(n, forecast_sum, observed_sum, products)
+    / sqrt(varying_squares(n, forecast_sum, forecast_squares))
+    / sqrt(varying_squares(n, observed_sum, observed_squares)),
+    12
+) + 0;

@@ -11,20 +11,20 @@ create or replace macro amount_kge(
     n, forecast_sum, observed_sum, forecast_squares, observed_squares, products
 ) as
 to_12_digits(1 - sqrt(
-    pow(correlation_of(
-        pooled_products(n, forecast_sum, observed_sum, products),
-        known_squares(n, forecast_sum, forecast_squares),
-        known_squares(n, observed_sum, observed_squares)
-    ) - 1, 2)
-    + pow(sqrt(ratio(
-        known_squares(n, forecast_sum, forecast_squares),
-        known_squares(n, observed_sum, observed_squares)
-    )) - 1, 2)
-    + pow(ratio(
-        known_sum(forecast_sum),
-        without_noise(
-            known_sum(observed_sum),
-            sqrt(abs(sum(n) * known_squares(n, observed_sum, observed_squares)))
-        )
-    ) - 1, 2)
+    pow(
+        pooled_products(n, forecast_sum, observed_sum, products)
+        / sqrt(varying_squares(n, forecast_sum, forecast_squares))
+        / sqrt(varying_squares(n, observed_sum, observed_squares)) - 1, 2
+    )
+    + pow(
+        sqrt(varying_squares(n, forecast_sum, forecast_squares))
+        / sqrt(varying_squares(n, observed_sum, observed_squares)) - 1, 2
+    )
+    + case
+        -- An observed mean that is 0 but for rounding gives no ratio.
+        when
+            pow(fsum(observed_sum), 2)
+            > 1e-24 * sum(n) * varying_squares(n, observed_sum, observed_squares)
+            then pow(fsum(forecast_sum) / fsum(observed_sum) - 1, 2)
+    end
 ), 0.1);

@@ -10,5 +10,5 @@
 -- column: 6
 create or replace macro amount_nse(n, squared_error_sum, observed_sum, observed_squares) as
 to_12_digits(
-    1 - ratio(known_sum(squared_error_sum), known_squares(n, observed_sum, observed_squares)), 0.1
+    1 - known_sum(squared_error_sum) / varying_squares(n, observed_sum, observed_squares), 0.1
 );

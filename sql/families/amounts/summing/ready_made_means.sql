@@ -34,9 +34,12 @@ select
     mean_squared_error * factor * factor as mean_squared_error,
     mean_forecast * factor + shift as mean_forecast,
     mean_observed * factor + shift as mean_observed,
-    forecast_variance * factor * factor as forecast_variance,
+    -- Where one of the three is unknown, a correlation must find a variance unknown.
+    (forecast_variance + 0 * covariance) * factor * factor as forecast_variance,
     observed_variance * factor * factor as observed_variance,
-    covariance * factor * factor as covariance,
+    -- Rounded means could make a correlation beyond 1.
+    sign(covariance) * least(abs(covariance), sqrt(forecast_variance * observed_variance))
+    * factor * factor as covariance,
     ensemble_size,
     mean_crps * factor as mean_crps,
     mean_fair_crps * factor as mean_fair_crps,

@@ -25,6 +25,7 @@ lint: .venv/has-all
 
 bench: .venv/has-all
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.amounts
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -82,6 +82,8 @@ def test_compare_finds_the_worse_model_at_any_scale(db, run):
     run("compare", "one", "wet", "--variable", "x", "--fail-if-worse")
     printed = run("compare", "wet", "one", "--variable", "x", "--fail-if-worse", status=1).stdout
     assert "rmse" in printed
+    scorecard = run("compare", "wet", "one", "--score", "me", "--by", "lead").stdout
+    assert scorecard.count("+1.00e-08 worse") == 2
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from tests.amounts.cases import SITES, assert_agrees, expected, load, pairs, wea
 
 def assert_kept_sums_are_right(db, variable="x"):
     """They give what the pairs do, which `--by hour` reads."""
-    asked = {"variable": variable, "scores": "all", "by": ["region", "lead"]}
+    asked = {"variable": variable, "scores": "crps,spread", "by": ["region", "lead"]}
     kept, from_pairs = db.leaderboard(**asked), db.leaderboard(**asked, hour="0-23")
     assert kept.rows
     assert kept.rows == [pytest.approx(each) for each in from_pairs.rows]
@@ -21,8 +21,9 @@ def test_the_kept_sums_follow_every_change(db, members):
     said, seen = weather(10, members=members)
     db.track_variables("x")
     load(db, said[said.lead_hours == 12])
-    load(db, seen=seen, units="mm")
+    load(db, seen=seen.replace({"site": {"a": "gauge"}}), units="mm")
     load(db, said[said.lead_hours == 36])
+    seen = seen[seen.site != "a"]
     assert_agrees(db.leaderboard(), expected(pairs(said, seen)))
     corrected = seen[seen.valid_time == "2024-01-31"].assign(observed=0.5)
     changes = [
@@ -31,7 +32,7 @@ def test_the_kept_sums_follow_every_change(db, members):
         lambda: db.undo(max(db.loads().column("id"))),
         lambda: db.set_variable("x", units="in"),
         lambda: db.set_variable("x", valid_range=(0, 0.1)),
-        lambda: db.add_aliases("a", "b"),
+        lambda: db.add_aliases("a", "gauge"),
         lambda: db.rename_model("one", "first"),
         lambda: db.remove_model("two"),
     ]

@@ -50,6 +50,12 @@ def may_be_tiny(column: str) -> bool:
     return score is None or score.may_be_tiny
 
 
+def is_amount(column: str) -> bool:
+    """Whether a column holds a score in a variable's units, which can be of any size."""
+    score = _score_in(column)
+    return score is not None and score.units.startswith("variable")
+
+
 def shown(
     column: str, values: Sequence[object], *, rounded: bool = True, separators: bool = False
 ) -> list[str]:
@@ -91,8 +97,7 @@ def _score_in(column: str) -> Score | None:
 
 def _decimals(column: str, values: Sequence[object]) -> int:
     """Three for scores. Counts, thresholds and coordinates get as few as show them whole."""
-    score = _score_in(column)
-    if score and score.units.startswith("variable"):
+    if is_amount(column):
         return _decimals_of_amounts(values)
     if is_score(column) or column in ("difference", "low", "high"):
         return _DECIMALS

@@ -14,7 +14,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from verifdb.errors import VerifdbError
-from verifdb.output.cells import exact, is_score, shown
+from verifdb.output.cells import exact, is_amount, is_score, shown
 from verifdb.output.text import display_width
 
 MOST_ROWS = 1_048_575  # Below the header.
@@ -77,7 +77,8 @@ def _write_results(workbook: Any, columns: Sequence[str], rows: Iterable[Sequenc
     for index, name in enumerate(columns):
         cells = [name, *shown(name, [row[index] for row in first_rows])]
         width = min(max(map(display_width, cells)) + 3, _WIDEST_COLUMN)
-        sheet.set_column(index, index, width, score if is_score(name) else None)
+        has_three_decimals = is_score(name) and not is_amount(name)
+        sheet.set_column(index, index, width, score if has_three_decimals else None)
         _write_text(sheet, 0, index, name, bold)
     sheet.freeze_panes(1, 0)
     last_row = 0

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from verifdb.output.cells import NULL, shown
+from verifdb.output.cells import NULL, is_amount, shown
 from verifdb.output.formats import Tabular
 from verifdb.output.terminal import fitted_table
 
@@ -44,12 +44,20 @@ def scorecard(table: Tabular, *, width: int | None = None) -> str:
 
 
 def _differences(table: Tabular) -> list[str]:
-    numbers = [NULL if each is None else f"{each:+z.3f}" for each in table.column("difference")]
+    numbers = [_signed(row["score"], row["difference"]) for row in table]
     size = max(map(len, numbers))
     return [
         f"{number:>{size}} {'not tested' if row['p_value'] is None else row['verdict']}"
         for number, row in zip(numbers, table, strict=True)
     ]
+
+
+def _signed(score: str, difference: float | None) -> str:
+    if difference is None:
+        return NULL
+    if not (difference and is_amount(score)):
+        return f"{difference:+z.3f}"
+    return "+" * (difference > 0) + shown(score, [difference])[0]
 
 
 def _pivot(table: Tabular, down: Sequence[str], across: str, cells: Sequence[str]) -> Grid:

@@ -13,7 +13,7 @@ from verifdb.sqltext import literal, literals
 _PERIODS = {Grain.MONTH: "month", Grain.DAY: "day", Grain.TIME: "microsecond"}
 
 
-class Source(NamedTuple):
+class AmountSource(NamedTuple):
     # What follows `from`.
     relation: str
     day: str = "valid_time::date"
@@ -22,11 +22,13 @@ class Source(NamedTuple):
     is_in_order: bool = False
 
 
-def sources(plan: QueryPlan, target: Target, grain: Grain, *, of_anomalies: bool) -> list[Source]:
+def sources(
+    plan: QueryPlan, target: Target, grain: Grain, *, of_anomalies: bool
+) -> list[AmountSource]:
     """Ready-made sums have no sites, so a split by site takes the pairs that they hold."""
     if not target.ready_made or grain == Grain.SITE:
         return [_of_pairs(plan, target, grain, yields=False)]
-    ready = Source(
+    ready = AmountSource(
         f"ready_made_amounts({literal(of_anomalies)}) where variable_id = {target.variable_id} "
         f"and on_days(valid_time, {literals((plan.start, plan.end))})",
         has_anomalies=True,
@@ -34,18 +36,18 @@ def sources(plan: QueryPlan, target: Target, grain: Grain, *, of_anomalies: bool
     return [ready, _of_pairs(plan, target, grain, yields=True)] if target.has_pairs else [ready]
 
 
-def _of_pairs(plan: QueryPlan, target: Target, grain: Grain, *, yields: bool) -> Source:
+def _of_pairs(plan: QueryPlan, target: Target, grain: Grain, *, yields: bool) -> AmountSource:
     variable, days = plan.catalog.variables[target.name], (plan.start, plan.end)
     models = sorted(plan.forecasters(target))
     if models and variable.is_tracked and grain <= Grain.DAY:
         ours = f"variable_id = {variable.id}"
         if grain == Grain.MONTH:
-            return Source(f"kept_amounts({literals(days)}) where {ours}", "day")
-        return Source(f"daily_amounts where {ours} and on_days(day, {literals(days)})", "day")
+            return AmountSource(f"kept_amounts({literals(days)}) where {ours}", "day")
+        return AmountSource(f"daily_amounts where {ours} and on_days(day, {literals(days)})", "day")
     kinds = {each.kind for each in target.forecasts if each.model_id in models}
     if kinds == {"forecasts"} and grain < Grain.SITE and not (yields or variable.circle):
         question = literals((variable.id, *days, _PERIODS[grain]))
-        return Source(f"pattern_amounts({question})", is_in_order=True)
+        return AmountSource(f"pattern_amounts({question})", is_in_order=True)
     pairs = pair_amounts(
         variable.id,
         variable.circle,
@@ -54,4 +56,4 @@ def _of_pairs(plan: QueryPlan, target: Target, grain: Grain, *, yields: bool) ->
         models=models,
         baselines=[*plan.baselines],
     )
-    return Source(pairs if models else f"{pairs} where false")
+    return AmountSource(pairs if models else f"{pairs} where false")

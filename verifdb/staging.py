@@ -166,6 +166,8 @@ class Staged:
     understood: list[tuple[str, str]] = field(default_factory=list)
     # For grids: the level, period and statistic of the fields, which later loads are held to.
     field_traits: Mapping[str, str] = field(default_factory=dict)
+    # What to load if the store refuses all this, given the reason.
+    fallback: Callable[[str], Staged] | None = None
 
 
 @dataclass(frozen=True)

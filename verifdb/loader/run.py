@@ -173,7 +173,8 @@ class Loader:
                 return
             # The good ones before it were rolled back with it, and go in again on their own.
             self._land(items[:refused], workspace)
-            items = items[refused + 1 :]
+            has_failed = items[refused].load is not None
+            items = items[refused + has_failed :]
 
     def _try(self, items: list[_Item], workspace: Workspace) -> int | None:
         """Store them all, or else none, and give the index of the first that is refused."""
@@ -196,7 +197,11 @@ class Loader:
         except (VerifdbError, OSError, duckdb.Error) as error:
             if at is None:
                 raise
-            items[at].load = self._failure(items[at], error)
+            item, staged = items[at], items[at].staged
+            if staged and staged.fallback and isinstance(error, VerifdbError):
+                item.staged, item.load = staged.fallback(str(error)), None
+            else:
+                item.load = self._failure(item, error)
             return at
         self._warned = warned
         return None

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from verifdb.errors import InputError, counted
+from verifdb.events import CELLS
 from verifdb.staging import Staged
 from verifdb.store.facts import Fact
 from verifdb.store.session import Session
@@ -80,9 +81,11 @@ def _conflict(
     ):
         one, other = ([session.name_of("words", int(each[0]))] for each in (one, other))
     values = " and ".join(", ".join(map(str, each)) for each in (one, other))
+    # A long row of sums would tell the reader nothing.
+    values = f" ({values})" if len(shown) <= len(CELLS) + 1 else ""
     more = f" The file has {counted(conflicts - 1, 'more such conflict')}." if conflicts > 1 else ""
     return InputError(
-        f"{staged.locate(first)} and {staged.locate(second)} give different values ({values}) "
+        f"{staged.locate(first)} and {staged.locate(second)} give different values{values} "
         f"for {_describe(session, named)}.{more}",
         remedy=staged.tell_apart(first, second)
         or "No other column tells them apart. Choose with --on-duplicate first or last.",

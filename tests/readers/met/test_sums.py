@@ -153,6 +153,23 @@ def test_a_file_that_was_loaded_without_its_sums_gains_them(db, run, write, comm
     run("check")
 
 
+def test_no_fault_of_the_sums_holds_back_the_tables(db, write):
+    day = dict.fromkeys(("fcst_valid_beg", "fcst_valid_end"), "20250102_000000")
+    in_celsius = sums_line([1], [4], fcst_units="C", obs_units="C", **day)
+    files = [
+        write("kelvin.stat", stat_line(), sums_line([1], [2]), stat_line("SAL1L2 5 1", "NA")),
+        write("celsius.stat", stat_line(**day), in_celsius),
+        write("clash.stat", stat_line(desc="b"), *(sums_line([f], [2], desc="b") for f in (1, 2))),
+    ]
+    loads = db.ingest(files)
+    assert [(each.new, each.skipped) for each in loads] == [(2, 1), (1, 1), (1, 2)]
+    reasons = ("line 5, column 'OABAR'", "--units K", "different values")
+    assert all(reason in each.warnings[0] for reason, each in zip(reasons, loads, strict=True))
+    db.set_variable(VARIABLE, units="K")
+    db.ingest(files[1], again=True)
+    assert db.leaderboard(variable=VARIABLE).column("me") == [-2]
+
+
 def only(line_type, path, folder):
     """A real file's lines of one type, as MET's text file of that type has them."""
     lines = [line for line in path.read_text().splitlines(True) if f" {line_type} " in line]

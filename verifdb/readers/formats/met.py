@@ -9,7 +9,9 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
+from verifdb.errors import counted
 from verifdb.readers import limits
 from verifdb.readers.encodings import as_utf8, numbered_lines
 from verifdb.readers.fixed_layout import BadCell, Missing, Rejects, given_fields, head_lines
@@ -68,6 +70,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     staged.tell_apart = functools.partial(tell_apart, path, given)
     tables = Tables(names, missing, staged, scale_to_total=options.scale_to_total)
     sums, skipped = Sums(names, missing, staged), Counter[str]()
+    faulty_sums: list[tuple[int, str, BadCell]] = []
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
         for header in _probabilities_beside(source):
             pairs.note_probabilities(header)
@@ -98,12 +101,16 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
                     reason = f"'{line_type}' is not a line type: the columns do not fit {cells[0]}"
                     raise BadCell("LINE_TYPE", reason)
             except BadCell as bad:
-                rejects.add_line(number, line, bad, values=2 if line_type == "MPR" else 1)
+                if line_type in SUM_KINDS and not options.skip_bad:
+                    faulty_sums.append((number, line, bad))
+                else:
+                    rejects.add_line(number, line, bad, values=2 if line_type == "MPR" else 1)
 
     staged.batches = tables.batches(workspace) + sums.batches(workspace)
     skipped.update(tables.skipped + sums.skipped)
     staged.skipped = skipped.total()
     pairs.stage(staged, rejects)
+    _let_sums_give_way(staged, sums.staged_lines, faulty_sums, rejects)
     staged.rejected = rejects.collected()
     if skipped:
         staged.notes.append(f"Skipped these MET line types: {', '.join(sorted(skipped))}.")
@@ -125,6 +132,32 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
         wanted = ", ".join([*LINE_TYPES, *SUM_KINDS])
         staged.notes.append(f"The file holds nothing to load: no {wanted} or MPR line has values.")
     return staged
+
+
+def _let_sums_give_way(
+    staged: Staged, sound: int, faulty: list[tuple[int, str, BadCell]], rejects: Rejects
+) -> None:
+    """Release 0.1.0 skipped the sums, so no fault of theirs may hold back tables or pairs."""
+    others = [each for each in staged.batches if each.kind not in SUM_KINDS.values()]
+    for number, line, bad in faulty[:1]:
+        if not others:
+            rejects.add_line(number, line, bad)
+        staged.skipped += len(faulty)
+        staged.warnings.append(
+            f"Skipped {counted(len(faulty), 'line')} of sums that cannot be read, from line "
+            f"{number}, column '{bad.column}': {bad.reason}."
+        )
+
+    def without_sums(reason: str) -> Staged:
+        warning = (
+            f"Loaded the rest without its sums of amounts: {reason} To load them afterwards, "
+            "add --again."
+        )
+        warnings, skipped = [*staged.warnings, warning], staged.skipped + sound
+        return replace(staged, batches=others, skipped=skipped, warnings=warnings, fallback=None)
+
+    if 0 < len(others) < len(staged.batches):
+        staged.fallback = without_sums
 
 
 FORMAT = FileFormat("MET", recognises, read, order=10, checks_options=True)

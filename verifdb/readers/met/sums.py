@@ -39,6 +39,7 @@ class Sums:
         self._names, self._missing, self._staged = names, missing, staged
         self._rows: list[tuple[_Row, str]] = []
         self.skipped: list[str] = []
+        self.staged_lines = 0
 
     def add(self, line: int, header: Header, after_header: Sequence[str]) -> None:
         if header.line_type == "RHIST" and layout_of(header.version).release < (8, 0):
@@ -92,6 +93,7 @@ class Sums:
                 f"Skipped the sums of {listing(sorted(others))}, which one name for the variable "
                 "would merge with another's. To load them, do not give 'variable'."
             )
+        self.staged_lines = sum(map(len, by_kind.values()))
         return [workspace.batch_from_rows(kind, rows) for kind, rows in by_kind.items()]
 
 

@@ -33,7 +33,7 @@ class Dispersion(NamedTuple):
     tied: NDArray[np.uint16]
 
 
-class Amounts(NamedTuple):
+class CellForecasts(NamedTuple):
     """One model's forecast of each cell. An ensemble's is its members' mean."""
 
     forecast: Floats
@@ -61,7 +61,7 @@ class Ensemble:
             ) from None
         self._size += 1
 
-    def against(self, observed: Floats) -> Amounts:
+    def against(self, observed: Floats) -> CellForecasts:
         shape, step = observed.shape, max(1, _VALUES_AT_ONCE // self._size)
         observed = observed.ravel()
         columns: list[NDArray[Any]] = []
@@ -78,11 +78,11 @@ class Ensemble:
             for column, each in zip(columns, found, strict=True):
                 column[first : first + step] = each
         forecast, *rest = (each.reshape(shape) for each in columns)
-        return Amounts(forecast, Dispersion(*rest))
+        return CellForecasts(forecast, Dispersion(*rest))
 
 
 def amount_sums(
-    amounts: Amounts,
+    amounts: CellForecasts,
     observed: Floats,
     cells: Mask,
     row_weights: Floats | None,

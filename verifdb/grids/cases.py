@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from verifdb.errors import InputError
 from verifdb.events import Event
 from verifdb.grids import files, probabilities
-from verifdb.grids.amounts import Amounts, AmountSums, Ensemble, amount_sums
+from verifdb.grids.amounts import AmountSums, CellForecasts, Ensemble, amount_sums
 from verifdb.grids.fields import Field, Floats, Mask
 from verifdb.grids.geometry import Geometry
 from verifdb.grids.pairing import Case, Forecast
@@ -77,7 +77,7 @@ class _Said(NamedTuple):
     # Of an event, or None where it has no forecast of it.
     answer: Callable[[Event], Mask | ProbabilityGrid | None]
     missing: Mask
-    amounts: Amounts | None = None
+    amounts: CellForecasts | None = None
 
 
 class _Sides:
@@ -96,7 +96,7 @@ class _Sides:
         return _Said(
             lambda event: meets(values, total.last.units, event, self._method.units),
             np.isnan(values),
-            None if amounts is None else Amounts(amounts),
+            None if amounts is None else CellForecasts(amounts),
         )
 
     def members(self, forecast: Forecast) -> _Said:

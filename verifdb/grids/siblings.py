@@ -58,7 +58,7 @@ class Siblings:
 
 
 @dataclass
-class Amounts:
+class FileTotals:
     """The totals that end in one file."""
 
     path: str
@@ -101,10 +101,10 @@ class Amounts:
         return hashlib.sha256(repr(digests).encode()).hexdigest() if digests else ""
 
 
-def amounts(contents: Contents, path: str, period: int | None) -> Amounts:
+def file_totals(contents: Contents, path: str, period: int | None) -> FileTotals:
     combined = combine(contents.fields, contents.spares)
     combined.fields = [each for each in combined.fields if not is_empty_start(each)]
-    return Amounts(path, combined, build(combined.fields, period, path))
+    return FileTotals(path, combined, build(combined.fields, period, path))
 
 
 def _kind(field: Field) -> object:

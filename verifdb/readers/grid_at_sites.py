@@ -29,7 +29,7 @@ from verifdb.grids.pairing import periods
 from verifdb.grids.probabilities import event_of
 from verifdb.grids.reading import FieldReader
 from verifdb.grids.sampling import Sampler, point_sampler
-from verifdb.grids.siblings import Amounts, Siblings, amounts
+from verifdb.grids.siblings import FileTotals, Siblings, file_totals
 from verifdb.grids.totals import Total
 from verifdb.readers.arrays_in_bulk import Arrays, table_of_arrays
 from verifdb.readers.format import SourceFile
@@ -69,19 +69,19 @@ class _GridFile:
         found: Siblings = shared["grids"]
         return found
 
-    def alone(self) -> Amounts:
-        return amounts(self.contents, self.path, self.period)
+    def alone(self) -> FileTotals:
+        return file_totals(self.contents, self.path, self.period)
 
-    def needs_others(self, alone: Amounts) -> bool:
+    def needs_others(self, alone: FileTotals) -> bool:
         # A given period leaves hour 0 out, and running totals as they are store it as a value.
         is_as_stated = self.labels.period is None and not self.labels.running
         return alone.needs_others or (is_as_stated and alone.lacks_start)
 
-    def with_others(self) -> Amounts:
+    def with_others(self) -> FileTotals:
         if len(self._companions.paths) < 2:
             return self.alone()
         whole = self.siblings.completed(self.names.ensemble, self.contents, self._companions.own)
-        return amounts(whole, self.path, self.period)
+        return file_totals(whole, self.path, self.period)
 
     def other_members(self) -> set[str]:
         """They tell whether a lone member 0 belongs to an ensemble."""

@@ -135,7 +135,15 @@ def test_without_accumulate_the_periods_must_be_equal(run, tmp_path):
         run(forecast, mixed)
 
 
-@pytest.mark.parametrize("units", ["kg m-2 s-1", "mm/h", "W m-2", "K"])
+@pytest.mark.parametrize(("units", "hours"), [("mm/day", 24), ("mm h-1", 1)])
+def test_a_rate_for_its_own_period_is_the_amount(sited, stored, tmp_path, units, hours):
+    times = {"hours": [hours, 2 * hours], "starts": [0, hours], "issue": 0}
+    path = write_netcdf(tmp_path / "m.nc", np.full((2, 4, 4), 1.5), units=units, **times)
+    sited.ingest(path, accumulate=f"{2 * hours}h")
+    assert stored("forecast, units") == [(3, "mm")]
+
+
+@pytest.mark.parametrize("units", ["kg m-2 s-1", "mm/day", "W m-2", "K"])
 def test_only_amounts_are_added_also_where_no_method_is_stated(sited, stored, tmp_path, units):
     path = write_netcdf(
         tmp_path / "m.nc", np.ones((2, 4, 4)), hours=[1, 2], starts=[0, 1], issue=0, units=units

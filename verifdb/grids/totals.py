@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import bisect
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -18,7 +19,7 @@ from verifdb.grids.fields import Field, Floats, format_period, format_time
 from verifdb.grids.geometry import Geometry
 from verifdb.grids.reading import FieldReader
 from verifdb.grids.running import RunningTotal
-from verifdb.units import conversion
+from verifdb.units import amount_of, canonical_units, conversion
 
 # Sums of values in these units, or in any that convert to them, mean nothing. mm/h is a speed.
 _RATES, _STATES = ("m/s", "W m-2", "m3 s-1"), ("K", "Pa", "dBZ")
@@ -105,7 +106,7 @@ class Series:
     def __init__(
         self, fields: Iterable[Field], issue: datetime | None, *, observed: bool = False
     ) -> None:
-        self._fields = sorted(fields, key=lambda each: (each.end, each.start))
+        self._fields = sorted(map(_as_amount, fields), key=lambda each: (each.end, each.start))
         self._issue, self._is_observed = issue, observed
         for field in self._fields:
             _check_summable(field, observed=observed)
@@ -214,6 +215,15 @@ class RestartingSeries:
             (replace(own[-1], period=seconds),), None if is_fresh else own[0], is_running=True,
             between=tuple(own[not is_fresh : -1]), restarts=None if restarts is None else inner,
         )  # fmt: skip
+
+
+def _as_amount(field: Field) -> Field:
+    """A day's value in mm/day, as CHIRPS and CPC give it, is that day's amount."""
+    amount = amount_of(field.units)
+    per_second = amount and conversion(field.units, f"{amount}/s")
+    if amount and per_second and math.isclose(per_second[0] * (field.period or 0), 1):
+        return replace(field, units=canonical_units(amount))
+    return field
 
 
 def _check_summable(field: Field, *, observed: bool) -> None:

@@ -20,7 +20,7 @@ from verifdb.readers.met.clashes import tell_apart
 from verifdb.readers.met.header import Header, layout_of
 from verifdb.readers.met.names import SETTABLE, Names
 from verifdb.readers.met.pairs import Pairs
-from verifdb.readers.met.sums import SUM_KINDS, Sums
+from verifdb.readers.met.sums import SUM_KINDS, SumLines
 from verifdb.readers.met.tables import LINE_TYPES, Tables
 from verifdb.readers.options import IngestOptions
 from verifdb.staging import Staged, Workspace
@@ -69,7 +69,7 @@ def read(source: SourceFile, options: IngestOptions, workspace: Workspace) -> St
     staged = Staged(notes=notes, understood=[*_UNDERSTOOD])
     staged.tell_apart = functools.partial(tell_apart, path, given)
     tables = Tables(names, missing, staged, scale_to_total=options.scale_to_total)
-    sums, skipped = Sums(names, missing, staged), Counter[str]()
+    sums, skipped = SumLines(names, missing, staged), Counter[str]()
     faulty_sums: list[tuple[int, str, BadCell]] = []
     with contextlib.closing(Pairs(names, missing, workspace)) as pairs:
         for header in _probabilities_beside(source):

@@ -25,19 +25,19 @@ SUM_KINDS: dict[str, Kind] = {
 _Values = Mapping[str, object]
 
 
-class _Row(NamedTuple):
+class _SumLine(NamedTuple):
     line: int
     header: Header
     # The staged columns but for the variable, which `--set` may rename.
     values: _Values
 
 
-class Sums:
+class SumLines:
     """Collects a file's sums."""
 
     def __init__(self, names: Names, missing: Missing, staged: Staged) -> None:
         self._names, self._missing, self._staged = names, missing, staged
-        self._rows: list[tuple[_Row, str]] = []
+        self._rows: list[tuple[_SumLine, str]] = []
         self.skipped: list[str] = []
         self.staged_lines = 0
 
@@ -58,7 +58,7 @@ class Sums:
             "valid_time": last or first, "lead_seconds": names.lead_seconds(header),
             "units": self._units(header), "cases": cases,
         }  # fmt: skip
-        self._rows.append((_Row(line, header, {**key, **values}), subset_suffix(header)))
+        self._rows.append((_SumLine(line, header, {**key, **values}), subset_suffix(header)))
 
     def _units(self, header: Header) -> str:
         """Sums mix both sides, so one side cannot be converted as in a pair."""

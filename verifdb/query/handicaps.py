@@ -39,8 +39,8 @@ def size_notes(plan: QueryPlan, shown: Collection[str], fair_score: str) -> Iter
                 for model, each in sorted(sizes.items(), key=lambda pair: pair[1])
             )
             text = (
-                f"The ensembles differ in their number of members: {listed}. A larger one scores "
-                "better even if its members are no better."
+                f"The ensembles{_of(plan, target)} differ in their number of members: {listed}. "
+                "A larger one scores better even if its members are no better."
             )
             text += f" The score {fair_score} allows for that." if fair_score else ""
             yield Note("ensemble_sizes", text, about)
@@ -76,7 +76,7 @@ def age_notes(plan: QueryPlan) -> Iterator[Note]:
         if not (rows := _sampled(plan, partial(_ages, plan, target), [week])):
             continue
         ends = (f"{age:.4g} h old at lead {lead:.4g} h" for lead, age, _ in (rows[0], rows[-1]))
-        text = "Persistence is an observation that is typically "
+        text = f"Persistence is an observation{_of(plan, target)} that is typically "
         text += f"{', and '.join(dict.fromkeys(ends))}."
         if any(keeps_hour and age > lead for lead, age, keeps_hour in rows):
             text += (
@@ -102,6 +102,12 @@ def _variables(plan: QueryPlan) -> list[tuple[Target, list[str]]]:
     for target in (each for each in plan.targets if each.has_pairs):
         alike[target.variable_id].append(target)
     return [(some[0], [each.name for each in some]) for some in alike.values()]
+
+
+def _of(plan: QueryPlan, target: Target) -> str:
+    """Names the variable, where a result has several."""
+    is_alone = all(each.variable_id == target.variable_id for each in plan.targets)
+    return "" if is_alone else f" of '{target.event.variable}'"
 
 
 def _span(plan: QueryPlan, holdings: Sequence[StoredLoads]) -> Days:

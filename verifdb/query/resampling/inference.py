@@ -139,7 +139,7 @@ def may_be_best(
     """
     size = len(members)
     # The p-value of the row's model against the column's, where it looks worse.
-    losses, is_tested = np.ones((size, size)), np.eye(size, dtype=bool)
+    losses, is_tested = np.ones((size, size)), np.zeros((size, size), dtype=bool)
     pairs = np.array(np.triu_indices(size, 1))
     for start in range(0, pairs.shape[1], _PAIRS_AT_ONCE):
         one, other = pairs[:, start : start + _PAIRS_AT_ONCE]
@@ -150,10 +150,11 @@ def may_be_best(
     left = np.arange(size)
     while len(left) > 1:
         among = np.ix_(left, left)
-        clearest, tests = losses[among].min(axis=1), is_tested[among].sum() - len(left)
+        clearest, tests = losses[among].min(axis=1), is_tested[among].sum()
         if clearest.min() * max(tests, 1) > 1 - confidence:
             break
         left = np.delete(left, clearest.argmin())
+    is_tested[0, 0] = True
     return [each in left and (True if is_tested[0, each] else None) for each in range(size)]
 
 

@@ -82,6 +82,7 @@ def test_the_demo_answers_first_and_every_chart_draws(demo, demo_report, read):
     assert f"ETS {first['ets']:.3f} ({first['ets_low']:.3f} to {first['ets_high']:.3f})" in hint
     assert f"Hits {first['hits']:,} Misses {first['misses']:,}" in hint
     assert reader.overflow() == {}
+    assert reader.find(".board .scroll").evaluate("it => it.scrollWidth - it.clientWidth") == 0
 
 
 def test_the_controls_change_what_is_shown(demo, demo_report, read):

@@ -117,7 +117,7 @@ def chart(
 ) -> Spec:
     """A chart whose numbers, for hovering and for the table beneath it, are `columns`.
 
-    `fitting` tells page.js how to resize it: `square`, the `least` and `most` width, and the
+    `fitting` tells charts.js how to resize it: `square`, the `least` and `most` width, and the
     `margin` that its labels take. `score` is that of any DIFFERENCES.
     """
     return {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -11,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from verifdb.errors import VerifdbError
+from verifdb.note import is_warning
 from verifdb.output import plain
 from verifdb.report.batches import Panel
 from verifdb.report.figure import CONFIG, Figure
@@ -24,7 +26,9 @@ from verifdb.report.summary import Finding, Summary, facts, summary
 from verifdb.report.tables import Board, grouped_board, main_board
 from verifdb.version import __version__
 
-_TEMPLATES = Path(__file__).with_name("templates")
+TEMPLATES = Path(__file__).with_name("templates")
+# The page has legends of its own for the models, which wrap on a phone.
+PAGE_CONFIG = CONFIG | {"legend": CONFIG["legend"] | {"disable": True}}
 
 
 @dataclass(frozen=True)
@@ -45,41 +49,59 @@ def render_page(study: Study, database: str) -> str:
     now = datetime.now(UTC)
     sections = [_section(study, panel, now.date()) for panel in study.panels]
     study.observer.progress("Writing the page")
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
+    (loaded,) = study.catalog.column("select max(loaded_at) from loads where undone_at is null")
+    return (
+        environment()
+        .get_template("page.html")
+        .render(
+            title=study.request.title or "Forecast verification",
+            database=database,
+            study=study,
+            level=level(study),
+            sections=sections,
+            made=now,
+            loaded=loaded,
+            version=__version__,
+            vega=vega_script() if sections else "",
+            payload=_payload(sections),
+        )
+    )
+
+
+def environment(*folders: Path) -> Environment:
+    """For the report's templates, and any others that use their parts."""
+    made = Environment(
+        loader=FileSystemLoader([TEMPLATES, *folders]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(plain=plain, label=label, with_code=_with_code)
-    (loaded,) = study.catalog.column("select max(loaded_at) from loads where undone_at is null")
-    return environment.get_template("page.html").render(
-        title=study.request.title or "Forecast verification",
-        database=database,
-        study=study,
-        level=level(study),
-        sections=sections,
-        made=now,
-        loaded=loaded,
-        version=__version__,
-        vega=vega_script() if sections else "",
-        payload=_payload(sections),
-    )
+    made.filters.update(plain=plain, label=label, with_code=_with_code, is_warning=is_warning)
+    made.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    return made
 
 
-def _section(study: Study, panel: Panel, today: date) -> Section:
+def figures_of(
+    study: Study, panel: Panel, kinds: Iterable[str]
+) -> tuple[dict[str, Figure], list[str]]:
+    """Those that have data, and why any of them could not be made."""
     figures, refusals = {}, []
-    for name, kind in KINDS.items():
+    for name in kinds:
         study.observer.progress(f"Plotting {name} for {panel.event}")
         if name == "groups" and [each.name for each in study.by] == ["region"]:
             continue
         try:
-            if figure := kind.figure(study, panel):
+            if figure := KINDS[name].figure(study, panel):
                 figures[name] = figure
         except VerifdbError as error:
             refusals.append(f"The plot '{name}' is left out. {error}")
-    boards = [main_board(panel), grouped_board(study, panel)]
+    return figures, refusals
+
+
+def _section(study: Study, panel: Panel, today: date) -> Section:
+    figures, refusals = figures_of(study, panel, KINDS)
+    boards = [main_board(panel, panel.batch.scores), grouped_board(study, panel)]
     return Section(
         panel,
         study.heading(panel),
@@ -122,6 +144,4 @@ def _payload(sections: list[Section]) -> str:
         }
         for section in sections
     ]
-    # The page has legends of its own for the models, which wrap on a phone.
-    config = CONFIG | {"legend": CONFIG["legend"] | {"disable": True}}
-    return Pool().script({"config": config, "panels": panels})
+    return Pool().script({"config": PAGE_CONFIG, "panels": panels})

@@ -66,7 +66,7 @@ class Study:
             last_days=None,
             ci=False,
         )
-        self.styles = model_styles(self.catalog, plan)
+        self.styles = model_styles(self.catalog, plan.models, plan.baselines)
         self.fss: EventBatch | None = None
         self.panels = self._panels()
         self._check_models()

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from verifdb.output import plain
 from verifdb.query.catalog import Catalog
-from verifdb.query.plan import QueryPlan
 from verifdb.schema.scores import scores_by_name
 
 # Okabe and Ito's colours for colour-blind readers, less the yellow, which is lost on white.
@@ -26,7 +26,8 @@ _DASHES = ((1, 0), (7, 3), (2, 3), (8, 3, 2, 3))
 _BASELINE_GREY = "#80868b"
 
 _LABELS = {
-    "n": "Cases", "lead_hours": "Lead (h)",
+    "n": "Cases", "lead_hours": "Lead (h)", "min_lead": "First lead (h)",
+    "max_lead": "Last lead (h)",
     "cost_loss": "Cost / loss", "p_value": "p-value", "useful_fss": "Useful FSS",
     "window_km": "Window (km)", "useful_km": "Useful from (km)", "useful_window": "Useful from",
 }  # fmt: skip
@@ -41,12 +42,17 @@ class Style:
     dash: tuple[int, ...]
 
 
-def model_styles(catalog: Catalog, plan: QueryPlan) -> dict[str, Style]:
+OBSERVED_STYLE = Style("#1d2733", _SHAPES[0], _DASHES[0])
+
+
+def model_styles(
+    catalog: Catalog, named: Collection[int], baselines: Mapping[int, str]
+) -> dict[str, Style]:
     """By order of arrival, so that a new model or another selection changes nobody's colour.
 
     Only where the colours run out do the models that were named get the first ones.
     """
-    named = plan.models if len(catalog.models) > len(_COLOURS) else {}
+    named = named if len(catalog.models) > len(_COLOURS) else ()
     numbers = sorted(catalog.model_names, key=lambda number: (number not in named, number))
     styles = {
         catalog.model_names[number]: Style(
@@ -56,7 +62,7 @@ def model_styles(catalog: Catalog, plan: QueryPlan) -> dict[str, Style]:
         )
         for place, number in enumerate(numbers)
     }
-    for number, name in plan.baselines.items():
+    for number, name in baselines.items():
         styles[name] = Style(_BASELINE_GREY, _SHAPES[number], _DASHES[-number])
     return styles
 

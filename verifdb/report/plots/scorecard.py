@@ -25,12 +25,14 @@ from verifdb.report.figure import (
 from verifdb.report.plots.heat_maps import group_name
 from verifdb.report.study import Study
 from verifdb.report.styles import label, units_of
+from verifdb.table import Table
 
 # Each pair of models is a query of its own.
 MOST_PAIRS = 40
 MOST_COLUMNS = 24
 # The notes that are shown. Each pair has its own count of cases left out, which would bury these.
 _OF_ALL_PAIRS = ("unpaired", "direction", "no_interval", "unlike_samples")
+_COLUMNS = ("group", "score", "difference", "low", "high", "p_value", "verdict")
 _VERDICTS = {"better": ("▲", "#9ecae9"), "cannot tell": ("", "#f0f2f4"), "worse": ("▼", "#f6b98a")}
 
 
@@ -70,8 +72,7 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
     models = list(dict.fromkeys(row["model"] for row in found))
     if rest := [each for each in rivals if each not in models]:
         notes.append(f"Not compared: {listing(rest, 3)}. See `verifdb compare`.")
-    columns = ["model", "group", "score", "difference", "low", "high", "p_value", "verdict"]
-    rows = picked((row for row in found if row["group"] in groups), columns)
+    rows = picked((row for row in found if row["group"] in groups), ["model", *_COLUMNS])
     title = " and ".join(_named(by)).capitalize() or None
     return Figure(
         title=f"Scorecard: {{score}} against {against}",
@@ -81,11 +82,34 @@ def scorecard(study: Study, panel: Panel) -> Figure | None:
         if study.selection.sample == "own"
         else "Each pair is compared on all the cases that it shares.",
         rows=rows,
-        spec=lambda score: _chart(columns, score, models, groups, title),
+        spec=lambda score: _of_score(_chart("model", models, groups, title, score), score),
         scores=scores,
         notes=notes,
         grids=[_grid(found, scores[0], models, groups)],
         is_wide=len(groups) > 6,
+    )
+
+
+def pair_card(comparison: Table, by: list[Grouping]) -> Figure | None:
+    """One comparison, with a row for each of its scores."""
+    found = [
+        row | {"name": label(row["score"]), "group": group_name(by, row) or "all"}
+        for row in comparison
+    ]
+    if all(row["difference"] is None for row in found):
+        return None
+    groups, scores = ([*dict.fromkeys(row[each] for row in found)] for each in ("group", "name"))
+    rest, groups = groups[MOST_COLUMNS:], groups[:MOST_COLUMNS]
+    title = " and ".join(_named(by)).capitalize() or None
+    spec = _chart("name", scores, groups, title, found[0]["score"])
+    return Figure(
+        title="Scorecard",
+        guide="The first model's score less the other's. ▲ is better and ▼ worse by more than "
+        "chance.",
+        rows=picked((row for row in found if row["group"] in groups), ["name", *_COLUMNS]),
+        spec=lambda _: spec,
+        notes=[f"Not drawn: {listing(rest, 3)}."] if rest else [],
+        is_wide=True,
     )
 
 
@@ -126,9 +150,14 @@ def _in_order(rows: list[Row], by: list[Grouping]) -> list[Row]:
     return sorted(rows, key=lambda row: row["lead_hours"] or 0)
 
 
-def _chart(
-    columns: list[str], score: str, models: list[str], groups: list[str], title: str | None
-) -> Spec:
+def _of_score(spec: Spec, score: str) -> Spec:
+    spec["usermeta"]["only"] = {"score": score}
+    return spec | {"transform": [{"filter": {"field": "score", "equal": score}}]}
+
+
+def _chart(field: str, lines: list[str], groups: list[str], title: str | None, score: str) -> Spec:
+    """It has a row for each of the `lines`, which are the values of `field`."""
+    columns = [field, *_COLUMNS]
     looks = {"opacity": in_focus(dimmed=0.25), "tooltip": tooltip(columns, score)}
     colours = {"domain": list(_VERDICTS), "range": [colour for _, colour in _VERDICTS.values()]}
     legend = {"orient": "bottom", "symbolType": "square"}
@@ -144,22 +173,20 @@ def _chart(
     ]
     is_slanted = max(map(len, groups)) > 9
     slant: Spec = {"labelAngle": -35, "labelAlign": "left"} if is_slanted else {"labelAngle": 0}
-    spec = chart(
+    return chart(
         layers,
         columns,
         width=max(200, 72 * len(groups)),
-        height=len(models) * (40 if len(models) < 8 else 22),
+        height=len(lines) * (40 if len(lines) < 8 else 22),
         encoding={
             "x": names("group", groups, title, orient="top", **slant),
-            "y": names("model", models),
+            "y": names(field, lines),
         },
         least=58 * len(groups),
         most=130 * len(groups),
-        margin=label_width(models) + is_slanted * label_width(groups[-1:]) // 2,
+        margin=label_width(lines) + is_slanted * label_width(groups[-1:]) // 2,
         score=score,
-        only={"score": score},
     )
-    return spec | {"transform": [{"filter": {"field": "score", "equal": score}}]}
 
 
 def _grid(rows: list[Row], score: str, models: list[str], groups: list[str]) -> TextGrid:

@@ -20,6 +20,7 @@ from verifdb.report.figure import (
     score_shading,
     tooltip,
 )
+from verifdb.report.outlines import land, outlines_package
 from verifdb.report.plots.coverage import affordable_since, shortened
 from verifdb.report.study import Study
 
@@ -88,6 +89,7 @@ def _maps(study: Study, panel: Panel, kind: str, scores: list[str], guide: str) 
         notes.append(f"To keep the page small, the maps lack {listing(scores[fitting:], 4)}.")
     scores = scores[:fitting]
 
+    outlines_package()
     longitudes = _unbroken([places[each][1] for each in drawn])
     where = {
         site: {"lat": round(places[site][0], 4), "lon": round(lon, 4)}
@@ -131,22 +133,27 @@ def _map(rows: list[Row], sites: int, score: str, units: str | None) -> Spec:
     tall, wide = max(north - south, 0.01) * 1.12, max(east - west, 0.01) * shrink * 1.12
     tall, wide = max(tall, wide / 2), max(wide, tall / 1.2)
 
-    def axis(field: str, middle: float, span: float, degrees: str, sides: str) -> Spec:
+    def ends(low: float, high: float, span: float) -> list[float]:
+        return [round((low + high + side * span) / 2, 4) for side in (-1, 1)]
+
+    across, up = ends(west, east, wide / shrink), ends(south, north, tall)
+
+    def axis(field: str, domain: list[float], degrees: str, sides: str) -> Spec:
         side = f"({degrees} < 0 ? '°{sides[0]}' : '°{sides[1]}')"
         labels = {"labelExpr": f"format(abs({degrees}), '.6~f') + {side}", "labelFontSize": 10}
-        domain = [round(middle - span / 2, 4), round(middle + span / 2, 4)]
         return amount(field, None, labels | {"tickCount": 4}, domain=domain, nice=False, zero=False)
 
     east_of = "(datum.value > 180 ? datum.value - 360 : datum.value)"
     encoding = {
-        "x": axis("lon", (west + east) / 2, wide / shrink, east_of, "WE"),
-        "y": axis("lat", (south + north) / 2, tall, "datum.value", "SN"),
+        "x": axis("lon", across, east_of, "WE"),
+        "y": axis("lat", up, "datum.value", "SN"),
     }
     columns = [each for each in ("site", "model", score, *COUNTS) if each in rows[0]]
     dots = {"size": min(90, max(8, 30_000 // sites)), "opacity": 1, "tooltip": tooltip(columns)}
     edge = {"stroke": MUTED, "strokeWidth": 0.5 if sites < 500 else 0.1}
     shade = score_shading(score, rows, units)
     layers: list[Spec] = [
+        *land((across[0], up[0], across[1], up[1])),
         {
             "transform": [{"filter": f"!isValid(datum.{score})"}],
             "mark": {"type": "point", "shape": _CROSS, "color": MUTED, "strokeWidth": 0.8, **dots},

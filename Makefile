@@ -4,10 +4,11 @@ BIN := .venv/bin
 
 .PHONY: demo quick test lint bench
 
-demo: .venv/has-report
+demo: .venv/has-web
 	$(BIN)/verifdb demo
 	@echo
 	@echo "To run them, first: . $(BIN)/activate"
+	@echo "To explore the demo in a browser: $(BIN)/verifdb serve --db demo.duckdb"
 
 quick: .venv/has-all
 	$(BIN)/python -m pytest -p tests.quick -n auto --dist loadfile --quiet
@@ -30,10 +31,10 @@ bench: .venv/has-all
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/has-report: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[report]"
+.venv/has-web: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[web]"
 	touch $@
 
 .venv/has-all: pyproject.toml requirements-dev.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[all]" --requirement requirements-dev.txt
-	touch $@ .venv/has-report
+	touch $@ .venv/has-web

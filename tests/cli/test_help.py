@@ -21,6 +21,8 @@ def write_grids(folder):
 def test_the_example_in_a_commands_help_runs(name, shell, tmp_path):
     _, example = commands()[name].help.split("Example:")
     assert f"verifdb {name}" in example
+    if name == "serve":
+        pytest.skip("It runs until it is stopped: tests/web/test_process.py runs its example")
     if name == "grid":
         write_grids(tmp_path)
     shell("verifdb demo\n" * ("demo.duckdb" in example) + example)

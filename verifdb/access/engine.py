@@ -67,17 +67,30 @@ def engine_settings(location: Location, spill: Path | None = None) -> dict[str, 
     return settings
 
 
+def new_instance(location: Location, spill: Path | None = None) -> duckdb.DuckDBPyConnection:
+    """DuckDB with no file yet."""
+    return duckdb.connect(config={**engine_settings(location, spill)})
+
+
 @contextmanager
 def attached(
-    location: Location, file: Path, *, read_only: bool, spill: Path | None = None
+    location: Location,
+    file: Path,
+    *,
+    read_only: bool,
+    spill: Path | None = None,
+    instance: duckdb.DuckDBPyConnection | None = None,
 ) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A connection to the database or to a copy of it, or else BusyError."""
+    """A connection to the database or to a copy of it, or else BusyError.
+
+    `instance` is a `new_instance` that was made beforehand. It is closed at the end.
+    """
     # Named as any client would name it, so that a user's views may say `verif.pairs`.
     stem = next(filter(None, location.file.name.split(".")), "main")
     name = identifier(f"{stem}_db" if stem.lower() in _RESERVED else stem)
     mode = ", read_only" if read_only else ""
     with keeping_locks(), ExitStack() as cleanup:
-        connection = duckdb.connect(config={**engine_settings(location, spill)})
+        connection = instance or new_instance(location, spill)
         cleanup.callback(connection.close)
         before = identity(file)
         with changing_locks:

@@ -20,7 +20,7 @@ from verifdb.version import __version__
 
 COMMANDS = (
     "demo", "ingest", "grid", "event", "leaderboard", "compare", "cases", "cutoffs", "table",
-    "score", "sql", "report", "plot", "init", "sync", "status", "loads", "undo", "model",
+    "score", "sql", "report", "plot", "serve", "init", "sync", "status", "loads", "undo", "model",
     "variable", "site", "region", "check", "backup", "migrate",
 )  # fmt: skip
 

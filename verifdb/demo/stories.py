@@ -32,7 +32,9 @@ NEXT_COMMANDS = (
     ("leaderboard", f"--event '{_EVENT}' --by lead --ci"),
     ("leaderboard", f"--event '{_EVENT}' --by terrain --baseline persistence"),
     ("compare", f"{' '.join(_LEADERS)} --by region"),
+    ("cases", f"--event '{_EVENT}' --model {data.OVERALL_LEADER} --outcome miss --limit 10"),
     ("cutoffs", f"--event '{_EVENT}' --model {data.ENSEMBLE_MODEL}"),
     ("leaderboard", "--variable precip --score crps --ci"),
     ("sql", '"select model, event, region, ets from scores_overall"'),
+    ("serve", ""),
 )

@@ -6,6 +6,8 @@ import os
 import time
 from typing import NamedTuple
 
+from duckdb import DuckDBPyConnection
+
 from verifdb import access
 from verifdb.nightly.ledger import split_options
 from verifdb.nightly.plan import Feed, Grid, Plan
@@ -42,9 +44,15 @@ def freshness(plan: Plan, location: access.Location) -> list[Freshness]:
     if all(each.fresh is None for each in plan.feeds):
         return []
     with access.reading(location) as connection:
-        session = Session(connection)
-        ids = Sources(session, plan, location.path).ids
-        rows = session.rows(_ARRIVALS)
+        return freshness_in(connection, plan, location)
+
+
+def freshness_in(
+    connection: DuckDBPyConnection, plan: Plan, location: access.Location
+) -> list[Freshness]:
+    session = Session(connection)
+    ids = Sources(session, plan, location.path).ids
+    rows = session.rows(_ARRIVALS)
     times: dict[Feed, dict[str, float]] = {feed: {} for feed in plan.feeds}
     for source, options, path, modified, arrived, last_load in rows:
         for feed in plan.feeds:

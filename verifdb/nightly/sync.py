@@ -77,6 +77,13 @@ def sync(
     return _Run(plan, location, dry_run).run(again)
 
 
+def own_files(plan: Plan, location: access.Location) -> set[str]:
+    """What sync itself writes is never its input."""
+    own = [plan.settings.file, location.path, *logs_of(location.file)]
+    own += [each.file for each in plan.exports]
+    return {form(each) for each in own for form in (os.path.abspath, os.path.realpath)}
+
+
 @dataclass
 class _Run:
     plan: Plan
@@ -117,11 +124,7 @@ class _Run:
         return files
 
     def _find(self, patterns: Iterable[str], suffixes: Collection[str] | None) -> list[Seen]:
-        folder, database = self.plan.settings.file.parent, self.location.path
-        # What sync itself writes is never its input.
-        own = [self.plan.settings.file, database, *logs_of(self.location.file)]
-        own += [each.file for each in self.plan.exports]
-        left_out = {form(each) for each in own for form in (os.path.abspath, os.path.realpath)}
+        folder, left_out = self.plan.settings.file.parent, own_files(self.plan, self.location)
         files: dict[Seen, None] = {}
         for pattern in patterns:
             found = find_files(folder, pattern, suffixes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator
+from textwrap import dedent
 from typing import TYPE_CHECKING
 
 from verifdb.errors import counted, listing
@@ -30,15 +31,17 @@ _READY_MADE = " union all ".join(
     for fact in FACTS.values()
     if fact.is_ready_made
 )
+LOADS = f"""select id, file, case when undone_at is not null then 'undone'
+        when replaced_by is not null then 'replaced' else 'loaded' end as status,
+    loaded_at, read, {", ".join(TALLIES)}, replaced_by
+from loads"""
 
 
 def status(connection: DuckDBPyConnection) -> Table:
     """One row per variable, kind and model. `unmatched` forecasts have no observation."""
     span = 'count(*) as "values", min(valid_time)::date as first, max(valid_time)::date as last'
     leads = "min(lead_seconds) / 3600 as min_lead, max(lead_seconds) / 3600 as max_lead"
-    table = fetch_table(
-        connection,
-        f"""
+    sql = f"""
         with seen as (
             select variable_id, site_id, valid_time, report_id from observations_to_pair
             union
@@ -64,8 +67,9 @@ def status(connection: DuckDBPyConnection) -> Table:
                 where state = 'out of range' group by all) using (kind, variable_id)) as counted
         join variables on variable_id = variables.id
         left join models on model_id = models.id
-        order by variable, model nulls first, counted.kind""",
-    )
+        order by variable, model nulls first, counted.kind"""
+    table = fetch_table(connection, sql)
+    table.sql = f"{dedent(sql).strip()};"
     catalog = Catalog(connection)
     (loads,) = catalog.column(f"select count(*) from loads where {STANDS}")
     sizes = {"load": loads, "model": len(catalog.models), "tracked event": len(catalog.events)}
@@ -142,14 +146,7 @@ def _empty_sides(catalog: Catalog) -> Iterator[str]:
 
 
 def loads(connection: DuckDBPyConnection) -> Table:
-    return fetch_table(
-        connection,
-        f"""
-        select id, file, case when undone_at is not null then 'undone'
-                when replaced_by is not null then 'replaced' else 'loaded' end as status,
-            loaded_at, read, {", ".join(TALLIES)}, replaced_by
-        from loads order by id""",
-    )
+    return fetch_table(connection, f"{LOADS} order by id")
 
 
 def events(connection: DuckDBPyConnection) -> Table:

@@ -31,7 +31,13 @@ class TrackedVariable(NamedTuple):
         """The same, by the faster twin where that can serve."""
         if self.circle or not {"members", "amount_sums", "ensemble_sums"}.isdisjoint(self.kinds):
             return self.defined_sums(since, until)
-        return self._by_day(f"pattern_amounts({literals((self.id, since, until, 'day'))})")
+        question = literals((self.id, since, until, "day"))
+        return f"""
+            with sums as materialized (from pattern_amounts({question}))
+            {self._by_day("sums where not is_alone")}
+            union all
+            select {self.id}, valid_time::date, {KEY}, {", ".join(AMOUNT_SUMS)}
+            from sums where is_alone"""
 
     def _by_day(self, sums: str) -> str:
         return (

@@ -4,7 +4,8 @@
 --
 -- An observation's pattern is a checksum of the models and leads that forecast it. Observations of
 -- one pattern have the same model set at each lead, and there are few patterns, so the pairs are
--- summed first and the sets are found for the sums.
+-- summed first and the sets are found for the sums. Two patterns can give one set at some lead:
+-- `is_alone` is true of the rows that are the only ones of their keys, and need no pooling.
 create or replace macro pattern_amounts(of_variable, since, until, period) as table
     with patterns as (
         select
@@ -43,13 +44,13 @@ create or replace macro pattern_amounts(of_variable, since, until, period) as ta
         group by cell, start, group_id
     ),
 
-    sums as (
+    sums as materialized (
         select
             observed.cell, said.lead_seconds, said.model_id,
-            fsum(said.amount - observed.observed) as error_sum,
-            fsum(abs(said.amount - observed.observed)) as absolute_error_sum,
-            fsum(
-                (said.amount - observed.observed) * (said.amount - observed.observed)
+            period_sum(period, said.amount - observed.observed) as error_sum,
+            period_sum(period, abs(said.amount - observed.observed)) as absolute_error_sum,
+            period_sum(
+                period, (said.amount - observed.observed) * (said.amount - observed.observed)
             ) as squared_error_sum,
             fsum(said.amount) as forecast_sum,
             var_pop(said.amount) as forecast_variance,
@@ -62,13 +63,31 @@ create or replace macro pattern_amounts(of_variable, since, until, period) as ta
                 and said.report_id = observed.report_id
         where said.kind = 'forecasts'
         group by observed.cell, said.lead_seconds, said.model_id
+    ),
+
+    sets as (
+        select
+            sums.cell, sums.lead_seconds,
+            bit_xor(models.signature) as model_set
+        from sums
+        inner join models on sums.model_id = models.id
+        group by sums.cell, sums.lead_seconds
+    ),
+
+    cell_leads as (
+        select
+            cells.*, sets.lead_seconds, sets.model_set,
+            count(*) over (
+                partition by cells.start, cells.group_id, sets.lead_seconds, sets.model_set
+            ) = 1 as is_alone
+        from sets
+        inner join cells on sets.cell = cells.cell
     )
 
     select
         cells.start::timestamp as valid_time,
-        sums.lead_seconds, cells.group_id,
-        bit_xor(models.signature) over (partition by sums.cell, sums.lead_seconds) as model_set,
-        sums.model_id, cells.n, sums.error_sum, sums.absolute_error_sum, sums.squared_error_sum,
+        sums.lead_seconds, cells.group_id, cells.model_set, sums.model_id, cells.is_alone,
+        cells.n, sums.error_sum, sums.absolute_error_sum, sums.squared_error_sum,
         sums.forecast_sum, cells.observed_sum,
         cells.n * sums.forecast_variance as forecast_squares,
         cells.observed_squares,
@@ -78,5 +97,5 @@ create or replace macro pattern_amounts(of_variable, since, until, period) as ta
         0::double as ensemble_n,
         0::double as variance_sum
     from sums
-    inner join cells on sums.cell = cells.cell
-    inner join models on sums.model_id = models.id;
+    inner join cell_leads as cells
+        on sums.cell = cells.cell and sums.lead_seconds = cells.lead_seconds;

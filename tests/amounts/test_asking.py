@@ -61,6 +61,14 @@ def test_an_empty_result_says_why(db, write):
     assert "Left out 'chance'" in notes
 
 
+def test_degrees_of_angle_are_warned_of(db, write):
+    angles, others = ["°", "deg", "degree_true", "degT"], ["degC", "°F", "degrees_north", "m"]
+    rows = [f"m,v{i},a,2024-01-01,24,1,1,{units}" for i, units in enumerate(angles + others)]
+    db.ingest(write("f.csv", f"{FORECASTS},observed,units", *rows))
+    notes = db.leaderboard(variable=[f"v{i}" for i in range(len(rows))]).notes
+    assert [e.about[0] for e in notes if e.code == "not_circular"] == ["v0", "v1", "v2", "v3"]
+
+
 def test_a_label_called_spread_keeps_its_column_beside_events(db):
     db.ingest(SITES.rename(columns={"terrain": "spread"}))
     load(db, *weather(15, days=1))

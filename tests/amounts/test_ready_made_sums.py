@@ -4,7 +4,7 @@ import pytest
 
 import verifdb
 from tests.amounts.cases import SITES, assert_agrees, expected, load, pairs, scored, weather
-from verifdb.staging import COLUMNS
+from verifdb.staging import COLUMNS, MOMENTS
 
 KEY = ["model", "valid_time", "lead_hours"]
 
@@ -127,6 +127,18 @@ def test_anomalies_give_acc_and_are_never_pooled_with_errors(db, store, rows):
     (row,) = db.leaderboard(variable="x", scores="all")
     assert row["acc"] == pytest.approx(scored(anomalies[anomalies.lead_hours == 12])["corr"])
     assert (row["n"], row["corr"]) == (36, pytest.approx(scored(one[one.lead_hours == 12])["corr"]))
+
+
+@pytest.mark.parametrize("kind", ["amount_sums", "ensemble_sums"])
+def test_sums_of_a_direction_are_warned_of_unless_they_went_round_it(db, store, rows, kind):
+    def codes():
+        return {each.code for each in db.leaderboard(variable="x").notes}
+
+    db.set_variable("x", circular=360)
+    store(rows, kind)
+    assert "straight_sums" in codes()
+    store(rows, "amount_sums", **dict.fromkeys(MOMENTS, np.nan))
+    assert "straight_sums" not in codes()
 
 
 def test_regions_of_sums_are_kept_apart(db, store, rows):

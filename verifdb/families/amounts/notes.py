@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
 
@@ -10,12 +11,13 @@ from verifdb.note import Note
 from verifdb.query.plan import QueryPlan
 from verifdb.query.targets import Target
 from verifdb.table import Table
-from verifdb.units import conversion
 
 NO_ANOMALIES = (
     "acc needs sums of anomalies for every case, as MET's SAL1L2 lines give them. For pairs, make "
     "a variable with verifdb variable derive --anomaly, and read its corr."
 )
+# Degrees of angle, and not of temperature or latitude.
+_DEGREES = r"(?i)(°|deg(rees?)?)[ _(]*(angle|t|true|mag(netic)?|.*from.*north)?\)?"
 _NEED_MOMENTS = ("corr", "nse", "kge")
 
 
@@ -66,22 +68,24 @@ def _circle_notes(plan: QueryPlan, target: Target) -> Iterator[Note]:
             [name],
             level="warning",
         )
-    # Sums that were taken round the circle have no moments.
-    if (
-        circle
-        and plan.catalog.holdings(target.variable_id, ["amount_sums"])
-        and plan.catalog.rows(
-            f"from amount_values where is_current and variable_id = {target.variable_id} "
-            "and mean_forecast is not null limit 1"
-        )
-    ):
+    if circle and target.ready_made and _has_straight_sums(plan, target):
         yield Note(
             "straight_sums",
             f"Some ready-made sums of '{name}' were not taken round its circle, so their errors "
-            "are too large. If they came from verifdb grid, run that again, with --again.",
+            "may be too large. If they came from verifdb grid, run that again.",
             [name],
             level="warning",
         )
+
+
+def _has_straight_sums(plan: QueryPlan, target: Target) -> bool:
+    """A case that was summed round the circle has amount_sums, and no moments."""
+    return bool(
+        plan.catalog.rows(f"""
+            select 1 from ready_made_means where variable_id = {target.variable_id}
+            group by model_id, region_id, valid_time, lead_seconds
+            having not bool_or(kind = 'amount_sums' and mean_forecast is null) limit 1""")
+    )
 
 
 def _degrees(plan: QueryPlan, target: Target) -> str | None:
@@ -94,7 +98,7 @@ def _degrees(plan: QueryPlan, target: Target) -> str | None:
             f"where variable_id = {target.variable_id} and name != '' order by name"
         )
     )
-    return next((each for each in stated if conversion(each, "degree") == (1, 0)), None)
+    return next((each for each in stated if re.fullmatch(_DEGREES, each)), None)
 
 
 def score_notes(plan: QueryPlan, scores: Sequence[str], table: Table) -> Iterator[Note]:

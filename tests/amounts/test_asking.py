@@ -62,7 +62,7 @@ def test_an_empty_result_says_why(db, write):
 
 
 def test_degrees_of_angle_are_warned_of(db, write):
-    angles, others = ["°", "deg", "degree_true", "degT"], ["degC", "°F", "degrees_north", "m"]
+    angles, others = ["°T", "deg", "degree_true", "degT"], ["degC", "°F", "degrees_north", "m"]
     rows = [f"m,v{i},a,2024-01-01,24,1,1,{units}" for i, units in enumerate(angles + others)]
     db.ingest(write("f.csv", f"{FORECASTS},observed,units", *rows))
     notes = db.leaderboard(variable=[f"v{i}" for i in range(len(rows))]).notes

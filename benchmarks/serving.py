@@ -41,8 +41,9 @@ REQUESTS = (
     f"/api/cases?{EVENT}&model=alpha&outcome=miss&from=2015-01-10&to=2015-01-16",
     f"/?{EVENT}&lead=24",
 )
-# How much more memory the last third of the time may take than the second third.
-MOST_GROWTH = 1.1
+# Memory goes up and down with the queries that are running. A leak would raise its floor, which is
+# taken as the lowest tenth. That may grow by this many gigabytes from the first third to the last.
+MOST_GROWTH = 0.05
 
 
 def get(port: int, path: str) -> tuple[int, str, float]:
@@ -89,15 +90,20 @@ def beside_loads(port: int, pid: int, db: Path, nights: list[Path], seconds: flo
             sizes.append(psutil.Process(pid).memory_info().rss / 1e9)
         return sizes
 
-    done, before, file = threading.Event(), size(), db.stat().st_ino
+    for path in REQUESTS:
+        # So that every module is imported before memory is watched.
+        get(port, path)
+    done, before = threading.Event(), size()
     with ThreadPoolExecutor(CLIENTS + 1) as pool:
         clients = [pool.submit(client, each) for each in range(CLIENTS)]
         watching, start, loads = pool.submit(memory), time.monotonic(), []
         try:
             for number, night in enumerate(nights, 1):
                 time.sleep(max(0, start + seconds * number / (NIGHTS + 1) - time.monotonic()))
+                file = db.stat().st_ino
                 # A load that fails ends the benchmark, with its message.
-                loads.append(verifdb(db, "ingest", *files(night)).seconds)
+                taken = verifdb(db, "ingest", *files(night)).seconds
+                loads.append(f"{taken:.1f} s" + " on a copy" * (db.stat().st_ino != file))
             time.sleep(max(0, start + seconds - time.monotonic()))
         finally:
             done.set()
@@ -112,16 +118,15 @@ def beside_loads(port: int, pid: int, db: Path, nights: list[Path], seconds: flo
         "no error but busy",
         not errors,
     )
-    where = "in the file itself" if db.stat().st_ino == file else "one or more on a copy"
-    figure = f"{', '.join(f'{each:.1f} s' for each in loads)}; {where}"
-    row(f"{NIGHTS} nightly loads meanwhile", figure, "none fails, and they show", size() > before)
+    row(f"{NIGHTS} nightly loads meanwhile", ", ".join(loads), "none fails", size() > before)
     sizes = watching.result()
-    thirds = [statistics.median(sizes[k * len(sizes) // 3 :][: len(sizes) // 3]) for k in range(3)]
+    parts = (sizes[k * len(sizes) // 3 : (k + 1) * len(sizes) // 3] for k in range(3))
+    thirds = [statistics.quantiles(each, n=10)[0] for each in parts]
     row(
-        "the server's memory, by thirds of the time",
+        "the floor of the server's memory, by thirds of the time",
         f"{', '.join(f'{each:.2f}' for each in thirds)} GB; peak {max(sizes):.2f} GB",
-        f"the last at most {MOST_GROWTH:g} of the second",
-        thirds[2] <= MOST_GROWTH * thirds[1],
+        f"grows by at most {MOST_GROWTH:g} GB",
+        thirds[2] <= thirds[0] + MOST_GROWTH,
     )
     for text in dict.fromkeys(errors):
         print(text[:500], file=sys.stderr)

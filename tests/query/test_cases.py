@@ -114,6 +114,15 @@ def test_the_worst_come_first_and_the_sql_gives_them_in_any_client(mixed):
     assert chances == sorted(chances)
 
 
+def test_the_worst_are_found_where_few_cases_are_in_the_sample(db):
+    frame = weather(2, sites=1)
+    frame.loc[(frame.good - frame.observed).abs().nlargest(50).index, "poor"] = np.nan
+    db.ingest(as_forecasts(frame, "good", "poor").assign(lead_hours=24))
+    (worst,) = db.cases(variable="x", model="good", limit=1)
+    shared = frame.dropna()
+    assert abs(worst["error"]) == pytest.approx((shared.good - shared.observed).abs().max())
+
+
 def test_words_directions_and_several_reports(db, write, run):
     head = "model,variable,site,valid_time,lead_hours,report,forecast,observed"
     db.ingest(

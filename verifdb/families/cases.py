@@ -21,7 +21,7 @@ from verifdb.note import Note
 from verifdb.query import steps
 from verifdb.query.catalog import Catalog
 from verifdb.query.family import Family
-from verifdb.query.plan import QueryPlan
+from verifdb.query.plan import QueryPlan, baseline_id
 from verifdb.query.results import fetch_table
 from verifdb.query.samples import Sample
 from verifdb.query.selection import BASELINES, Names, Selection, SelectionOptions, make_selection
@@ -29,7 +29,8 @@ from verifdb.sqltext import literal, literals
 from verifdb.table import Table
 
 USUAL_LIMIT = 100
-_CASE = "site_id, valid_time, report_id, lead_seconds"
+# At first, so many times the limit of pairs are looked for in the sample, up to the second number.
+_FIRST_DEPTH, _DEEPEST = 20, 200_000
 # Each outcome, and the count of it.
 OUTCOMES = dict(zip(("hit", "miss", "false_alarm", "correct_negative"), CELLS, strict=True))
 # The leaderboard's options that choose no cases.
@@ -76,9 +77,13 @@ def cases(connection: DuckDBPyConnection, options: CaseOptions) -> Table:
         sizes = dict(catalog.rows(sample.query(totals)))
         rivals = catalog.column(f"select distinct model_id from {sample.model_sets}")
         listed = [each for each in sorted(rivals) if not names or plan.model_name(each) in names]
-        sql = _query(plan, pairs, listed, len(rivals), limit)
-        table = fetch_table(connection, sql)
         total = round(sum(sizes.get(each, 0) for each in listed))
+        # To find the sample of every pair is slow, and the worst few are nearly always enough.
+        for depth in dict.fromkeys((min(limit * _FIRST_DEPTH, _DEEPEST), 0)):
+            sql = _query(plan, pairs, listed, len(rivals), limit, depth)
+            table = fetch_table(connection, sql)
+            if len(table) >= min(limit, total):
+                break
         whose = f" of {listing(names, 3)}" if names else ""
         which = f"the worst {len(table):,} of " * (len(table) < total)
         what = f"{plan.topic}: {which}{counted(total, *pairs.noun)}{whose}"
@@ -148,8 +153,7 @@ def _pairs(family: Family, options: CaseOptions) -> _Pairs:
         raise UsageError("--forecast-category and --observed-category are for --categories.")
     if is_event:
         return _of_event(plan, outcome)
-    keys = f"(select model_id, {_CASE} from {_amount_pairs(plan)})"
-    return _Pairs(_with_groups(keys, "1 as n"), "n")
+    return _Pairs(_with_groups(_amount_pairs(plan), "1 as n"), "n")
 
 
 def _of_event(plan: QueryPlan, outcome: str | None) -> _Pairs:
@@ -217,7 +221,10 @@ def _of_categories(family: Categories, cell: dict[str, str]) -> _Pairs:
     )
 
 
-def _query(plan: QueryPlan, pairs: _Pairs, listed: list[int], rivals: int, limit: int) -> str:
+def _query(
+    plan: QueryPlan, pairs: _Pairs, listed: list[int], rivals: int, limit: int, depth: int
+) -> str:
+    """Only the worst `depth` pairs are looked for in the sample. As with `limit`, 0 is all."""
     target = plan.targets[0]
     variable = plan.catalog.variables[target.event.variable]
     selected = steps.selected(plan, pairs.source)
@@ -225,40 +232,51 @@ def _query(plan: QueryPlan, pairs: _Pairs, listed: list[int], rivals: int, limit
         "own_pairs": f"select * from ({selected})\n"
         f"where model_id in ({literals(listed)}) and {pairs.wanted} > 0"
     }
-    fewest = rivals if plan.selection.sample == "common" else 1
-    if fewest > 1 or plan.baselines:
-        named["rival_pairs"] = selected
-        named |= steps.from_file("sampled_pairs", fewest_models=str(fewest))
+    if not target.is_variable:
+        named |= steps.from_file(
+            "valued_pairs",
+            forecast_pairs=_amount_pairs(plan),
+            listed_models=literals(listed),
+            variable_and_days=literals((variable.id, *_days(plan))),
+        )
+    names = "".join(f" when {each} then {literal(plan.model_name(each))}" for each in listed)
     named |= steps.from_file(
-        "valued_pairs",
+        "named_pairs",
         listed_pairs=[*named][-1],
-        forecast_pairs=_amount_pairs(plan),
-        listed_models=literals(listed),
-        variable_and_days=literals((variable.id, *_days(plan))),
+        model_name=f"case model_id{names} end" if listed else "null::varchar",
         full_turn=literal(variable.circle),
     )
-    amounts = ["forecast", "observed", "to_12_digits(error, 0) as error"]
-    if variable.kind == "word":
-        # The mean of an ensemble of words is no word.
-        single = [each.model_id for each in target.forecasts if each.kind == "forecasts"]
-        is_word = f"model_id in ({literals([*single, -1, -3])})"
-        amounts = [
-            f"case when {is_word} then word_of('word', forecast) end as forecast",
-            "word_of('word', observed) as observed",
-            "null::double as error",
-        ]
-    names = " ".join(f"when {each} then {literal(plan.model_name(each))}" for each in listed)
+    keys = [*pairs.order, *["abs(error) desc nulls last"] * (variable.kind != "word")]
+    order = f"order by {', '.join([*keys, 'valid_time, site, lead_seconds, model, report'])}"
+    fewest = rivals if plan.selection.sample == "common" else 1
+    if fewest > 1 or plan.baselines:
+        named["worst_pairs"] = "select * from named_pairs" + f"\n{order}\nlimit {depth}" * bool(
+            depth
+        )
+        named["rival_pairs"] = selected
+        named |= steps.from_file("sampled_pairs", fewest_models=str(fewest))
     columns = [
-        f"{literal(target.name)} as {plan.subject}",
-        f"case model_id {names} end as model" if listed else "null::varchar as model",
-        "site", "valid_time", "issued_at(valid_time, lead_seconds) as issue_time",
-        "lead_seconds / 3600 as lead_hours", *amounts, *pairs.columns,
-        "nullif(report, '') as report",
+        f"{literal(target.name)} as {plan.subject}", "model", "site", "valid_time",
+        "issued_at(valid_time, lead_seconds) as issue_time", "lead_seconds / 3600 as lead_hours",
+        *_amounts(plan), *pairs.columns, "report",
     ]  # fmt: skip
-    order = [*pairs.order, *["abs(error) desc nulls last"] * (variable.kind != "word")]
-    order += ["valid_time", "site", "lead_seconds", "model", "report"]
-    last = f"{steps.select(columns, 'valued_pairs')}\norder by {', '.join(order)}"
-    return steps.with_steps(named, last + f"\nlimit {limit}" * bool(limit)) + ";"
+    last = f"{steps.select(columns, [*named][-1])}\n{order}" + f"\nlimit {limit}" * bool(limit)
+    return steps.with_steps(named, last) + ";"
+
+
+def _amounts(plan: QueryPlan) -> list[str]:
+    """The columns `forecast`, `observed` and `error`."""
+    target = plan.targets[0]
+    if plan.catalog.variables[target.event.variable].kind != "word":
+        return ["amount as forecast", "observed", "to_12_digits(error, 0) as error"]
+    # The mean of an ensemble of words is no word, and nor is that of climatology.
+    single = [each.model_id for each in target.forecasts if each.kind == "forecasts"]
+    single += [baseline_id("persistence"), baseline_id("latest")]
+    return [
+        f"case when model_id in ({literals(single)}) then word_of('word', amount) end as forecast",
+        "word_of('word', observed) as observed",
+        "null::double as error",
+    ]
 
 
 def _notes(

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from textwrap import indent
 
-from verifdb.query.groupings import REGION, Grouping
+from verifdb.query.groupings import REGION, SITE, Grouping
 from verifdb.query.plan import QueryPlan
 from verifdb.schema.definitions import with_needs
 from verifdb.sqltext import identifier, literal, literals
@@ -100,6 +100,12 @@ def _filters(plan: QueryPlan, has_regions: bool) -> list[str]:
         ranges = (f"counts.lead_seconds between {low} and {high}" for low, high in leads)
         filters.append(f"({' or '.join(ranges)})")
     filters += [f"{each.expression} in ({literals(hours)})" for each, hours in plan.hours.items()]
+    if SITE in plan.where:
+        # By their ids too, since DuckDB then reads only these sites' values.
+        ids = plan.catalog.column(
+            f"select id from sites where name in ({literals(plan.where[SITE])})"
+        )
+        filters.append(f"counts.site_id in ({literals(ids)})")
     for label, values in plan.where.items():
         filters.append(f"coalesce({label.expression}, '') in ({literals(values)})")
     return filters

@@ -1,4 +1,4 @@
--- The listed_pairs with their amounts and names. A stated probability has no forecast amount.
+-- The own_pairs of an event or of categories, with their amounts. A stated probability has none.
 with said as (
     select * from forecast_pairs
     where model_id in (listed_models)
@@ -6,12 +6,9 @@ with said as (
 
 select
     pair.*,
-    sites.name as site,
-    reports.name as report,
-    said.amount as forecast,
-    seen.observed,
-    shortest_way(said.amount - seen.observed, full_turn) as error
-from listed_pairs as pair
+    said.amount,
+    seen.observed
+from own_pairs as pair
 inner join observed_amounts(variable_and_days) as seen
     on
         pair.site_id = seen.site_id
@@ -24,5 +21,3 @@ left join said
         and pair.valid_time = said.valid_time
         and pair.report_id = said.report_id
         and pair.lead_seconds = said.lead_seconds
-inner join sites on pair.site_id = sites.id
-inner join reports on pair.report_id = reports.id

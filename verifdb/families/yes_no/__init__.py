@@ -8,7 +8,7 @@ from verifdb.errors import listing
 from verifdb.events import CELLS
 from verifdb.families.events import PROBABILISTIC, EventFamily, cutoff_of
 from verifdb.note import Note
-from verifdb.query.groupings import Grain
+from verifdb.query.groupings import SITE, Grain
 from verifdb.query.plan import QueryPlan
 from verifdb.query.samples import Sample, SumsQuery
 from verifdb.query.targets import Target
@@ -100,6 +100,8 @@ def _from_pairs(
 ) -> Iterator[tuple[str, str, bool]]:
     """For each pass over the pairs: SQL for the event and for the rows, and `uses_masks`."""
     days = (plan.start, plan.end)
+    # The masks are quicker for all sites, but cannot skip any.
+    is_of_few_sites = SITE in plan.where
     quick: dict[int, list[Target]] = {}
     for target in targets:
         name = literal(target.name)
@@ -113,7 +115,7 @@ def _from_pairs(
         if plan.baselines:
             contestants = ([*plan.models] or None, [*plan.baselines])
             yield name, f"baseline_counts({literals((*question, *contestants))})", False
-        elif target.has_pairs and target.is_single_valued and not counted:
+        elif target.has_pairs and target.is_single_valued and not (counted or is_of_few_sites):
             quick.setdefault(target.variable_id, []).append(target)
         else:
             yield name, f"pair_counts({literals((*question, counted))})", False

@@ -92,9 +92,13 @@ class Table:
         ]
 
 
-def without_empty_columns(table: Table) -> Table:
-    """For people to read: a program wants the same columns every time."""
-    kept = [i for i, _ in enumerate(table.columns) if any(row[i] is not None for row in table.rows)]
+def without_empty_columns(table: Table, *others: str) -> Table:
+    """And without these others. It is for people: a program wants the same columns every time."""
+    kept = [
+        index
+        for index, name in enumerate(table.columns)
+        if name not in others and any(row[index] is not None for row in table.rows)
+    ]
     if not kept:
         return table
     rows = [tuple(row[index] for index in kept) for row in table.rows]

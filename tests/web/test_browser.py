@@ -57,7 +57,7 @@ def test_choose_narrow_drill_down_download_and_go_back(client, weather, visit, t
     cells = page.locator("[data-kind=regions] .role-mark.mark-rect > path")
     place = cells.evaluate_all("all => all.findIndex(it => it.__data__.datum.group === 'North')")
     cells.nth(place).click(position={"x": 30, "y": 20})
-    page.get_by_label("Remove region North").wait_for()
+    shows(page, "rain>=5 mm (North), by ETS")
     assert page.url == f"{client.address}?event=rain%3E%3D5&region=North"
     board = {row["model"]: row for row in weather.leaderboard("rain>=5", region="North")}
     misses = board["fair"]["misses"]
@@ -77,7 +77,7 @@ def test_choose_narrow_drill_down_download_and_go_back(client, weather, visit, t
     page.go_back()
     shows(page, f"{misses} misses of 'fair'")
     page.go_back()
-    shows(page, "rain>=5 mm, by ETS")
+    shows(page, "rain>=5 mm (North), by ETS")
     assert page.locator("[name=region][value=North]").is_checked()
 
 

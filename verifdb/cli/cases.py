@@ -54,4 +54,4 @@ def command(
         limit=limit,
         **selected,
     )
-    show(without_empty_columns(table) if show.is_terminal_table else table)
+    show(without_empty_columns(table, "issue_time") if show.is_terminal_table else table)

@@ -32,9 +32,9 @@ def view(visit: Visit) -> ViewContent:
         }
         return address.only(*SUBJECTS).to("case").having(case).href
 
-    shown = replace(table, columns=table.columns[1:], rows=[row[1:] for row in table.rows])
+    shown = without_empty_columns(table, table.columns[0], "issue_time")
     everything = address.having({"limit": str(limits.MOST_ROWS)}).as_csv("cases")
-    board = listed_board("Worst first", without_empty_columns(shown), everything, _MOST_ROWS)
+    board = listed_board("Worst first", shown, everything, _MOST_ROWS)
     notes = [each for each in board.notes if getattr(each, "code", "") != "limited"]
     values = {
         "title": table.title,

@@ -50,7 +50,7 @@ def view(visit: Visit) -> ViewContent:
         add(replace(board, link=link), asked, study.by)
     section = Section(
         panel,
-        study.heading(panel),
+        _heading(study, panel),
         {batch.score: summary(study, panel, batch.score)},
         facts(study, panel, datetime.now(UTC).date()),
         boards,
@@ -70,6 +70,14 @@ def view(visit: Visit) -> ViewContent:
         ],
     }
     return ViewContent("leaderboard.html", section.heading, values)
+
+
+def _heading(study: Study, panel: Panel) -> str:
+    """With the filters, so that the verdict is not taken for that of all cases."""
+    about = [each for each in study.filters if each != panel.region]
+    if strata := study.selection.average_over:
+        about.append(f"averaged over {' and '.join(strata)}")
+    return study.heading(panel) + f" ({'; '.join(about)})" * bool(about)
 
 
 def cases_address(panel: Panel, address: PageAddress, model: str) -> PageAddress | None:

@@ -109,6 +109,8 @@ _NAMES = {each: name for name, unit in _COMMON.items() for each in unit.spelling
 _BY_SPELLING = {
     each: unit for unit in (*_COMMON.values(), *_OTHERS) for each in unit.spellings.split()
 }
+# Open-Meteo's units of a direction. Others write it for a temperature, so it may give way.
+BARE_DEGREE = ("°", "º")
 _SUPERSCRIPTS = str.maketrans("⁻¹²", "-12")
 _UNSTATED = {"", "na", "n/a", "none", "unknown", "undefined", "-"}
 _FACTOR = re.compile(
@@ -128,6 +130,8 @@ def canonical_units(text: str) -> str:
     """One name for each common unit, any other unit as given, and '' where none is stated."""
     text = re.sub("^(wmo|nws)?unit:", "", text.strip(), flags=re.IGNORECASE)
     plain = _plain(text)
+    if text in BARE_DEGREE:
+        return BARE_DEGREE[0]
     return "" if plain in _UNSTATED else _NAMES.get(plain, text)
 
 
@@ -190,7 +194,7 @@ def _parsed(text: str) -> _Unit | None:
     text = _normal(canonical_units(text))
     if not text or len(text) > 80:
         return None
-    if unit := _named(text):
+    if unit := _named("degree" if text in BARE_DEGREE else text):
         return unit
     factor, rest = split_factor(text)
     unit = _named(rest) or _as_depth(_product(_in_symbols(rest)))

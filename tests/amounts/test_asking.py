@@ -62,11 +62,18 @@ def test_an_empty_result_says_why(db, write):
 
 
 def test_degrees_of_angle_are_warned_of(db, write):
-    angles, others = ["°T", "deg", "degree_true", "degT"], ["degC", "°F", "degrees_north", "m"]
+    angles, others = ["°", "°T", "degree_true", "degT"], ["degC", "°F", "degrees_north", "m"]
     rows = [f"m,v{i},a,2024-01-01,24,1,1,{units}" for i, units in enumerate(angles + others)]
     db.ingest(write("f.csv", f"{FORECASTS},observed,units", *rows))
     notes = db.leaderboard(variable=[f"v{i}" for i in range(len(rows))]).notes
     assert [e.about[0] for e in notes if e.code == "not_circular"] == ["v0", "v1", "v2", "v3"]
+
+
+def test_a_bare_degree_sign_gives_way_to_a_temperatures_units(db, write):
+    db.ingest(write("f.csv", f"{FORECASTS},units", "m,t,a,2024-01-01,24,3,°"))
+    with pytest.warns(match="'°' first seen in load 1"):
+        db.ingest(write("o.csv", "variable,site,valid_time,observed,units", "t,a,2024-01-01,1,C"))
+    assert db.leaderboard(variable="t").column("me") == [2]
 
 
 def test_a_label_called_spread_keeps_its_column_beside_events(db):
@@ -107,3 +114,9 @@ def test_compare_finds_the_worse_model_at_any_scale(db, run):
 )
 def test_amounts_are_printed_with_their_digits(values, texts):
     assert shown("rmse", values) == texts
+
+
+def test_degrees_in_a_header_are_warned_of(db, write):
+    header = "model,site,valid_time,lead_hours,forecast (°),observed (deg)"
+    db.ingest(write("f.csv", header, "m,a,2024-01-01,24,350,10"))
+    assert "not_circular" in [each.code for each in db.leaderboard(variable="value").notes]

@@ -76,7 +76,7 @@ ZONE_HEADERS = (OFFSET_HEADER, "timezone", "tz", "utcoffset")
 # These headers give no unit, so hours are assumed, in a note.
 UNITLESS_LEADS = ("lead", "leadtime", "step")
 # Brackets in a header hold units if they convert to one of these.
-_HEADER_UNITS = ("K", "mm", "m/s", "Pa", "%", "m3/s", "W/m2", "J/m2", "J/kg", "kg/m3")
+_HEADER_UNITS = ("K", "mm", "m/s", "Pa", "%", "m3/s", "W/m2", "J/m2", "J/kg", "kg/m3", "deg")
 _LEVEL = "[0-9.]+ ?(c?m|hPa)?"
 
 _BY_SPELLING = {

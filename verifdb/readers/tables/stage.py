@@ -38,7 +38,7 @@ from verifdb.readers.tables.unread import unread_columns, warn_of_unread
 from verifdb.readers.tables.values import check_points_in_counts, read_values
 from verifdb.sqltext import identifier, literals
 from verifdb.staging import COLUMNS, Batch, Kind, Staged, Workspace
-from verifdb.units import canonical_units, is_common
+from verifdb.units import BARE_DEGREE, canonical_units, is_common
 
 _MODEL_SUFFIXES: dict[Kind, str] = {"forecasts": "", "members": ":ens", "probabilities": ":prob"}
 
@@ -146,6 +146,12 @@ def _stage(
 def _uncommon_header_units(columns: Columns, summary: TableSummary) -> set[str]:
     beside = (text for i in columns.unit_columns.values() for text in summary.texts.get(i, ()))
     found = {*columns.header_units, *(canonical_units(text or "") for text in beside)}
+    at = columns.keys.get("units")
+    stated = [
+        columns.constants.get("units"),
+        *(summary.texts.get(at, ()) if at is not None else ()),
+    ]
+    found |= {canonical_units(text) for text in stated if text in BARE_DEGREE}
     return {units for units in found if units and not is_common(units)}
 
 

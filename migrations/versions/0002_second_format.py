@@ -216,6 +216,14 @@ def upgrade() -> None:
         sa.Column('gone', sa.BigInteger(), nullable=True, comment='Values of earlier readings that it lacks. NULL in format 0001.'),
         comment='One row per load: how it stands to the other readings of its file.'
     )
+    op.create_table('refused_files',
+        sa.Column('source_id', sa.Integer(), nullable=False, comment='The id in synced_sources.'),
+        sa.Column('file', sa.String(), nullable=False, comment="The file's absolute path."),
+        sa.Column('size', sa.BigInteger(), nullable=False, comment='Its size in bytes when it was refused.'),
+        sa.Column('modified_ns', sa.BigInteger(), nullable=False, comment='Its modification time then, in nanoseconds.'),
+        sa.Column('reason', sa.String(), nullable=False, comment='The error that it was refused with.'),
+        comment='The files that `verifdb sync` refused when it last had any to read.'
+    )
     op.create_table('set_aside_values',
         sa.Column('load_id', sa.Integer(), nullable=False, comment='The id in loads.'),
         sa.Column('first_load', sa.Integer(), nullable=True, comment='The earlier load in which the file first gave this value: its place in order.'),

@@ -116,10 +116,20 @@ def test_feeds_show_what_is_stale_and_what_was_refused(db, write, run, tmp_path)
         assert "holds no forecasts yet" in client.get("").text
         run("sync", status=1)
         page = words(client.get("feeds").text)
-        assert "1 feed is stale and 1 file is not loaded" in page
-        assert re.search(r"bad.csv 2001-09-09 \S+ refused.* Latest loads .* in/good.csv", page)
+        assert "1 feed is stale and 1 file has failed" in page
+        assert re.search(r"bad.csv failed: .*'never'.*bad.csv 2001-09-09 \S+ failed", page)
+        assert re.search(r"Latest loads .* in/good.csv", page)
         assert "'x' is forecast but never observed at 1 site" in words(client.get("holdings").text)
         assert "is stale" in client.get("api/status").json["notes"][-1]
+        before = db.path.read_bytes()
+        run("sync", status=1)
+        assert db.path.read_bytes() == before
+        os.utime(write("in/bad.csv", head, "m,x,A,2025-01-02,24,1,1"), (0, 1e9))
+        page = words(client.get("feeds").text)
+        assert "1 file is waiting for sync" in page
+        assert "never" not in page
+        run("sync")
+        assert not db.sql("from refused_files").rows
 
 
 def test_names_stay_text_in_pages_and_commands(db, tmp_path):

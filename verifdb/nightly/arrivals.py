@@ -72,6 +72,7 @@ class Intake(Observer):
     ) -> None:
         """`again` has the paths of the files to load anew."""
         self.loads: list[Load] = []
+        self.refusals: dict[tuple[int, Seen], str] = {}
         self._observer, self._session = location.observer, Session(connection)
         self._loader = Loader(connection, location, self, is_dry_run=is_dry_run)
         self._ledger = Ledger(self._session, sources.ids)
@@ -144,12 +145,20 @@ class Intake(Observer):
             loads = load_grids(self._loader, forecasts, observed, grid.options, make_input)
         except VerifdbError as error:
             self.load(Load(file=grid.name, status="failed", error=str(error)))
+            self._refuse_grid(found, str(error))
             return
+        if errors := [f"{each.file}: {each.error}" for each in loads if each.error]:
+            self._refuse_grid(found, errors[0])
         with transaction(self._session.connection) as session:
             self._take_over(grid, loads)
-            if not any(each.error for each in loads):
+            if not errors:
                 entries = {f.path: Entry(*f[1:], grid.key, context, None) for f in found.files}
                 self._ledger.record(session, grid, entries)
+
+    def _refuse_grid(self, found: GridFiles, reason: str) -> None:
+        """One fault keeps all of a grid's new files out of the ledger."""
+        waiting = (each for each in found.files if not self._ledger.has(found.grid, each))
+        self.refusals |= {(self._ids[found.grid], each): reason for each in waiting}
 
     def _beside_new_files(self, arrivals: Sequence[Arrival]) -> set[Arrival]:
         """The grids that take fields from other files of a source that has news."""
@@ -208,7 +217,9 @@ class Intake(Observer):
                     context += AND_OTHERS * inputs[Arrival(source, file)].looks_at_others
                     entries[file.path] = Entry(*file[1:], source.key, context, load.id)
                 self._ledger.record(session, source, entries)
-        return [each for each, load in outcomes.items() if load.error]
+        errors = {each: load.error for each, load in outcomes.items() if load.error}
+        self.refusals |= {(self._ids[s], file): error for (s, file), error in errors.items()}
+        return [*errors]
 
     def _keeper(self, source: Source, settled: list[Arrival]) -> Keeper:
         number, entries = self._ids[source], self._ledger.of(source)

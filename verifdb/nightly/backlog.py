@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from verifdb import access
 from verifdb.nightly.ledger import Ledger
 from verifdb.nightly.plan import Grid, Plan
+from verifdb.nightly.refusals import stored_refusals
 from verifdb.nightly.scan import find_files, unreachable_folder
 from verifdb.nightly.sources import Sources
 from verifdb.nightly.sync import own_files
@@ -16,28 +17,29 @@ from verifdb.readers.sources import SUFFIXES
 from verifdb.store.session import Session
 from verifdb.table import Table
 
-_WHY = "`verifdb sync --dry-run` says why a file is refused, and stores nothing."
+WAITING = "waiting"
 
 
 def backlog(connection: DuckDBPyConnection, plan: Plan, location: access.Location) -> Table:
-    """The newest first. A file that a later load has passed over was most likely refused."""
+    """Those that failed first, and then the newest."""
     session = Session(connection)
-    ledger = Ledger(session, Sources(session, plan, location.path).ids)
-    (latest,) = session.column("select max(loaded_at) from loads")
+    ids = Sources(session, plan, location.path).ids
+    ledger, refusals = Ledger(session, ids), stored_refusals(session, ids.values())
     folder, own = plan.settings.file.parent, own_files(plan, location)
-    rows: list[tuple[str, str, datetime | None, str]] = []
+    rows: list[tuple[str, str, datetime | None, str, str | None]] = []
     for feed in plan.feeds:
         is_grid = isinstance(feed, Grid)
         for pattern in (*feed.patterns, *getattr(feed, "observed", ())):
             files = find_files(folder, pattern, None if is_grid else SUFFIXES)
             if not files and (missing := unreachable_folder(folder, pattern)):
-                rows.append((feed.name, str(missing), None, "the folder cannot be read"))
+                rows.append((feed.name, str(missing), None, "failed", "the folder cannot be read"))
             for file in (e for e in files if e.path not in own and not ledger.has(feed, e)):
                 modified = datetime.fromtimestamp(file.modified_ns // 10**9, UTC).replace(
                     tzinfo=None
                 )
-                is_passed = latest and modified < latest
-                state = "refused, or passed over" if is_passed else "new, or refused"
-                rows.append((feed.name, file.path, modified, state))
+                reason = refusals.get((ids[feed], file))
+                state = "failed" if reason else WAITING
+                rows.append((feed.name, file.path, modified, state, reason))
     rows = sorted(dict.fromkeys(rows), key=lambda row: row[2] or datetime.max, reverse=True)
-    return Table(["feed", "file", "modified", "state"], rows, notes=[_WHY])
+    rows.sort(key=lambda row: row[3] == WAITING)
+    return Table(["feed", "file", "modified", "state", "reason"], rows)

@@ -29,6 +29,7 @@ from verifdb.nightly.exports import write_export
 from verifdb.nightly.first_format import adopt, old_rows
 from verifdb.nightly.ledger import Ledger
 from verifdb.nightly.plan import Feed, Plan, read_plan
+from verifdb.nightly.refusals import save_refusals
 from verifdb.nightly.scan import Seen, being_written, find_files, unreachable_folder
 from verifdb.nightly.sources import Sources
 from verifdb.observer import Observer
@@ -199,6 +200,8 @@ class _Run:
                 if whole(forecasts) and whole(observed):
                     intake.load_grid(GridFiles(grid, whole(forecasts), whole(observed)))
             self.outcome.loads += intake.loads
+            own = {*sources.ids.values(), *sources.retired}
+            save_refusals(Session(connection), own, intake.refusals)
             for name, error in (self._declare(connection) if refused else {}).items():
                 self._fail(str(self.plan.settings.file), f"{name}: {error}")
             for text in idle_declarations(self.plan, Session(connection)):

@@ -303,6 +303,16 @@ Table(
     optional("load_id", Integer, "The load that holds its values."),
     comment="The files that `verifdb sync` has dealt with, so that it need not read them again.",
 )
+Table(
+    "refused_files",
+    metadata,
+    required("source_id", Integer, "The id in synced_sources."),
+    required("file", String, "The file's absolute path."),
+    required("size", BigInteger, "Its size in bytes when it was refused."),
+    required("modified_ns", BigInteger, "Its modification time then, in nanoseconds."),
+    required("reason", String, "The error that it was refused with."),
+    comment="The files that `verifdb sync` refused when it last had any to read.",
+)
 numbered(
     "synced_sources",
     "The sources that `verifdb sync` has read. A source keeps its id when its options change.",

@@ -11,7 +11,7 @@ from verifdb.sqltext import literal
 from verifdb.store.session import Session
 
 # The tables whose column `file` holds a path.
-_TABLES = ("loads", "synced_files", "synced_sources")
+_TABLES = ("loads", "synced_files", "refused_files", "synced_sources")
 
 
 def moved(path: str, old: str, new: str) -> str:

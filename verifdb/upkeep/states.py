@@ -22,7 +22,9 @@ Relation = Literal["earlier", "later", "unrelated"]
 
 _NEW = "verifdb new backup"
 # These follow from the loads, as does any table that has a load_id or is derived.
-_BOOKKEEPING = {"loads", "synced_files", "synced_sources", "last_folder", "installed_sql"}
+_BOOKKEEPING = {
+    "loads", "synced_files", "refused_files", "synced_sources", "last_folder", "installed_sql",
+}  # fmt: skip
 
 
 def mark_as_backup(file: Path) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from verifdb.errors import counted
 from verifdb.loads import TALLIES
-from verifdb.nightly.backlog import backlog
+from verifdb.nightly.backlog import WAITING, backlog
 from verifdb.output import plain
 from verifdb.query import inventory
 from verifdb.query.catalog import Catalog
@@ -24,6 +24,7 @@ from verifdb.web.views.visit import Recipe, ViewContent, Visit
 _LATEST_LOADS = f"{inventory.LOADS}\norder by id desc limit 30;"
 _UNMATCHED = "Unmatched forecasts have no observation. Those for days still to come are among them."
 _MOST_ROWS = 500
+_MOST_REASONS = 10
 
 
 def view(visit: Visit) -> ViewContent:
@@ -33,17 +34,25 @@ def view(visit: Visit) -> ViewContent:
     waiting = backlog(connection, plan, service.location) if plan else Table([], [])
     loads = fetch_table(connection, _LATEST_LOADS)
     stale = [each.text for each in sources if each.is_stale]
+    failed = [row for row in waiting if row["state"] != WAITING]
+    # A reason is too long for a cell. A grid's files share one.
+    failures: dict[str, str] = {}
+    for row in failed:
+        failures.setdefault(row["reason"], f"{Path(row['file']).name} failed: {row['reason']}")
+    files = Table(waiting.columns[:-1], [row[:-1] for row in waiting.rows])
     boards = [
-        listed_board("Files that are not loaded", waiting, csv_address(waiting), _MOST_ROWS),
+        listed_board("Files that are not loaded", files, csv_address(waiting), _MOST_ROWS),
         listed_board("Latest loads", _in_brief(loads), csv_address(loads), _MOST_ROWS),
     ]
+    new = len(waiting) - len(failed)
     troubles = [
         *[f"{counted(len(stale), 'feed is', 'feeds are')} stale"] * bool(stale),
-        *[f"{counted(len(waiting), 'file is', 'files are')} not loaded"] * bool(waiting),
+        *[f"{counted(len(failed), 'file has', 'files have')} failed"] * bool(failed),
+        *[f"{counted(new, 'file is', 'files are')} waiting for sync"] * bool(new),
     ]
     values = {
         "headline": " and ".join(troubles) or ("Every file is loaded" if plan else "Feeds"),
-        "stale": stale,
+        "warnings": [*stale, *[*failures.values()][:_MOST_REASONS]],
         "fresh": [each.text for each in sources if not each.is_stale],
         "findings": [_latest(loads), _watched(plan is not None, len(sources))],
         "boards": [each for each in boards if each.lines],

@@ -38,6 +38,7 @@ def commands_in(page):
         {"by": "month", "model": ["fair", "late"], "last": "50d", "cutoff": 0.4},
         {"by": "terrain,lead", "region": "North"},
         {"by": "season,year", "sample": "own", "baseline": "persistence"},
+        {"by": "terrain,lead", "where": ["Terrain=hill", "Terrain="]},
     ],
 )
 def test_a_count_leads_to_as_many_cases(client, address):
@@ -46,6 +47,26 @@ def test_a_count_leads_to_as_many_cases(client, address):
     for href, text in counts[2 :: len(counts) // 4]:
         listed = client.get(f"api/{href[2:]}&limit=0").json["rows"]
         assert f"{len(listed):,}" == text, href
+
+
+def test_links_keep_a_filter_however_it_is_spelt(client):
+    page = client.get("", event="rain>=1", by="season", issue_hour=0, where="Season=DJF,MAM").text
+    groups = {href for href, _ in links(page, "where=season")}
+    assert "./?event=rain%3E%3D1&issue-hour=0&where=season%3DMAM" in groups
+    assert all("issue-hour=0" in href for href, _ in links(page, r"^./cases"))
+
+
+def test_a_label_called_site_is_not_taken_for_the_site(own, write):
+    case = {"event": "rain>=1", "site": "s0", "time": "2025-01-05", "lead": 24}
+    with serving(own) as client:
+        assert links(client.get("case", **case).text, "where=site%3Ds0")
+        own.ingest(write("more.csv", "id,Site,region", "s1,s0,North"), map="site=id")
+        assert not links(client.get("case", **case).text, "where=")
+
+
+def test_the_form_says_that_a_comparison_is_by_lead(client):
+    page = client.get("compare", event="rain>=1", model="fair", other="late").text
+    assert re.search(r'name="by".*?<option value="" selected>Lead', page, re.DOTALL)
 
 
 def test_marks_lead_to_their_groups_and_cells(client):
@@ -104,6 +125,7 @@ def test_a_mistake_keeps_the_form_and_a_form_becomes_an_address(client):
     assert moved.headers["Location"] == "./?variable=rain&lead=24&where=terrain%3Dhill"
     for path in ("case?site=s0", "case?site=x&time=2025-01-01", "plots?group=x", "?show-sql=1"):
         assert client.get(path).status == 400, path
+    assert "several" not in client.get("api/leaderboard", cutoff="nan").json["error"]
 
 
 def test_feeds_show_what_is_stale_and_what_was_refused(db, write, run, tmp_path):

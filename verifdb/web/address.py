@@ -11,7 +11,7 @@ from urllib.parse import urlencode
 
 from verifdb.output.cells import exact
 from verifdb.query.catalog import Catalog
-from verifdb.query.groupings import SEASON, Grouping
+from verifdb.query.groupings import SEASON, Grouping, Groupings
 from verifdb.query.plan import QueryPlan
 from verifdb.query.selection import Selection
 
@@ -79,11 +79,19 @@ def narrowed(
     address: PageAddress, catalog: Catalog, by: Sequence[Grouping], row: Mapping[str, Any]
 ) -> PageAddress | None:
     """That of just one row's group. None if no option selects it."""
+    labels = Groupings(catalog, ())
+
+    def asked_of(condition: str) -> Grouping | str:
+        name = condition.partition("=")[0].strip()
+        return labels.label(name) or name.lower()
+
     for grouping in by:
         name, value = grouping.name, row[grouping.column]
-        is_hidden = any(each.casefold() == name for each in catalog.labels)
-        if grouping.alias or (name in ("site", "season") and value and not is_hidden):
-            others = (e for e in address.values("where") if e.partition("=")[0] != name)
+        if grouping.alias or (name in ("site", "season") and value and not labels.label(name)):
+            if "=" in name:
+                return None
+            # Conditions on one label add up, however it is spelt.
+            others = (e for e in address.values("where") if asked_of(e) != asked_of(name))
             address = address.having({"where": [*others, f"{name}={value or ''}"]})
         elif value is None:
             return None

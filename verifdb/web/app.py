@@ -149,7 +149,9 @@ def _last_part(request: Request) -> str:
 
 
 def _address(request: Request) -> PageAddress:
-    return PageAddress(_last_part(request), tuple(request.query_params.multi_items()))
+    """With one spelling of each name, so that links keep `issue_hour` as they keep `issue-hour`."""
+    pairs = ((name.replace("_", "-"), value) for name, value in request.query_params.multi_items())
+    return PageAddress(_last_part(request), tuple(pairs))
 
 
 def _text(

@@ -57,7 +57,8 @@ class ServedCommand:
         for parameter, value in self._values(pairs):
             if parameter.is_repeated:
                 options.setdefault(parameter.keyword, []).append(value)
-            elif options.setdefault(parameter.keyword, value) != value:
+            # As text, since NaN does not equal itself.
+            elif str(options.setdefault(parameter.keyword, value)) != str(value):
                 raise UsageError(f"'{parameter.name}' takes one value, and was given several.")
         for each in self.parameters:
             if each.is_argument and each.keyword not in options:
@@ -85,7 +86,7 @@ class ServedCommand:
     def _values(self, pairs: Pairs) -> Iterable[tuple[QueryParameter, object]]:
         known = {each.name: each for each in self.parameters}
         for name, text in pairs:
-            if not (parameter := known.get(name.replace("_", "-"))):
+            if not (parameter := known.get(name)):
                 hint = suggestion(name, known) if known else ""
                 raise UsageError(f"{self.name} has no option '{name}' here. {hint}".strip())
             yield parameter, parameter.value(text)

@@ -134,7 +134,10 @@ class Choices:
             yield _select(address, "other", "Against", everyone)
         yield _select(address, "score", "Score", self._scores(address))
         groups = dict.fromkeys((*_GROUPS, *self._catalog.labels))
-        yield _select(address, "by", "Split by", {"": "Nothing"} | {e: label(e) for e in groups})
+        splits = {"": "Nothing"} | {each: label(each) for each in groups}
+        if address.view == "compare" and "lead" not in address.values("average-over"):
+            splits[""] = splits.pop("lead")
+        yield _select(address, "by", "Split by", splits)
 
     def _outcomes(self, address: PageAddress) -> Iterator[Control]:
         target = self.target

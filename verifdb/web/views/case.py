@@ -14,6 +14,7 @@ from verifdb.families.cases import one_family
 from verifdb.families.history import site_history
 from verifdb.output.cells import exact
 from verifdb.query.catalog import Catalog
+from verifdb.query.groupings import SITE
 from verifdb.query.selection import make_selection
 from verifdb.query.targets import Target
 from verifdb.report.batches import Row
@@ -34,7 +35,7 @@ from verifdb.report.figure import (
 from verifdb.report.styles import OBSERVED_STYLE, Style, model_styles, with_units
 from verifdb.report.tables import listed_board
 from verifdb.table import Table, without_empty_columns
-from verifdb.web.address import SUBJECTS, PageAddress
+from verifdb.web.address import SUBJECTS, PageAddress, narrowed
 from verifdb.web.commands import option_words, shell_line
 from verifdb.web.views.plots import drawing
 from verifdb.web.views.visit import Recipe, ViewContent, Visit
@@ -113,6 +114,7 @@ def view(visit: Visit) -> ViewContent:
     said = without_empty_columns(Table(columns, [tuple(map(row.get, columns)) for row in now]))
     database = option_words("db", str(visit.service.location.path))
     download = address.to("case.csv").href
+    site_board = narrowed(address.only(*SUBJECTS).to(""), catalog, [SITE], {"site": case.site})
     values = {
         "subject": case.target.heading,
         "observed": _observed(case, seen),
@@ -120,7 +122,7 @@ def view(visit: Visit) -> ViewContent:
         "forecasts": listed_board("Every forecast for that time", said, download, _MOST_ROWS),
         "styles": styles,
         "spans": [(n, address.having({"days": str(n)}).href, n == case.days) for n in _DAYS],
-        "site_board": address.only(*SUBJECTS).to("").having({"where": f"site={case.site}"}).href,
+        "site_board": site_board and site_board.href,
         "recipes": [Recipe(shell_line("sql", *database, "--file", "query.sql"), table.sql, _SAVE)],
     }
     return ViewContent("case.html", f"{case.site}, {_spelt(case.time)}", values)
@@ -180,7 +182,9 @@ def _figure(
     elif field == "probability":
         y = amount(field, f"Probability of {target.name}", domain=[0, 1])
     else:
-        y = amount(field, with_units(target.event.variable, target.units), zero=False, padding=10)
+        # Not rounded outwards, which would take an axis of rain down to -10.
+        title_of_y = with_units(target.event.variable, target.units)
+        y = amount(field, title_of_y, zero=False, nice=False, padding=10)
         lines = [reference_line("y", each) for each in target.event.thresholds]
     size = 60 if len(rows) < 40 * len(models) else 18
     layers = [marks.lines(), marks.points(columns, size=size)]

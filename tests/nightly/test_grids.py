@@ -165,3 +165,16 @@ def test_a_source_that_gains_a_variable_or_a_circle_sums_its_times_once_more(
         assert db.sql("select count(*) from count_values").rows == [(1,)]
         found.append(db.sql("select mean_error from amount_values").rows)
     assert found == [[], [(340,)], [(-20,)]]
+
+
+def test_a_grid_source_keeps_why_it_failed_until_it_loads(write, sync, db, tmp_path):
+    grid = "[[grid]]\nforecasts = 'a.nc'\nobserved = 'b.nc'\nevents = ['precip>=1']"
+    write("verifdb.toml", "settle = 0", grid, "set = { model = 'wrf' }\nworkers = 1")
+    write_netcdf(tmp_path / "a.nc", rain(1), hours=(12,), issue=0)
+    write("b.nc", "no grid")
+    assert "failed" in sync().values()
+    reasons = db.sql("select distinct reason from refused_files").column("reason")
+    assert ["b.nc" in each for each in reasons] == [True]
+    write_netcdf(tmp_path / "b.nc", rain(3), hours=(12,))
+    assert [*sync().values()] == ["loaded"]
+    assert not db.sql("from refused_files").rows

@@ -1,4 +1,5 @@
 import shutil
+from functools import partial
 
 import duckdb
 import numpy as np
@@ -121,6 +122,16 @@ def test_tiny_and_huge_values_keep_their_digits(db, level, size, has_members):
     own = pd.DataFrame(expected(rows[rows.model == "one"], ["site"])).T
     assert averaged["mse"] == pytest.approx(np.average(own.mse, weights=own.n), rel=1e-6, abs=0)
     assert set(db.check().column("status")) == {"ok"}
+
+
+def test_intervals_and_tests_do_not_depend_on_the_order_of_the_rows(db):
+    said, seen = weather(3, days=30, members=0)
+    load(db, said, seen, variable="x")
+    load(db, said[::-1], seen[::-1], variable="y")
+    for ask in (partial(db.leaderboard, ci=True), partial(db.compare, "one", "two")):
+        first, second = ([row[1:] for row in ask(variable=name).rows] for name in "xy")
+        assert None not in first[0]
+        assert first == second
 
 
 def test_intervals_do_not_depend_on_the_level_or_the_scale(db):

@@ -164,7 +164,7 @@ def _cells(
 def _paired(one: Side, two: Side, tested: int, score: Score, confidence: float) -> _Cell:
     part, (first, second) = one[0], np.array([[one[1]], [two[1]]])
     found = inference.differences(part, first, second, tested, score, confidence)
-    (value,), (reach,) = found.values, found.uncertainty.reach(confidence)
+    (value,), (reach,) = found.values, inference.steady(found.uncertainty.reach(confidence))
     is_better, is_short = found.merits[0] > 0, found.is_short[0]
     return _Cell(value, value - reach, value + reach, found.p_values[0], is_better, bool(is_short))
 

@@ -57,7 +57,7 @@ def intervals(
             moves = np.where(np.isfinite(moves), moves, gaps * slope)
         shares = _shares(np.where(np.isfinite(centre), moves, gaps))
         errors = from_shares(shares, part.bias[:, None], part.blocks, _TRUST_IN_ONE_SCORE)
-        reach = errors.reach(confidence)[..., None] * [-1, 1]
+        reach = steady(errors.reach(confidence))[..., None] * [-1, 1]
         is_stretched = np.isfinite(centre) & (reach != 0)
         reach = np.where(is_stretched, _shrunk(centre + reach, *limits) - estimates, reach)
         is_short = is_too_short(errors, shares, part.blocks)
@@ -181,7 +181,13 @@ def discoveries(p_values: Sequence[float | None], rate: float) -> list[bool]:
 
 
 def _tested(errors: Uncertainty, values: Floats) -> Floats:
-    return np.where(np.isnan(errors.scales[..., 0]), np.nan, errors.p_values(values))
+    return np.where(np.isnan(errors.scales[..., 0]), np.nan, steady(errors.p_values(values)))
+
+
+def steady(values: Floats) -> Floats:
+    """Keep about 8 digits. The last ones depend on the order in which threads summed the days."""
+    fractions, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.round(np.ldexp(fractions, 26)), exponents - 26))
 
 
 def _shares(moves: Floats) -> Floats:

@@ -137,3 +137,12 @@ def test_a_rate_that_an_option_gave_refuses_amounts(db, write):
     db.ingest(write("a.csv", "date,obs", "2025-01-01,2"), set="units=mm/h")
     with pytest.raises(VerifdbError, match="cannot be converted"):
         db.ingest(write("b.csv", "model,date,fcst (mm)", "m,2025-01-01,1"))
+
+
+@pytest.mark.parametrize(("declared", "is_warned_of"), [("degC", False), ("K", True)])
+def test_values_are_judged_in_the_declared_units(db, write, declared, is_warned_of):
+    db.set_variable("x", units=declared)
+    rows = [f"m,x,S{site},2025-01-01,24,{270 + site / 2}" for site in range(30)]
+    db.ingest(write("said.csv", FORECASTS, *rows), set="units=K")
+    (load,) = db.ingest(night(write, 1, -5, 12))
+    assert any("units differ" in each for each in load.warnings) == is_warned_of

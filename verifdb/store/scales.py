@@ -47,7 +47,7 @@ def scale_warnings(session: Session, variable: Variable, models: Collection[int]
     for said in numbers:
         if said.model_id is None or (models and said.model_id not in models):
             continue
-        if _differ(said, seen):
+        if _differ(said, seen, variable.units):
             yield (
                 f"The forecasts of '{variable.name}' by "
                 f"'{session.name_of('models', said.model_id)}' run from {said.lowest:g} to "
@@ -124,17 +124,20 @@ def _is_kelvin_against_degrees(warm: Range, cool: Range) -> bool:
     return 180 < warm[0] <= warm[1] < 340 and -90 < cool[0] <= cool[1] < 135
 
 
-def _differ(one: Holding, other: Holding) -> bool:
+def _extent(holding: Holding, units: str | None) -> tuple[float, float, float]:
+    """Its mean size, its lowest value and its highest, in these units if it states its own."""
+    scale, shift = conversion(holding.units or "", units or "") or (1.0, 0.0)
+    size, lowest, highest = (
+        (each or 0) * scale + shift for each in (holding.magnitude, holding.lowest, holding.highest)
+    )
+    # A shift leaves the mean size unknown, and its conversion is the nearest guess.
+    return abs(size), lowest, highest
+
+
+def _differ(one: Holding, other: Holding, variable_units: str | None) -> bool:
     are_stated = bool(one.units and other.units)
-    scale, shift = conversion(one.units or "", other.units or "") or (1.0, 0.0)
-    sides = [
-        (one.magnitude or 0, one.lowest or 0, one.highest or 0),
-        (other.magnitude or 0, other.lowest or 0, other.highest or 0),
-    ]
-    if are_stated:
-        size, lowest, highest = sides[0]
-        # A shift leaves the mean size unknown, and its conversion is the nearest guess.
-        sides[0] = (abs(size * scale + shift), lowest * scale + shift, highest * scale + shift)
+    # A side that states no units is taken to be in the variable's, and the other is converted.
+    sides = [_extent(each, other.units if are_stated else variable_units) for each in (one, other)]
     (low_size, low_from, low_to), (high_size, high_from, high_to) = sorted(sides)
     if not are_stated and _is_kelvin_against_degrees((high_from, high_to), (low_from, low_to)):
         return True

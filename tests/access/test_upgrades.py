@@ -96,3 +96,24 @@ def test_a_name_that_the_user_has_is_never_taken(mine, db, day):
     assert db.leaderboard("rain>=1").column("n") == [1]
     with duckdb.connect(db.path) as connection:
         assert connection.execute("from rejected").fetchall() == [("mine",)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "body"),
+    [("view", "rejected", "as select 1"), ("table", "rejected", "as select 1"),
+     ("macro", "amount_mae", "(a) as a")],
+)  # fmt: skip
+def test_the_advice_on_a_taken_name_works(kind, name, body, db, day):
+    db.ingest(day(1))
+    ours = "macro" if kind == "macro" else "view"
+    change(
+        db,
+        f"""drop {ours} {name}; create {kind} {name} {body}; update installed_sql
+        set fingerprint = 'older',
+        objects = list_filter(objects, lambda o: o not like '%:{name}')""",
+    )
+    with pytest.raises(verifdb.VerifdbError, match="as in: ") as refusal:
+        db.ingest(day(2))
+    change(db, str(refusal.value).partition("as in: ")[2].replace("(...) as ...", body))
+    db.ingest(day(2))
+    assert db.leaderboard("rain>=1").column("n") == [2]

@@ -22,17 +22,24 @@ def install_beside_users(execute: definitions.Execute) -> None:
     ours = {(each.partition(":")[0].split()[0], each.partition(":")[2]) for (each,) in owned}
     wanted = definitions.definitions()
     taken = sorted(
-        name
+        (name, kind)
         for kind, name in present
         if name in wanted and (kind, name) not in ours
         # Tables and views share their names. Macros have their own.
         if (kind == "macro") == (wanted[name].kind != "view")
     )
     if taken:
+        name, kind = taken[0]
+        # DuckDB cannot rename a macro.
+        remedy = (
+            f"create macro my_{name}(...) as ...; drop macro {name}"
+            if kind == "macro"
+            else f"alter {kind} {name} rename to my_{name}"
+        )
         raise VerifdbError(
             f"This release of verifdb needs a name that a table, view or macro of yours has: "
-            f"{listing(taken)}. Nothing was changed. Rename yours in a DuckDB client, as in: "
-            f"alter view {taken[0]} rename to my_{taken[0]}"
+            f"{listing([each for each, _ in taken])}. Nothing was changed. "
+            f"Rename yours in a DuckDB client, as in: {remedy}"
         )
     definitions.install(execute)
 

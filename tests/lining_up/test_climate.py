@@ -156,6 +156,16 @@ def test_a_label_that_is_no_number_is_warned_of(db, load, write, text):
     assert observed(db, "over") == []
 
 
+def test_a_coordinate_is_no_label_and_the_advice_works(db, load, write):
+    load("x", SEEN, f"A,{at('00:00')},500")
+    db.ingest(write("a.csv", "site,elevation", "A,120"))
+    with pytest.warns(match="'elevation' is a coordinate.*reference_level"):
+        db.derive_variable("over", "x", minus="elevation")
+    db.ingest(write("b.csv", "site,reference_level", "A,120"))
+    db.derive_variable("over", "x", minus="reference_level")
+    assert len(observed(db, "over")) == 1
+
+
 def test_short_records_are_counted_where_the_user_looks(db, load):
     for site, days in {"A": 50, "B": 20, "C": 19, "D": 0}.items():
         load("x", SEEN, *record(range(days), site), f"{site},{at('00:00')},1")

@@ -119,7 +119,12 @@ def _warn_if_unknown(session: Session, name: str) -> None:
 
 def _warn_if_no_label(session: Session, label: str) -> None:
     labels = session.column("select distinct label from site_label_values order by all")
-    if labels and label not in labels:
+    if label in {"lat", "lon", "elevation"} and label not in labels:
+        session.warnings.append(
+            f"'{label}' is a coordinate, and --minus takes a label. Load those numbers in the "
+            "source's units under another name, such as reference_level, and give that."
+        )
+    elif labels and label not in labels:
         session.warnings.append(f"No site has the label '{label}' yet. {suggestion(label, labels)}")
 
 

@@ -110,6 +110,16 @@ def test_a_score_is_null_if_any_of_its_sums_lack_what_it_needs(db, store, rows):
     assert "lacking_sums" in {each.code for each in by_lead.notes}
 
 
+def test_notes_tell_only_of_the_sums_and_ensembles_that_are_scored(db, store, rows):
+    said, seen = weather(7, days=3, gaps=0)
+    load(db, said[said.model == "one"], seen)
+    store(rows[rows.model == "ens"], "ensemble_sums")
+    codes = {"ensemble_mean", "lacking_sums"}
+    for by, told in (("lead", codes), ("site", set())):
+        table = db.leaderboard(variable="x", by=by, sample="own", scores="spread")
+        assert {each.code for each in table.notes} & codes == told
+
+
 def test_anomalies_give_acc_and_are_never_pooled_with_errors(db, store, rows):
     one = rows[rows.model == "one"]
     normal = one.site.map(dict(zip(SITES.site, range(6), strict=True)))

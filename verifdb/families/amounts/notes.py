@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from verifdb.errors import listing
 from verifdb.note import Note
+from verifdb.query.groupings import Grain
 from verifdb.query.plan import QueryPlan
 from verifdb.query.targets import Target
 from verifdb.table import Table
@@ -107,7 +108,9 @@ def score_notes(plan: QueryPlan, scores: Sequence[str], table: Table) -> Iterato
         rows = [row for row in table if row[plan.subject] == target.name]
         empty = [each for each in scores if any(row[each] is None for row in rows)]
         about = [target.name]
-        if rows and (names := _models(plan, target, ["members", "ensemble_sums"])):
+        shown = {row["model"] for row in rows}
+        absent = [number for name, number in plan.catalog.models.items() if name not in shown]
+        if names := _models(plan, target, ["members", "ensemble_sums"], but=absent):
             text = f"For {names}, errors are those of the members' mean."
             yield Note("ensemble_mean", text, about)
         if plan.catalog.variables[target.name].circle:
@@ -117,7 +120,8 @@ def score_notes(plan: QueryPlan, scores: Sequence[str], table: Table) -> Iterato
             empty = [each for each in empty if each not in _NEED_MOMENTS]
         if "acc" in empty:
             yield Note("no_anomalies", NO_ANOMALIES, about)
-        if target.ready_made and (lacking := [each for each in empty if each != "acc"]):
+        uses_ready_made = target.ready_made and plan.grain < Grain.SITE
+        if uses_ready_made and (lacking := [each for each in empty if each != "acc"]):
             text = (
                 f"A score is empty where it is undefined, or any of its ready-made sums lack what "
                 f"it needs: {listing(lacking, len(lacking))}."

@@ -75,8 +75,8 @@ SCENARIOS = {
     "calm month, weaker rival": Scenario(30, 0.3, 0.3, 4500, equal_models=1, has_weaker=True),
     "12 models, calm": Scenario(90, 0.3, 0.3, 500, equal_models=12),
     "12 models, drifting": Scenario(90, 0.3, 0.95, 1600, equal_models=12),
-    "scorecard, drifting": Scenario(90, 0.3, 0.95, 950, is_scorecard=True),
-    "skill drifts, bias does not": Scenario(90, 0.3, 0.95, 3000, drifts_unbiased=True),
+    "scorecard, drifting": Scenario(90, 0.3, 0.95, 1200, is_scorecard=True),
+    "skill drifts, bias does not": Scenario(90, 0.3, 0.95, 3200, drifts_unbiased=True),
 }
 
 
@@ -202,7 +202,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", nargs="+", choices=SCENARIOS, metavar="NAME")
     parser.add_argument("--scale", type=float, default=1, help="times the usual number of trials")
-    parser.add_argument("--seed", type=int, default=1985)
+    parser.add_argument("--seed", type=int, default=2018)
     parser.add_argument("--family", choices=FAMILIES, help="only ETS and Brier, or only RMSE")
     options = parser.parse_args()
     families = [options.family] if options.family else [*FAMILIES]

@@ -23,7 +23,7 @@ from verifdb.query.resampling.variants import Blocks, Floats
 _SHORTEST_MEMORY = 0.25
 _LONGEST_MEMORY = 32
 _PARTS = np.array([1, 0.7, 0.4, 0.15])
-# The least weight that the bias leaves to a memory, against 1 for the one that suits it best.
+# The least weight that a hint leaves to a memory, against 1 for the one that suits it best.
 _LEAST_HINT = 0.05
 # So many degrees of freedom make Student's t the normal distribution.
 _NORMAL = 1e7
@@ -71,19 +71,21 @@ def from_shares(shares: Floats, bias: Floats, blocks: Blocks, trust: float = 1) 
     """The last axis of `shares` is the blocks, and `bias` has their shares of the mean error.
 
     Noise hides persistence in a score's shares, and far less so in the bias, which is therefore a
-    hint of the memory. With a `trust` of 1/2, the shares count as half as much evidence.
+    hint of the memory, unless the shares show a longer one. With a `trust` of 1/2, the shares count
+    as half as much evidence.
     """
     if blocks.asked_days:
         return Uncertainty.student(independent_error(shares), blocks.size - 1)
     memories, _ = _processes(blocks)
-    fits, _ = _fit(bias, blocks, 1)
-    hints = fits.sum(axis=-1)
+    fits = [_fit(each, blocks, 1)[0].sum(axis=-1) for each in (bias, shares)]
+    of_bias, of_shares = (np.einsum("...m,m", e, np.log(memories)) / e.sum(axis=-1) for e in fits)
+    hints = np.where((of_shares > of_bias)[..., None], fits[1], fits[0])
     hints = hints / hints.max(axis=-1, keepdims=True) + _LEAST_HINT
     # Short memories are the likelier, unless there is no bias to show a long one.
     hints = np.where(np.ptp(bias, axis=-1, keepdims=True) > 0, hints / np.sqrt(memories), 1)
-    fits, variances = _fit(shares, blocks, trust)
+    weights, variances = _fit(shares, blocks, trust)
     flat = (*shares.shape[:-1], -1)
-    weights = (fits * hints[..., None]).reshape(flat)
+    weights = (weights * hints[..., None]).reshape(flat)
     return Uncertainty(np.sqrt(variances).reshape(flat), weights, trust * (blocks.size - 1))
 
 

@@ -203,7 +203,7 @@ def test_a_family_is_one_folder_and_one_module(copy, db, tmp_path, write):
     (again,) = rows_in(copy, db, ["sql", sql])
     assert numbers(again, "root_error") == pytest.approx(numbers(errors, "root"))
     page = (copy / "report.html").read_text("utf-8")
-    for text in ("rain&gt;=1 mm, by ETS", "rain mm, by Root error", "Mean error (0 is best)"):
+    for text in ("rain&gt;=1 mm, by ETS", "rain mm, by Root error", "Mean error in mm (0 is best)"):
         assert text in page
     assert "is left out" not in page
 

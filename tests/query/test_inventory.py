@@ -32,4 +32,4 @@ def test_the_lists_of_names(airports):
         ("UK", 1),
     ]
     assert airports.models().column("model") == ["ctr", "ens_mean", "hres"]
-    assert airports.variables().rows == [("precip", "number", *[None] * 7)]
+    assert airports.variables().rows == [("precip", "number", *[None] * 8, False)]

@@ -107,7 +107,7 @@ def test_rates_in_headers_convert(db, write):
     assert db.sql("select forecast, observed from pairs").rows == [(25.4, 2)]
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", [*itertools.permutations(range(3))])
 def test_a_rate_in_a_header_gives_way_in_any_order(db, write, order):
     db.ingest(write("first.csv", "date,obs", "2024-01-01,0"))
     db.add_events("value>=2")

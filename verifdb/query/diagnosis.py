@@ -77,8 +77,8 @@ def _cause(plan: QueryPlan, target: Target, models: Collection[int]) -> str:
         return Note("no_window", text, level="warning" if is_warning(why) else "note")
     if not forecasts and target.is_variable:
         stored = chosen(plan.catalog.holdings(target.variable_id, plan.advice))
-        for each in stored:
-            return plan.advice[each.kind]
+        for kind in (kind for kind in plan.advice if kind in {each.kind for each in stored}):
+            return plan.advice[kind]
     if not forecasts:
         return f"No forecasts of '{variable}' are stored{' for it' if models else ''}."
     if not target.observations:

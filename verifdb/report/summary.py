@@ -147,7 +147,7 @@ def _freshness(study: Study, panel: Panel, today: date) -> Finding:
         return Finding("Latest data", "No dates", "These counts came without a time.")
     first, last = min(each.first for each in found.values()), max(e.last for e in found.values())
     age = (today - last).days
-    detail = f"{counted(age, 'day')} before this report" if age > 0 else "Up to date"
+    detail = f"{counted(age, 'day')} before this page was made" if age > 0 else "Up to date"
     detail += f". The data begin {'on' if len(first) > len('2025-01') else 'in'} {first}."
     if early := {model: each.last for model, each in found.items() if each.last < last}:
         model = min(early, key=lambda each: early[each])

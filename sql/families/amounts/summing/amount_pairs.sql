@@ -25,10 +25,16 @@ create or replace macro amount_pairs(
         where baselines is not null
     ),
 
+    -- Lists take most of the time, and most members of rain are 0. So those are only counted.
     ensembles as (
         select
             model_id, site_id, valid_time, report_id, lead_seconds,
-            sorted_members(amount, circle) as sorted
+            sorted_above_zeros(
+                list(case when circle is null then amount else fmod(amount, circle) end)
+                filter (where circle is not null or amount != 0),
+                count(*)
+            ) as sorted,
+            count(*) as size
         from forecast_amounts(of_variable, since, until)
         where
             kind = 'members'
@@ -58,6 +64,7 @@ create or replace macro amount_pairs(
         select
             -2 as model_id,
             cases.site_id, cases.valid_time, cases.report_id, cases.lead_seconds, climates.sorted,
+            len(climates.sorted) as size,
             cases.observed
         from baseline_cases(of_variable, since, until, of_models) as cases
         inner join climates
@@ -77,14 +84,15 @@ create or replace macro amount_pairs(
     from single_values
     union all
     select
-        model_id, site_id, valid_time, report_id, lead_seconds, amount, observed,
-        len(sorted) as size,
-        list_avg(distances_to(sorted, observed, circle)) as to_observed,
-        members_distances(sorted, circle) as apart,
-        members_variance(sorted, amount, circle) as variance
+        model_id, site_id, valid_time, report_id, lead_seconds, amount, observed, size,
+        (list_sum(distances_to(sorted, observed, circle)) + zeros * abs(observed)) / size
+            as to_observed,
+        members_distances(sorted, circle) + zeros * size * amount as apart,
+        members_variance(sorted, zeros, amount, circle) as variance
     from (
         select
             *,
-            members_mean(sorted, circle) as amount
+            size - len(sorted) as zeros,
+            members_mean(sorted, circle) * (len(sorted) / size) as amount
         from several_values
     ) as with_means;

@@ -25,10 +25,13 @@ create or replace macro pair_amounts(
 
     select
         pair.site_id, pair.valid_time, pair.lead_seconds, site_lanes.group_id,
-        models_of_case(
-            coalesce(models.signature, baseline_signature(pair.model_id)),
-            pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
-        ) as model_set,
+        case
+            when len(of_models::integer[]) = 1 and baselines is null then models.signature
+            else models_of_case(
+                coalesce(models.signature, baseline_signature(pair.model_id)),
+                pair.site_id, pair.valid_time, pair.report_id, pair.lead_seconds
+            )
+        end as model_set,
         pair.model_id,
         1::double as n,
         pair.error as error_sum,

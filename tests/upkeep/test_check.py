@@ -48,7 +48,7 @@ DAMAGE = [
     ),
     ("monthly counts", "delete from monthly_counts where month is null"),
     ("monthly counts", "update monthly_counts set hits = hits * 1.000001"),
-    ("sums of amounts", "update variables set is_tracked = true where name = 'precip'"),
+    ("sums of amounts", "delete from daily_amounts"),
     ("lined-up values", "update installed_sql set is_plain = true"),
     ("lined-up values", "update lined_up_values set amount = 9 where state = 'usable'"),
     ("lined-up values", "delete from lined_up_values where state = 'nearest'"),

@@ -82,17 +82,17 @@ def underive_variable(session: Session, name: str) -> None:
     derived = {rule.name: rule.id for rule in rules if rule.recipe}
     if name not in derived:
         raise VerifdbError(f"'{name}' is not a derived variable. {suggestion(name, derived)}")
-    for rule in rules:
-        is_summed = rule.derivation and rule.derivation.statistic == "sum"
-        if (
-            is_summed
-            and derived[name] in rule.source_ids
-            and not stored_settings(session)[name]["period_seconds"]
-        ):
-            raise VerifdbError(
-                f"'{rule.name}' is a sum of '{name}', which would have no period left. First run: "
-                f"verifdb variable underive {shlex.quote(rule.name)}"
-            )
+    sums = [
+        rule.name
+        for rule in rules
+        if rule.derivation and rule.derivation.statistic == "sum"
+        if derived[name] in rule.source_ids
+    ]
+    if sums and not stored_settings(session)[name]["period_seconds"]:
+        raise VerifdbError(
+            f"'{sums[0]}' is a sum of '{name}', which would have no period left. First run: "
+            f"verifdb variable underive {shlex.quote(sums[0])}"
+        )
     _forget_derivation(session, derived[name])
     session.stale.names = True
     _validate(session, derived[name])

@@ -188,7 +188,7 @@ class Lining:
                 case when bool_and(is_zero_one) then 'zero_one' else 'number' end as form
             from (
                 select kind, model_id, valid_time, count(*) as size, min(amount) as low,
-                    max(amount) as high, bool_and(amount * amount = amount) as is_zero_one
+                    max(amount) as high, bool_and(amount in (0, 1)) as is_zero_one
                 from {KEPT} where {self._on(span)} and state = 'usable' and load_id is null
                 group by kind, model_id, valid_time)
             group by kind, model_id, valid_time::date"""

@@ -139,7 +139,8 @@ def _let_sums_give_way(
 ) -> None:
     """Release 0.1.0 skipped the sums, so no fault of theirs may hold back tables or pairs."""
     others = [each for each in staged.batches if each.kind not in SUM_KINDS.values()]
-    for number, line, bad in faulty[:1]:
+    if faulty:
+        number, line, bad = faulty[0]
         if not others:
             rejects.add_line(number, line, bad)
         staged.skipped += len(faulty)
